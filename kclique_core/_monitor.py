@@ -1,0 +1,107 @@
+"""Progress and cancellation for one call, as seen from the calling thread."""
+
+from __future__ import annotations
+
+import copy
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+from ._errors import Cancelled
+
+Progress = bool | Callable[[float], object] | None
+
+_BAR_DELAY_SECONDS = 1.0
+
+
+class OutOfTime(Exception):
+    """The deadline of a monitor has passed."""
+
+
+class _Reporter:
+    """Hands a fraction that never decreases to the user's callable, or draws it as a bar."""
+
+    def __init__(self, progress: Progress, title: str) -> None:
+        self._callback = progress if callable(progress) else None
+        in_notebook = "ipykernel" in sys.modules
+        self._stream = sys.stdout if in_notebook else sys.stderr
+        watched = in_notebook or (self._stream is not None and self._stream.isatty())
+        self._draws = progress is True or (progress is None and watched)
+        self._title = title
+        self._started = time.monotonic()
+        self._fraction = 0.0
+        self._bar: Any = None
+
+    def report(self, fraction: float) -> None:
+        self._fraction = min(1.0, max(self._fraction, fraction))
+        if self._callback is not None:
+            self._callback(self._fraction)
+        elif self._bar is not None:
+            self._bar.update(self._fraction - self._bar.n)
+        elif self._draws and fraction < 1 and time.monotonic() - self._started > _BAR_DELAY_SECONDS:
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                desc=self._title,
+                total=1.0,
+                initial=self._fraction,
+                file=self._stream,
+                leave=False,
+                miniters=0,
+                bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}",
+            )
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+class Monitor:
+    """Use as a context manager around a call, and call `update` several times a second."""
+
+    def __init__(
+        self, progress: Progress = False, cancel: threading.Event | None = None, title: str = ""
+    ) -> None:
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise TypeError(f"progress must be True, False or a callable of one fraction, not {progress!r}")
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise TypeError(f"cancel must be a threading.Event, not {cancel!r}")
+        self._reporter = _Reporter(progress, title)
+        self._cancel = cancel
+        self._deadline = float("inf")
+        self._start, self._share = 0.0, 1.0
+
+    def __enter__(self) -> Self:
+        self.check()
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        if error_type is None:
+            self._reporter.report(1.0)
+        self._reporter.close()
+
+    def check(self) -> None:
+        """Raise if the call should stop."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise Cancelled("the run was cancelled")
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+
+    def update(self, fraction: float) -> None:
+        """Report the fraction done of this part of the call, and raise if the call should stop."""
+        self._reporter.report(self._start + self._share * fraction)
+        self.check()
+
+    def part(self, start: float, end: float) -> Monitor:
+        """The monitor of a step that takes this one from the fraction `start` to `end`."""
+        part = copy.copy(self)
+        part._start, part._share = self._start + self._share * start, self._share * (end - start)
+        return part
+
+    def limited_to(self, seconds: float) -> Monitor:
+        """The same monitor, which also raises `OutOfTime` once `seconds` have passed."""
+        limited = copy.copy(self)
+        limited._deadline = time.monotonic() + seconds
+        return limited
