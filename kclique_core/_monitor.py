@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
+import functools
 import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Self, TextIO
 
 from ._errors import Cancelled
 
@@ -20,15 +21,27 @@ class OutOfTime(Exception):
     """The deadline of a monitor has passed."""
 
 
+def _watched_stream() -> TextIO | None:
+    """Where a person would see a message: in a notebook, or on a terminal."""
+    if "ipykernel" in sys.modules:
+        return sys.stdout
+    return sys.stderr if sys.stderr is not None and sys.stderr.isatty() else None
+
+
+@functools.cache
+def announce_compiling() -> None:
+    """Say, once, why the first call is slow."""
+    if stream := _watched_stream():
+        print("kclique is compiling its kernels. It keeps them, so later runs start at once.", file=stream)
+
+
 class _Reporter:
     """Hands a fraction that never decreases to the user's callable, or draws it as a bar."""
 
     def __init__(self, progress: Progress, title: str) -> None:
         self._callback = progress if callable(progress) else None
-        in_notebook = "ipykernel" in sys.modules
-        self._stream = sys.stdout if in_notebook else sys.stderr
-        watched = in_notebook or (self._stream is not None and self._stream.isatty())
-        self._draws = progress is True or (progress is None and watched)
+        self._stream = _watched_stream()
+        self._draws = progress is True or (progress is None and self._stream is not None)
         self._title = title
         self._started = time.monotonic()
         self._fraction = 0.0

@@ -24,10 +24,13 @@ class Summarised:
         return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in self._summary().items())})"
 
     def _repr_html_(self) -> str:
+        return self._html_table(self._summary())
+
+    def _html_table(self, entries: dict[str, object]) -> str:
         rows = "".join(
             f'<tr><th style="text-align:left">{name}</th>'
             f'<td style="text-align:left">{html.escape(str(value))}</td></tr>'
-            for name, value in self._summary().items()
+            for name, value in entries.items()
         )
         return (
             '<table class="tex2jax_ignore mathjax_ignore">'

@@ -1,0 +1,1 @@
+"""The kernels and their parallel drivers. They work on vertex numbers and trust their input."""

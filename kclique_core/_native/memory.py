@@ -1,0 +1,185 @@
+"""Pointers and structs: how kernels see NumPy arrays and shared state."""
+
+from __future__ import annotations
+
+import operator
+import typing
+from functools import cache
+from typing import Any, dataclass_transform
+
+import numpy as np
+import numpy.typing as npt
+from llvmlite import ir
+from numba import types
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing import templates
+from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
+
+I64 = npt.NDArray[np.int64]
+I32 = npt.NDArray[np.int32]
+U32 = npt.NDArray[np.uint32]
+U16 = npt.NDArray[np.uint16]
+U8 = npt.NDArray[np.uint8]
+_ELEMENTS = {I64: "int64", I32: "int32", U32: "uint32", U16: "uint16", U8: "uint8"}
+
+WORD = ir.IntType(64)
+_CACHE_LINE_WORDS = 8
+
+
+class Pointer(types.Type):
+    """An array without a length. ``p[i]`` reads or writes an int64, and ``p[i:]`` is a pointer further on."""
+
+    def __init__(self, element: str) -> None:
+        self.element = element
+        self.bits = 8 * np.dtype(element).itemsize
+        super().__init__(f"{element}_pointer")
+
+    def widen(self, builder: Any, value: Any) -> Any:
+        if self.bits == 64:
+            return value
+        return (builder.zext if self.element.startswith("u") else builder.sext)(value, WORD)
+
+    def narrow(self, builder: Any, value: Any) -> Any:
+        return value if self.bits == 64 else builder.trunc(value, ir.IntType(self.bits))
+
+
+class StructType(types.Type):
+    """The address of a row of 64-bit fields."""
+
+    bits = 64
+
+    def __init__(self, name: str, fields: dict[str, types.Type]) -> None:
+        self.fields = fields
+        super().__init__(name)
+
+
+@cache
+def numba_type(annotation: Any) -> types.Type:
+    """The type that kernels use for a Python annotation."""
+    if annotation in _ELEMENTS:
+        return Pointer(_ELEMENTS[annotation])
+    if typing.get_origin(annotation) is tuple:
+        return types.Tuple([numba_type(part) for part in typing.get_args(annotation)])
+    if issubclass(annotation, Struct):
+        fields = {name: numba_type(hint) for name, hint in typing.get_type_hints(annotation).items()}
+        return StructType(f"{annotation.__module__}.{annotation.__name__}".replace(".", "_"), fields)
+    return {int: types.int64, bool: types.int64, type(None): types.none}[annotation]
+
+
+def as_word(value: Any, expected: types.Type) -> int:
+    """The 64 bits that stand for a Python value in a kernel: the number itself, or an address."""
+    if isinstance(expected, Pointer):
+        if value.dtype != expected.element or not value.flags.c_contiguous:
+            raise TypeError(f"expected a contiguous {expected.element} array, got {value.dtype}")
+        return value.ctypes.data
+    return value._address if isinstance(expected, StructType) else int(value)
+
+
+@dataclass_transform(kw_only_default=True)
+class Struct:
+    """State shared by Python and kernels. Subclasses declare integers, arrays and other structs as fields.
+
+    An instance keeps its arrays alive. Kernels may assign to the integer fields, and Python sees that.
+    """
+
+    def __init_subclass__(cls) -> None:
+        names = list(cls.__annotations__)
+        cls._defaults = {name: getattr(cls, name) for name in names if hasattr(cls, name)}  # type: ignore[attr-defined]
+        for index, (name, expected) in enumerate(numba_type(cls).fields.items()):
+            setattr(cls, name, _field(index, expected))
+
+    def __init__(self, **values: Any) -> None:
+        fields = numba_type(type(self)).fields
+        # The spare cache line keeps two threads' structs from sharing one.
+        self._words = np.zeros(len(fields) + _CACHE_LINE_WORDS, np.int64)
+        self._address = self._words.ctypes.data
+        self._referents: dict[int, Any] = {}
+        values = self._defaults | values  # type: ignore[attr-defined]
+        if values.keys() != fields.keys():
+            raise TypeError(f"{type(self).__name__} got wrong fields: {values.keys() ^ fields.keys()}")
+        for name, value in values.items():
+            setattr(self, name, value)
+
+
+def _field(index: int, expected: types.Type) -> property:
+    is_number = expected == types.int64
+
+    def get(self: Struct) -> Any:
+        return int(self._words[index]) if is_number else self._referents[index]
+
+    def put(self: Struct, value: Any) -> None:
+        self._words[index] = as_word(value, expected)
+        self._referents[index] = value
+
+    return property(get, put)
+
+
+@register_model(Pointer)
+@register_model(StructType)
+class _AddressModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Pointer | StructType) -> None:
+        super().__init__(manager, numba_type, ir.IntType(numba_type.bits).as_pointer())
+
+
+@unbox(Pointer)
+@unbox(StructType)
+def _unbox_address(numba_type: types.Type, address: Any, c: Any) -> NativeValue:
+    value_type = c.context.get_value_type(numba_type)
+    return NativeValue(c.builder.inttoptr(c.pyapi.long_as_longlong(address), value_type))
+
+
+@templates.infer_global(operator.getitem)
+class _GetItem(templates.AbstractTemplate):
+    def generic(self, args: Any, _: Any) -> Any:
+        if not isinstance(args[0], Pointer):
+            return None
+        if isinstance(args[1], types.SliceType):
+            return args[0](args[0], types.slice2_type)
+        return types.int64(args[0], types.int64)
+
+
+@templates.infer_global(operator.setitem)
+class _SetItem(templates.AbstractTemplate):
+    def generic(self, args: Any, _: Any) -> Any:
+        return types.none(args[0], types.int64, types.int64) if isinstance(args[0], Pointer) else None
+
+
+@lower_builtin(operator.getitem, Pointer, types.Integer)
+def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return signature.args[0].widen(builder, builder.load(builder.gep(args[0], [args[1]], inbounds=True)))
+
+
+@lower_builtin(operator.getitem, Pointer, types.SliceType)
+def _advance(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.gep(args[0], [builder.extract_value(args[1], 0)])
+
+
+@lower_builtin(operator.setitem, Pointer, types.Integer, types.Integer)
+def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    builder.store(signature.args[0].narrow(builder, args[2]), builder.gep(args[0], [args[1]], inbounds=True))
+    return context.get_dummy_value()
+
+
+@templates.infer_getattr
+class _Fields(templates.AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+        return struct.fields.get(name)
+
+
+def _field_address(context: Any, builder: Any, struct: StructType, base: Any, name: str) -> Any:
+    address = builder.gep(base, [WORD(list(struct.fields).index(name))], inbounds=True)
+    return builder.bitcast(address, context.get_value_type(struct.fields[name]).as_pointer())
+
+
+@lower_getattr_generic(StructType)
+def _get_field(context: Any, builder: Any, struct: StructType, base: Any, name: str) -> Any:
+    return builder.load(_field_address(context, builder, struct, base, name))
+
+
+@lower_setattr_generic(StructType)
+def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    struct, given = signature.args
+    value = context.cast(builder, args[1], given, struct.fields[name])
+    builder.store(value, _field_address(context, builder, struct, args[0], name))
