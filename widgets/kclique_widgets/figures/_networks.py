@@ -1,0 +1,220 @@
+"""Drawings of a graph, or of its dense part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+import kclique_core as kc
+
+from .._text import amount, exact, for_plotly, n_vertices, positions_of, rounded, shortened
+from ._drawing import Drawing, descending, draw
+from ._rounds import threshold_text
+from ._style import BLUE, ORANGE, SCALE, Trace, blank, figure, floats, points, rings
+
+_MAX_NAMED = 40  # with more vertices, only a few names are written
+_FEW_NAMES = 10
+_FADED = "rgba(139,147,161,0.3)"
+
+
+def lines(xy: np.ndarray, edges: np.ndarray, colour: str, width: float = 1.0) -> Trace:
+    path = np.full((len(edges), 3, 2), np.nan, np.float32)
+    path[:, :2] = xy[edges]
+    x, y = path.reshape(-1, 2).T
+    line = {"color": colour, "width": width}
+    return points(x, y, [], mode="lines", name="edges", line=line, hoverinfo="skip", showlegend=False)
+
+
+def canvas(traces: Sequence[Trace], xy: np.ndarray, title: str, caption: str, **layout: Any) -> go.Figure:
+    """A figure without axes, with room around `xy` for names."""
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    room = np.maximum(high - low, 0.5) * (0.13, 0.09)
+    x, y = ({"visible": False, "range": [low[side] - room[side], high[side] + room[side]]} for side in (0, 1))
+    return figure(traces, title, caption, 420, xaxis=x, yaxis=y, **layout)
+
+
+def _size(drawing: Drawing) -> float:
+    return float(np.clip(100 / np.sqrt(len(drawing.labels)), 7, 18))
+
+
+def _edges(drawing: Drawing, kept: np.ndarray | slice = slice(None)) -> Trace:
+    opacity = np.clip(8 / np.sqrt(len(drawing.edges) + 1), 0.16, 0.55)
+    return lines(drawing.xy, drawing.edges[kept], f"rgba(139,147,161,{opacity:.2f})")
+
+
+def _vertices(drawing: Drawing, kept: np.ndarray, details: Sequence[str], marker: dict, **more: Any) -> Trace:
+    """The trace of the vertices where `kept` is true. A point's id is its position in the whole graph."""
+    labels = drawing.labels.tolist()
+    hover = [
+        f"<b>{for_plotly(shortened(labels[i], 60))}</b>{details[i]}" for i in np.flatnonzero(kept).tolist()
+    ]
+    marker = {"size": _size(drawing), "opacity": 1, "line": {"width": 0}} | marker
+    x, y = drawing.xy[kept].T
+    return points(x, y, hover, drawing.positions[kept], marker=marker, **more)
+
+
+def _names_and_rings(drawing: Drawing, importance: np.ndarray, selection: Iterable[Any]) -> list[Trace]:
+    """Rings around the selection, and the names that have room: selected first, then important ones."""
+    chosen = positions_of(drawing.labels, selection)
+    chosen = chosen[chosen >= 0]
+    labels = drawing.labels.tolist()
+    scaled = drawing.xy / np.maximum(np.ptp(drawing.xy, axis=0), 1e-9)
+    named: list[int] = []
+    for vertex in dict.fromkeys([*chosen.tolist(), *descending(importance).tolist()]):
+        width = 0.02 + 0.016 * len(shortened(labels[vertex], 18))
+        if not (np.abs(scaled[named] - scaled[vertex]) < (width, 0.05)).all(axis=1).any():
+            named.append(vertex)
+        if len(labels) > _MAX_NAMED and len(named) == _FEW_NAMES:
+            break
+    x, y = drawing.xy.T
+    names = points(
+        x[named],
+        y[named],
+        [],
+        mode="markers+text",
+        marker={"size": _size(drawing), "color": "rgba(0,0,0,0)"},
+        text=[for_plotly(shortened(labels[vertex], 18)) for vertex in named],
+        textposition="top center",
+        textfont={"size": 11, "shadow": "auto"},
+        cliponaxis=False,
+        name="names",
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    return [*rings(x[chosen], y[chosen], _size(drawing) + 7), names]
+
+
+def network(
+    graph: Any,
+    values: pd.Series | None = None,
+    *,
+    name: str | None = None,
+    title: str = "The network",
+    selection: Iterable[Any] = (),
+) -> go.Figure:
+    """Draw a graph, coloured by `values`. Of a large one, the vertices with the highest values are drawn.
+
+    Parameters
+    ----------
+    values
+        A number per vertex, indexed by label, such as counts or core numbers. The default is the degree.
+    name
+        What the values are called; by default the name of the Series.
+    selection
+        Labels of vertices to ring.
+    """
+    graph = kc.load(graph)
+    if graph.n == 0:
+        return blank(title, "The graph has no vertices.")
+    name = name or ("degree" if values is None else str(values.name or "value"))
+    numbers = (graph.degrees() if values is None else values.reindex(graph.labels, fill_value=0)).to_numpy()
+    drawing = draw(graph, descending(numbers), f"with the highest {name}")
+    shown = numbers[drawing.positions]
+    details = [f"<br>{for_plotly(name)}: {threshold_text(number)}" for number in shown.tolist()]
+    bar = {
+        "title": {"text": for_plotly(name), "side": "right"},
+        "thickness": 10,
+        "len": 0.7,
+        "outlinewidth": 0,
+    }
+    marker = {"color": floats(shown), "colorscale": SCALE, "colorbar": bar | {"exponentformat": "power"}}
+    traces = [
+        _edges(drawing),
+        _vertices(
+            drawing, np.full(len(shown), True), details, marker if len(set(shown)) > 1 else {"color": BLUE}
+        ),
+        *_names_and_rings(drawing, shown, selection),
+    ]
+    caption = (
+        f"Linked vertices are drawn close together, and the colour gives their {name}.{drawing.left_out}"
+    )
+    return canvas(traces, drawing.xy, title, caption)
+
+
+def last_peeled(graph: kc.Graph, peeling: kc.Peeling) -> Drawing:
+    return draw(graph, descending(peeling.peeled_in), "peeled last")
+
+
+def peeling_round(
+    graph: Any, peeling: kc.Peeling, round: int = 1, *, selection: Iterable[Any] = ()
+) -> go.Figure:
+    """Draw the graph as `round` finds it: what is gone, what the round removes and what stays.
+
+    Every round has the same layout. Of a large graph, the vertices peeled last are drawn.
+    """
+    if peeling.rounds.empty:
+        return blank("Peeling the network", "The graph has no vertices to peel.")
+    if round not in peeling.rounds.index:
+        raise ValueError(f"round must be from 1 to {len(peeling.rounds)}, not {round!r}")
+    return round_on(last_peeled(kc.load(graph), peeling), peeling, round, selection)
+
+
+def round_on(drawing: Drawing, peeling: kc.Peeling, round: int, selection: Iterable[Any]) -> go.Figure:
+    peeled_in = peeling.peeled_in.to_numpy()[drawing.positions]
+    counts = peeling.counts.to_numpy()[drawing.positions]
+    details = [
+        f"<br>{amount(count, f'{peeling.k}-clique')} at the start<br>peeled in round {last:,}"
+        for count, last in zip(counts.tolist(), peeled_in.tolist(), strict=True)
+    ]
+    faded = {"color": _FADED, "size": _size(drawing) * 0.6}
+    traces = [
+        _edges(drawing, (peeled_in >= round)[drawing.edges].all(axis=1)),
+        _vertices(drawing, peeled_in < round, details, faded, name="gone"),
+        _vertices(drawing, peeled_in > round, details, {"color": BLUE}, name="stays"),
+        _vertices(drawing, peeled_in == round, details, {"color": ORANGE}, name="peeled now"),
+        *_names_and_rings(drawing, counts, selection),
+    ]
+    row = next(peeling.rounds.loc[round:round].itertuples())
+    caption = (
+        f"The round starts with {n_vertices(row.n_vertices)} at density {rounded(row.density)}, and peels "
+        f"the {exact(row.peeled)} whose count is at most {threshold_text(row.threshold)}.{drawing.left_out}"
+    )
+    title = f"Round {round:,} of {len(peeling.rounds):,}"
+    return canvas(traces, drawing.xy, title, caption, showlegend=True)
+
+
+def members_of(graph: kc.Graph, subgraph: kc.DenseSubgraph) -> Drawing:
+    degrees = graph.subgraph(subgraph.vertices).degrees()
+    ranking = positions_of(graph.labels, degrees.index)[descending(degrees)]
+    return draw(graph, ranking, "with the most neighbours inside")
+
+
+def dense_subgraph(
+    graph: Any,
+    subgraph: kc.DenseSubgraph,
+    *,
+    other: kc.DenseSubgraph | None = None,
+    title: str | None = None,
+    selection: Iterable[Any] = (),
+) -> go.Figure:
+    """Draw the result of `densest`, or a `Peeling.densest`. Members that `other` lacks are orange."""
+    title = title or ("The densest subgraph" if subgraph.optimal else "The densest subgraph found")
+    return members_on(members_of(kc.load(graph), subgraph), subgraph, other, title, selection)
+
+
+def members_on(
+    drawing: Drawing,
+    subgraph: kc.DenseSubgraph,
+    other: kc.DenseSubgraph | None,
+    title: str,
+    selection: Iterable[Any],
+) -> go.Figure:
+    if not len(drawing.labels):
+        return blank(title, f"The graph has no {subgraph.k}-clique. Try a smaller k.")
+    shared = positions_of((other or subgraph).vertices, drawing.labels) >= 0
+    details = [""] * len(shared)
+    traces = [
+        _edges(drawing),
+        _vertices(drawing, shared, details, {"color": BLUE}, name="in both answers"),
+        _vertices(drawing, ~shared, details, {"color": ORANGE}, name="only in this one"),
+        *_names_and_rings(drawing, np.bincount(drawing.edges.ravel(), minlength=len(shared)), selection),
+    ]
+    caption = (
+        f"{n_vertices(len(subgraph.vertices))} hold {amount(subgraph.n_cliques, f'{subgraph.k}-clique')}, "
+        f"{rounded(subgraph.density)} per vertex, and {subgraph.edge_density:.0%} of their pairs are linked."
+    )
+    return canvas(traces, drawing.xy, title, caption + drawing.left_out, showlegend=not shared.all())
