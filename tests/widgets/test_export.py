@@ -1,0 +1,151 @@
+import csv
+import io
+import math
+import subprocess
+import sys
+import threading
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import kclique_core as kc
+from kclique_widgets import write_report
+from kclique_widgets._export import to_csv
+
+
+def rerun(explorer):
+    namespace = {}
+    exec(explorer.code, namespace)
+    return namespace
+
+
+def assert_reproduced(explorer):
+    again, result = rerun(explorer)["result"], explorer.result
+    pd.testing.assert_series_equal(again.counts, result.counts)
+    pd.testing.assert_frame_equal(again.rounds, result.rounds)
+
+
+@pytest.fixture
+def download(open_tab, settle, monkeypatch):
+    def press(explorer, name):
+        button, sent = open_tab(explorer, "Export").buttons[name], []
+        monkeypatch.setattr(button, "send", lambda message, buffers=(): sent.extend(buffers))
+        button._handle_custom_msg({"id": "x"}, [])
+        settle(explorer)
+        return b"".join(sent)
+
+    return press
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        "karate",
+        nx.gnp_random_graph(120, 0.4, seed=1),
+        nx.complete_graph([(0, "a"), 2**70, "b", 1.5]),
+        nx.empty_graph(0),
+        pd.DataFrame({"from": ["b", "a", "c"], "to": ["a", "c", "b"]}),
+    ],
+    ids=["sample", "packed", "mixed labels", "empty", "frame"],
+)
+def test_the_code_leaves_the_same_result(explore, graph):
+    assert_reproduced(explore(graph, 3))
+
+
+def test_the_code_keeps_names_and_paths_as_text(explore, hostile, hostile_names, tmp_path):
+    explorer = explore(hostile, 3)
+    assert_reproduced(explorer)
+    assert "os" not in rerun(explorer)
+    path = tmp_path / "'); import os #.txt"
+    path.write_text("1 2\n2 3\n3 1\n")
+    explorer.load(path)
+    explorer.wait()
+    assert_reproduced(explorer)
+
+
+def test_the_code_is_that_of_the_last_results_and_not_of_the_controls(explore):
+    explorer = explore("karate", 3)
+    explorer._state.configure(
+        mode="approximate", epsilon=0.7, orientation="barenboim_elkin", orientation_epsilon=2.0
+    )
+    explorer.wait()
+    explorer._state.configure(mode="sampled", k=4, colors=2)
+    explorer.wait()
+    with explorer._state.lock:
+        explorer.k = 5
+        explorer.cancel()
+    assert_reproduced(explorer)
+    assert rerun(explorer)["estimate"] == explorer.estimate
+
+
+def test_the_code_needs_no_widgets(explore):
+    check = "import sys; assert result.n_cliques == 45 and 'plotly' not in sys.modules"
+    assert subprocess.run([sys.executable, "-c", explore("karate", 3).code + check]).returncode == 0
+
+
+def test_csv_disarms_formulas_and_leaves_numbers():
+    labels = ["=1+1", "+a", "-a", "@a", "\t=a", " =a", "a;=b", -5, 2**70]
+    written = [row["vertex"] for row in rows_of(to_csv(pd.DataFrame({"vertex": labels})))]
+    assert written == ["'=1+1", "'+a", "'-a", "'@a", "'\t=a", "' =a", "a;=b", "-5", str(2**70)]
+
+
+def test_the_tables_hold_the_result(explore, download, hostile, hostile_names):
+    explorer = explore(hostile, 3)
+    explorer.selection = ["=1+1"]
+    safe = [name.replace("=1", "'=1") for name in hostile_names]
+    assert [(row["vertex"], row["cliques"]) for row in rows_of(download(explorer, "Vertices"))] == [
+        (n, "6") for n in safe
+    ]
+    assert [row["vertex"] for row in rows_of(download(explorer, "Densest members"))] == safe
+    assert [row["vertex"] for row in rows_of(download(explorer, "Selected vertices"))] == ["'=1+1"]
+    assert [(row["round"], row["peeled"]) for row in rows_of(download(explorer, "Rounds"))] == [("1", "5")]
+
+
+def test_graphml_carries_counts_and_cores(explore, download, hostile, hostile_names, wide):
+    explorer = explore("karate", 3)
+    network = nx.parse_graphml(download(explorer, "Whole graph"), node_type=int)
+    assert nx.utils.edges_equal(network.edges, nx.karate_club_graph().edges)
+    assert dict(network.nodes(data="cliques")) == nx.triangles(network)
+    assert dict(network.nodes(data="core")) == explorer.result.cores.to_dict()
+    assert list(nx.parse_graphml(download(explore(hostile), "Densest subgraph"))) == hostile_names
+    exact = nx.parse_graphml(download(explore(wide, 35), "Whole graph")).nodes["0"]["cliques"]
+    assert exact == str(math.comb(69, 34))
+
+
+def test_graphml_keeps_apart_labels_that_print_alike(explore, download):
+    network = nx.parse_graphml(download(explore(nx.complete_graph([1, "1", "\0"]), 3), "Whole graph"))
+    assert (len(network), network.number_of_edges()) == (3, 3)
+
+
+def test_the_report_is_one_file_with_every_name_as_text(hostile, tmp_path):
+    fractions = []
+    page = write_report(hostile, 3, tmp_path / "r.html", progress=fractions.append).read_text(
+        encoding="utf-8"
+    )
+    assert [path.name for path in tmp_path.iterdir()] == ["r.html"]
+    assert "<td>&lt;img src=x onerror=alert(1)&gt;</td>" in page
+    assert not any(raw in page for raw in ("<img src=x", "</script><b>", "<script src"))
+    assert "Its 5 members" in page
+    assert (fractions == sorted(fractions), fractions[-1]) == (True, 1)
+
+
+def test_a_failed_report_leaves_the_old_file(karate, tmp_path):
+    path, cancel = tmp_path / "r.html", threading.Event()
+    path.write_text("old")
+    cancel.set()
+    with pytest.raises(kc.Cancelled):
+        write_report(karate, 3, path, cancel=cancel)
+    with pytest.raises(FileNotFoundError, match="does not exist"):
+        write_report(karate, 3, tmp_path / "no" / "r.html")
+    assert path.read_text() == "old"
+
+
+def test_a_report_on_a_graph_without_cliques_says_so(tmp_path):
+    assert "The graph has no 3-clique" in write_report([(1, 2)], 3, tmp_path / "r.html").read_text(
+        encoding="utf-8"
+    )

@@ -1,0 +1,207 @@
+"""The dashboard: one `State`, and the panels that show it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+import traitlets
+
+import kclique_core as kc
+
+from ._panels.base import Panel
+from ._panels.controls import Controls
+from ._panels.densest import Densest
+from ._panels.distribution import Distribution
+from ._panels.experiments import Experiments
+from ._panels.export import Export
+from ._panels.loading import Loading
+from ._panels.peeling import Peeling
+from ._panels.selection import Selection, SelectionBar
+from ._panels.spectrum import Spectrum
+from ._panels.steps import Steps
+from ._parts.boxes import box
+from ._parts.chart import Page
+from ._script import script
+from ._settings import Settings, Source
+from ._state import State
+
+_TABS: dict[str, type[Panel]] = {
+    "Distribution": Distribution,
+    "Peeling": Peeling,
+    "Densest": Densest,
+    "Spectrum": Spectrum,
+    "Experiments": Experiments,
+    "Step through": Steps,
+    "Export": Export,
+}
+
+
+class Explorer(widgets.VBox):
+    """A dashboard for the k-cliques of a graph. It loads and runs in the background as soon as it is made.
+
+    Parameters
+    ----------
+    graph
+        Anything that `kclique_core.load` takes, or the name of a dataset. The default is a sample.
+    k
+        The clique size, at least 2.
+    client
+        A ``dask.distributed.Client`` to count on.
+
+    Attributes
+    ----------
+    result : Peeling or None
+        The last peeling of the current graph. It can be observed, like any trait.
+    selection : list
+        The labels of the selected vertices. It can be set and observed.
+
+    Examples
+    --------
+    >>> explorer = Explorer("karate", k=3)
+    >>> explorer.wait().n_cliques
+    45
+    """
+
+    result = traitlets.Any(None, read_only=True)
+    selection = traitlets.Any()
+
+    def __init__(self, graph: Any = None, k: int = 4, *, client: Any = None) -> None:
+        self._state = state = State(Settings(k=k), client)
+        source = Source.of(graph)
+        self._loading, self._controls = Loading(state), Controls(state)
+        self._search, self._selection = SelectionBar(state), Selection(state)
+        self._panels: dict[str, Panel] = {}
+        self._tabs = widgets.Tab([box("kc-stack") for _ in _TABS], titles=list(_TABS))
+        self._published: object = None
+        self._publishing = False
+        parts = (
+            self._loading.widget,
+            self._controls.widget,
+            self._search.widget,
+            self._tabs,
+            self._selection.widget,
+        )
+        super().__init__(
+            [Page(), *parts], _dom_classes=["kc-root", "kc-explorer", "mathjax_ignore", "tex2jax_ignore"]
+        )
+        self._tabs.observe(lambda _: state.changed(), "selected_index")
+        state.watchers.append(self._refresh)
+        state.progress_watchers.append(self._controls.refresh_progress)
+        state.load(source)
+
+    @property
+    def graph(self) -> kc.Graph | None:
+        """The current graph; None until the first has loaded."""
+        return self._state.graph
+
+    @property
+    def k(self) -> int:
+        """The clique size. Setting it starts a run."""
+        return self._state.settings.k
+
+    @k.setter
+    def k(self, k: int) -> None:
+        self._state.configure(k=k)
+
+    @property
+    def estimate(self) -> kc.Estimate | None:
+        """The last sampled estimate for the current graph."""
+        sampled = self._state.sampled
+        return None if sampled is None else sampled.result
+
+    @property
+    def code(self) -> str:
+        """A script that leaves the same `graph`, `result` and `estimate`. It embeds an in-memory graph."""
+        state = self._state
+        with state.lock:
+            source, shown = state.source or state.attempted, (state.graph, state.peeled, state.sampled)
+        assert source is not None
+        return script(source, *shown)
+
+    def load(
+        self,
+        graph: Any,
+        *,
+        format: str | None = None,
+        columns: Sequence[str | int] | None = None,
+        header: bool | None = None,
+        min_weight: float | None = None,
+    ) -> None:
+        """Load another graph and run, in the background. The keywords are those of `kclique_core.load`."""
+        self._state.load(
+            Source.of(graph, format=format, columns=columns, header=header, min_weight=min_weight)
+        )
+
+    def run(self) -> None:
+        """Run with the current settings, in the background. A run under way is replaced."""
+        self._state.run()
+
+    def cancel(self) -> None:
+        """Stop whatever is running. The last result stays."""
+        self._state.jobs.cancel()
+
+    def wait(self, timeout: float | None = None) -> kc.Peeling | None:
+        """Block until loading and running have ended, and return `result`. Interrupting it cancels the run.
+
+        Raises
+        ------
+        Exception
+            Whatever made the load or the run fail, or `Cancelled`.
+        TimeoutError
+            After `timeout` seconds. The run goes on.
+        """
+        self._state.wait(timeout)
+        return self.result
+
+    def close(self) -> None:
+        """Stop all work and remove the dashboard."""
+        if hasattr(self, "_state"):
+            self._state.close()
+        _close_all(self.children if self.comm is not None else ())
+        super().close()
+
+    def __repr__(self) -> str:
+        source = self._state.source or self._state.attempted
+        return f"Explorer({source.name if source else None!r}, k={self.k})"
+
+    @traitlets.default("selection")
+    def _no_selection(self) -> list[Any]:
+        return []
+
+    @traitlets.validate("selection")
+    def _select(self, proposal: dict[str, Any]) -> list[Any]:
+        state = self._state
+        with state.lock:
+            if not self._publishing:
+                state.select_labels(proposal["value"])
+            self._publishing = False
+            return state.selection
+
+    def _refresh(self) -> None:
+        state = self._state
+        (self.add_class if state.busy else self.remove_class)("kc-busy")
+        for panel in (self._loading, self._controls, self._search, self._open_tab(), self._selection):
+            panel.refresh()
+        self.set_trait("result", None if state.peeled is None else state.peeled.result)
+        if self._published != (state.graph, state.selected):
+            self._published, self._publishing = (state.graph, state.selected), True
+            self.selection = state.selection
+
+    def _open_tab(self) -> Panel:
+        """The panel of the tab in view, which is built when first shown."""
+        place = self._tabs.selected_index or 0
+        name = self._tabs.titles[place]
+        if name not in self._panels:
+            self._panels[name] = _TABS[name](self._state)
+            self._tabs.children[place].children = [self._panels[name].widget]
+        return self._panels[name]
+
+
+def _close_all(children: Iterable[widgets.Widget]) -> None:
+    for child in children:
+        _close_all(getattr(child, "children", ()))
+        for part in (getattr(child, "layout", None), getattr(child, "style", None), child):
+            if isinstance(part, widgets.Widget):
+                part.close()

@@ -1,0 +1,108 @@
+"""Named background jobs. A newer job replaces an older one of its name, whose result is then thrown away."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import kclique_core as kc
+
+_REPORT_SECONDS = 0.15
+_POLL_SECONDS = 0.1  # an endless wait on a lock cannot be interrupted on Windows
+
+
+@dataclass(eq=False)
+class Job:
+    title: str
+    cancel: threading.Event = field(default_factory=threading.Event)
+    fraction: float = 0.0
+    error: BaseException | None = None
+
+
+class Jobs:
+    """Runs each job on a thread of its own.
+
+    `lock` guards everything that the jobs and the page share. It is held while a job's `done` and the two
+    callbacks run: `on_progress` whenever `running` or a fraction changes, `on_end` with each job that ends
+    other than by being replaced.
+    """
+
+    def __init__(self, on_progress: Callable[[], object], on_end: Callable[[Job], object]) -> None:
+        self.lock = threading.Condition(threading.RLock())
+        self.running: dict[str, Job] = {}
+        self._on_progress = on_progress
+        self._on_end = on_end
+
+    def start(self, name: str, title: str, work: Callable[..., Any], done: Callable[[Any], object]) -> Job:
+        """Call ``done(work(progress=…, cancel=…))`` in the background."""
+        job = Job(title)
+        with self.lock:
+            self.drop(name)
+            self.running[name] = job
+            self._on_progress()
+        threading.Thread(
+            target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True
+        ).start()
+        return job
+
+    def drop(self, name: str) -> None:
+        """Stop a job without a word."""
+        with self.lock:
+            if job := self.running.pop(name, None):
+                job.cancel.set()
+                self._on_progress()
+                self.lock.notify_all()
+
+    def cancel(self) -> None:
+        """End every job now. Their threads follow as soon as they notice."""
+        with self.lock:
+            for name, job in list(self.running.items()):
+                self.drop(name)
+                job.error = kc.Cancelled("the run was cancelled")
+                self._on_end(job)
+
+    def wait(self, *names: str, timeout: float | None = None) -> None:
+        """Block until none of the named jobs runs, or none at all. An interrupt cancels them."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        try:
+            with self.lock:
+                while self.running.keys() & (names or self.running.keys()):
+                    if time.monotonic() > deadline:
+                        raise TimeoutError(f"still running after {timeout:g} s")
+                    self.lock.wait(_POLL_SECONDS)
+        except KeyboardInterrupt:
+            self.cancel()
+            raise
+
+    def _run(self, name: str, job: Job, work: Callable[..., Any], done: Callable[[Any], object]) -> None:
+        reported = time.monotonic()
+
+        def progress(fraction: float) -> None:
+            nonlocal reported
+            job.fraction = fraction
+            if time.monotonic() - reported > _REPORT_SECONDS:
+                with self.lock:
+                    self._on_progress()
+                reported = time.monotonic()
+
+        value, error = None, None
+        try:
+            value = work(progress=progress, cancel=job.cancel)
+        except Exception as failure:
+            error = failure
+        with self.lock:
+            if self.running.get(name) is not job:
+                return
+            del self.running[name]
+            try:
+                if error is None:
+                    done(value)
+            except Exception as failure:
+                error = failure
+            job.error = error
+            self.lock.notify_all()
+            self._on_progress()
+            self._on_end(job)

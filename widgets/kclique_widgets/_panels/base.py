@@ -1,0 +1,102 @@
+"""What the panels share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+import kclique_core as kc
+
+from .._markup import paragraph
+from .._parts.boxes import box, show, text
+from .._parts.chart import Chart
+from .._parts.table import Table
+from .._runs import Run
+from .._state import State
+from ..figures._style import blank
+
+
+class Panel:
+    """Owns a `widget`, which `refresh` brings up to date. That is called often, and must be cheap."""
+
+    widget: widgets.Widget
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def linked_chart(self, vertices_at: Callable[[list[int]], Iterable[int]] = list) -> Chart:
+        """A chart whose clicked points select vertices. By default a point's id is a vertex's position."""
+
+        def pick(ids: list[int], adding: bool) -> None:
+            with self.state.lock:
+                if self.state.peeled is not None:
+                    self.state.select(vertices_at(ids), toggle=adding)
+
+        return Chart(pick)
+
+    def show_placeholder(self, chart: Chart, title: str, job: str) -> None:
+        """Say why the figure that the derived value `job` is for is missing."""
+        reason = "Working…" if self.state.is_pending(job) else "Stopped before it finished."
+        chart.show(lambda: _placeholder(title, reason), reason)
+
+
+def _placeholder(title: str, reason: str) -> go.Figure:
+    return blank(title, reason, height=380)
+
+
+class PeelingPanel(Panel):
+    """A panel about the last peeling, which explains itself while there is none."""
+
+    def __init__(self, state: State, *children: widgets.Widget) -> None:
+        super().__init__(state)
+        self._note = text()
+        self._body = box("kc-stack", *children)
+        self.widget = box("kc-stack", self._note, self._body)
+
+    @property
+    def run(self) -> Run[kc.Peeling]:
+        assert self.state.peeled is not None
+        return self.state.peeled
+
+    def refresh(self) -> None:
+        state, note = self.state, ""
+        if state.peeled is None and state.busy:
+            note = "The charts appear when the run ends."
+        elif state.peeled is None:
+            note = "This view needs a peeling: set Answer to Exact or Approximate, and run."
+        elif state.latest is not state.peeled:
+            note = f"Sampling gives only the total. This is the last peeling, at k = {self.run.result.k}."
+        self._note.value = paragraph(note, "kc-banner")
+        show(self._note, bool(note))
+        show(self._body, state.peeled is not None)
+        if state.peeled is not None:
+            self.draw(state.peeled)
+
+    def draw(self, run: Run[kc.Peeling]) -> None:
+        raise NotImplementedError
+
+
+class VertexTable:
+    """Rows of `vertex_table` that mark the selection, and change it when clicked."""
+
+    def __init__(self, state: State, page_size: int = 10) -> None:
+        self._state = state
+        self._subject: object = None
+        self.widget = Table(lambda position: state.select([position], toggle=True), "cliques", page_size)
+
+    def show(self, rows: Callable[[], pd.DataFrame], subject: object, empty: str = "No vertices.") -> None:
+        if subject != self._subject:
+            self._subject = subject
+            self.widget.show(rows(), empty)
+        self.widget.mark(self._state.selected)
+
+
+def where(values: pd.Series | np.ndarray, wanted: Iterable[int]) -> np.ndarray:
+    return np.flatnonzero(np.isin(values, list(wanted)))

@@ -1,0 +1,50 @@
+"""The Distribution tab."""
+
+from __future__ import annotations
+
+import ipywidgets as widgets
+import pandas as pd
+
+import kclique_core as kc
+
+from .. import _search, figures
+from .._parts.boxes import box, card
+from .._runs import Run, vertex_table
+from .._state import State
+from ..figures._groups import group
+from .base import PeelingPanel, VertexTable
+
+
+class Distribution(PeelingPanel):
+    def __init__(self, state: State) -> None:
+        self.frequencies = self.linked_chart(lambda ids: group(self.run.result.counts).vertices_at(ids))
+        self.against_degree = self.linked_chart(
+            lambda ids: group(self.run.graph.degrees(), self.run.result.counts).vertices_at(ids)
+        )
+        self.filter = widgets.Text(placeholder="Filter by name")
+        self.filter.observe(lambda _: state.changed(), "value")
+        self.table = VertexTable(state)
+        caption = (
+            "Click a heading to sort, or a row to select its vertex. Higher core numbers mean tighter groups."
+        )
+        super().__init__(
+            state,
+            box("kc-grid", self.frequencies, self.against_degree),
+            card("Vertices", caption, self.filter, self.table.widget),
+        )
+
+    def draw(self, run: Run[kc.Peeling]) -> None:
+        state, peeling, query = self.state, run.result, self.filter.value.strip()
+        self.frequencies.show(
+            lambda: figures.count_distribution(peeling, selection=state.selection), run, state.selected
+        )
+        self.against_degree.show(
+            lambda: figures.count_against_degree(run.graph, peeling, selection=state.selection),
+            run,
+            state.selected,
+        )
+
+        def rows() -> pd.DataFrame:
+            return vertex_table(run).iloc[_search.containing(run.graph, query) if query else slice(None)]
+
+        self.table.show(rows, (run, query), "No vertex has that in its name.")

@@ -1,0 +1,163 @@
+"""Corrects how a file is read, from a preview of its first rows."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+import kclique_core as kc
+
+from .. import _markup
+from .._parts.boxes import Field, box, button, show, text
+from .._settings import Source
+from .._state import State
+from .._text import for_html, shortened
+from .base import Panel
+
+_JOB = "preview"
+_GUESS, _NONE = "guess", -1  # a dropdown whose value is None shows nothing
+_ROLES = ("source", "target", "weight")
+
+
+def parse_weight(typed: str) -> float | None:
+    if not typed.strip():
+        return None
+    try:
+        weight = float(typed)
+    except ValueError:
+        weight = math.nan
+    if not math.isfinite(weight):
+        raise ValueError(f"The minimum weight must be a number such as 700 or 0.4, not “{typed}”.")
+    return int(weight) if weight.is_integer() else weight
+
+
+def _column_names(table: pd.DataFrame) -> list[str]:
+    return [shortened(name, 30) if isinstance(name, str) else f"column {name + 1}" for name in table.columns]
+
+
+class Reading(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.format = widgets.Dropdown(options={"Detect": _GUESS, **{name: name for name in kc.FORMATS}})
+        self.header = widgets.Dropdown(options={"Detect": _GUESS, "Column names": True, "An edge": False})
+        self.columns = [widgets.Dropdown() for _ in _ROLES]
+        self.min_weight = widgets.Text(placeholder="keep all")
+        self.rows, self.problem = text(), text()
+        self._source: Source | None = None
+        self._preview: kc.Preview | None = None
+        self._filling = False
+        for control in (self.format, self.header):
+            control.observe(lambda _: None if self._filling else state.changed(), "value")
+        for control in self.columns:
+            control.observe(lambda _: None if self._filling else self._show_rows(), "value")
+        self._column_fields = [
+            Field(f"{role.capitalize()} column", control)
+            for role, control in zip(_ROLES, self.columns, strict=True)
+        ]
+        fields = box(
+            "kc-fields",
+            Field("Format", self.format),
+            Field("The first row is", self.header),
+            *self._column_fields,
+            Field("Minimum weight", self.min_weight, "Lighter edges are dropped."),
+        )
+        self.apply = button("Read again", self._apply, button_style="primary")
+        self._form = box("kc-stack", self.rows, fields, self.problem, box("kc-row", self.apply))
+        self._no_file = text(
+            _markup.paragraph("Open or upload a file to preview it and correct how it is read.")
+        )
+        self.widget = box("kc-stack", self._no_file, self._form)
+
+    def _layout_options(self) -> dict[str, Any]:
+        chosen = {"format": self.format.value, "header": self.header.value}
+        return {name: value for name, value in chosen.items() if value != _GUESS}
+
+    def _chosen_columns(self) -> tuple[int, ...] | None:
+        if self._preview is None or self._preview.table is None:
+            return None
+        chosen = tuple(control.value for control in self.columns if control.value not in (_NONE, None))
+        if len(set(chosen)) < len(chosen) or _NONE in (self.columns[0].value, self.columns[1].value):
+            raise ValueError("Choose a source and a target column, and use no column twice.")
+        return chosen
+
+    def _apply(self) -> None:
+        with self.state.lock:
+            if self._source is None:
+                return
+            try:
+                options = {
+                    "columns": self._chosen_columns(),
+                    "min_weight": parse_weight(self.min_weight.value),
+                }
+            except ValueError as error:
+                self._complain(str(error))
+                return
+            self._complain("")
+            self.state.load(Source.of(self._source.value, **self._layout_options(), **options))
+
+    def _complain(self, message: str) -> None:
+        self.problem.value = _markup.paragraph(message, "kc-banner kc-error")
+        show(self.problem, bool(message))
+
+    def refresh(self) -> None:
+        source = self.state.attempted
+        is_file = source is not None and source.kind == "file"
+        show(self._form, is_file)
+        show(self._no_file, not is_file)
+        if source is None or not is_file:
+            return
+        self._filling = True
+        try:
+            if source is not self._source:
+                self._start_on(source)
+            options = self._layout_options()
+            given = source.options.get("columns")
+
+            def look(**_: Any) -> kc.Preview:
+                return kc.preview(source.value, columns=given, rows=6, **options)
+
+            preview = self.state.derived(_JOB, (source, options), "Reading the first rows", look, urgent=True)
+            if preview is not None and preview is not self._preview:
+                self._show(preview)
+        finally:
+            self._filling = False
+
+    def _start_on(self, source: Source) -> None:
+        self._source, self._preview, self.rows.value = source, None, ""
+        named = source.options.get("format", _GUESS)
+        self.format.value = named if named in kc.FORMATS else _GUESS
+        self.header.value = bool(source.options["header"]) if "header" in source.options else _GUESS
+        self.min_weight.value = str(source.options.get("min_weight", ""))
+        self._complain("")
+
+    def _show(self, preview: kc.Preview) -> None:
+        self._preview = preview
+        names = [] if preview.table is None else _column_names(preview.table)
+        for place, (field, control) in enumerate(zip(self._column_fields, self.columns, strict=True)):
+            show(field, preview.table is not None)
+            control.options = [("none", _NONE), *((name, position) for position, name in enumerate(names))]
+            control.value = preview.columns[place] if place < len(preview.columns) else _NONE
+        # The failure of a load is already on show.
+        self._complain((preview.problem or "") if self.state.failed is None else "")
+        self._show_rows()
+
+    def _show_rows(self) -> None:
+        preview = self._preview
+        if preview is None:
+            return
+        caption = (
+            f"The start of the file, read as {preview.format}."
+            if preview.format
+            else "The start of the file."
+        )
+        if preview.table is None:
+            rows = f'<pre class="kc-code">{for_html(preview.text)}</pre>' if preview.text else ""
+        else:
+            roles = {control.value: f" → {role}" for role, control in zip(_ROLES, self.columns, strict=True)}
+            names = [name + roles.get(place, "") for place, name in enumerate(_column_names(preview.table))]
+            cells = preview.table.map(lambda cell: shortened(cell, 40)).to_numpy().tolist()
+            rows = f'<div class="kc-preview">{_markup.grid(names, cells)}</div>'
+        self.rows.value = _markup.paragraph(caption) + rows if rows else ""

@@ -1,0 +1,80 @@
+"""The Step through tab."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import ipywidgets as widgets
+
+import kclique_core as kc
+
+from .. import figures
+from .._parts.boxes import Field, box
+from .._parts.chart import Chart
+from .._state import State
+from .._text import ORIENTATION_NAMES
+from .._walkthrough import Step, counting_steps
+from ..figures._drawing import descending
+from ..figures._style import blank
+from .base import Panel
+from .player import Player
+
+_JOB = "steps"
+_EXAMPLE = [tuple(pair) for pair in "AB AC AD BC BD CD BE CE DE EF DF FG EG GH".split()]  # noqa: SIM905
+_DENSE_VERTICES = 10
+_MAX_SELECTED = 14  # a clique of this many takes under a thousand steps at k = 5
+
+
+class Steps(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        graphs = {
+            "A small example": "example",
+            f"The {_DENSE_VERTICES} vertices peeled last": "dense",
+            "The selected vertices": "selected",
+        }
+        orders = {shown: name for name, shown in ORIENTATION_NAMES.items() if name != "auto"}
+        self.graph = widgets.Dropdown(options=graphs)
+        self.k = widgets.Dropdown(options=[3, 4, 5], value=4)
+        self.orientation = widgets.Dropdown(options=orders)
+        for control in (self.graph, self.k, self.orientation):
+            control.observe(lambda _: state.forget(_JOB), "value")
+        self.chart = Chart()
+        self.player = Player(state.changed, 1400)
+        fields = Field("Graph", self.graph), Field("Clique size", self.k), Field("Order", self.orientation)
+        self.widget = box(
+            "kc-card kc-stack kc-joined", box("kc-row", *fields), self.player.widget, self.chart
+        )
+
+    def _positions(self) -> tuple[int, ...] | str:
+        """The vertices to step through, or why there are none."""
+        state = self.state
+        if self.graph.value == "example":
+            return ()
+        if self.graph.value == "selected":
+            fits = 2 <= len(state.selected) <= _MAX_SELECTED
+            return state.selected if fits else f"Select between 2 and {_MAX_SELECTED} vertices first."
+        if state.peeled is None or not state.peeled.graph.n:
+            return "Peel a graph first."
+        return tuple(descending(state.peeled.result.peeled_in)[:_DENSE_VERTICES].tolist())
+
+    def refresh(self) -> None:
+        graph, positions = self.state.graph, self._positions()
+        k, orientation = self.k.value, self.orientation.value
+        if isinstance(positions, str):
+            self.chart.show(lambda: blank("Step through", str(positions), 380), positions)
+            return
+
+        def walk(**_: Any) -> list[Step]:
+            small = (
+                graph.subgraph(graph.labels[list(positions)]) if graph is not None and positions else _EXAMPLE
+            )
+            return counting_steps(kc.load(small), k, orientation)
+
+        subject = (graph, positions, k, orientation)
+        steps = self.state.derived(_JOB, subject, "Preparing the steps", walk)
+        if steps is None:
+            self.show_placeholder(self.chart, "Step through", _JOB)
+            return
+        frame = self.player.frame(subject, len(steps))
+        self.chart.show(lambda: figures.step(steps[frame]), subject, frame)

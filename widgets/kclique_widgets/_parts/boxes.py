@@ -1,0 +1,45 @@
+"""Stock ipywidgets, dressed in the classes of explorer.css."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from .._markup import heading, paragraph
+
+
+def box(style: str, *children: widgets.Widget) -> widgets.Box:
+    return widgets.Box(children, _dom_classes=style.split())
+
+
+def text(markup: str = "") -> widgets.HTML:
+    return widgets.HTML(markup, _dom_classes=["kc-text"])
+
+
+def card(title: str, caption: str, *children: widgets.Widget) -> widgets.Box:
+    return box("kc-card kc-stack", text(heading(title, caption)), *children)
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> widgets.Button:
+    made = widgets.Button(description=label, **options)
+    made.on_click(lambda _: action())
+    return made
+
+
+def show(widget: widgets.DOMWidget, visible: bool) -> None:
+    widget.layout.display = None if visible else "none"
+
+
+class Field(widgets.Box):
+    """A control with its name above it and a line of explanation below."""
+
+    def __init__(self, name: str, control: widgets.ValueWidget, hint: str = "") -> None:
+        control.description = name
+        self.control = control
+        self._hint = text(paragraph(hint))
+        super().__init__([control, self._hint], _dom_classes=["kc-field"])
+
+    def explain(self, hint: str) -> None:
+        self._hint.value = paragraph(hint)

@@ -1,0 +1,77 @@
+"""Plotly figures in the page.
+
+A `FigureWidget` would carry its own 5 MB of JavaScript and keep its state in deltas that a reload loses. A
+`Chart` is one string of JSON, and all charts share the copy of plotly.js that `Page` brings.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import plotly.graph_objects as go
+import traitlets
+from plotly.offline import get_plotlyjs
+
+from .._markup import plot_script, static
+
+Pick = Callable[[list[int], bool], object]
+
+
+@functools.cache
+def _page_script() -> str:
+    # Another copy of plotly.js may own the global name, and keeps it.
+    return (
+        "if (!globalThis.kcliquePlotly) {\nconst other = globalThis.Plotly;\n"
+        f"(function (module, exports, define) {{\n{get_plotlyjs()}\n}}).call(globalThis);\n"
+        "globalThis.kcliquePlotly = globalThis.Plotly;\nglobalThis.Plotly = other ?? globalThis.Plotly;\n"
+        'dispatchEvent(new Event("kclique-plotly"));\n}\n'
+        "export default { render({ el }) { el.hidden = true; } };"
+    )
+
+
+class Page(anywidget.AnyWidget):
+    """Brings the style sheet and plotly.js, and shows nothing."""
+
+    _css = static("shared.css") + static("explorer.css")
+
+    def __init__(self) -> None:
+        self._esm = _page_script()
+        super().__init__()
+
+
+class Chart(anywidget.AnyWidget):
+    """Shows one of `figures`. `on_pick` gets the ids of clicked or boxed points, and if Shift was held."""
+
+    _esm = plot_script() + static("chart.js")
+
+    figure = traitlets.Unicode().tag(sync=True)
+    selects = traitlets.Bool().tag(sync=True)
+    serial = traitlets.Int().tag(sync=True)
+
+    def __init__(self, on_pick: Pick | None = None) -> None:
+        super().__init__(selects=on_pick is not None, _dom_classes=["kc-card", "kc-chart"])
+        self._on_pick = on_pick
+        self._subject: object = None
+        self._details: object = None
+        self.on_msg(self._picked)
+
+    def show(self, build: Callable[[], go.Figure], subject: object, *details: object) -> None:
+        """Draw ``build()`` unless it was last drawn for this subject and these details.
+
+        The user's zoom lasts as long as the subject, and clicks made on an earlier subject are ignored.
+        """
+        if (subject, details) == (self._subject, self._details):
+            return
+        serial = self.serial + (subject != self._subject)
+        figure = build()
+        figure.layout.uirevision = serial
+        self._subject, self._details = subject, details
+        with self.hold_sync():
+            self.serial, self.figure = serial, figure.to_json()
+
+    def _picked(self, _: object, message: dict[str, Any], buffers: object) -> None:
+        if self._on_pick is not None and message["serial"] == self.serial:
+            self._on_pick(message["ids"], message["adding"])

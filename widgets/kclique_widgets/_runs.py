@@ -1,0 +1,91 @@
+"""One run of the explorer's analysis, and the tables made from it."""
+
+from __future__ import annotations
+
+import functools
+import time
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+import kclique_core as kc
+
+from ._settings import Settings
+from ._text import exact, n_vertices, rounded
+
+Result = TypeVar("Result", kc.Peeling, kc.Estimate)
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Generic[Result]):
+    graph: kc.Graph
+    settings: Settings
+    result: Result
+    seconds: float
+
+
+def orientation(graph: kc.Graph, settings: Settings, cancel: Any) -> Any:
+    """The ``orientation`` keyword for these settings. Only an `Orientation` can carry an ε."""
+    if not settings.orients_in_rounds:
+        return settings.orientation
+    return kc.orient(graph, settings.orientation, **settings.orient_options(), progress=False, cancel=cancel)
+
+
+def run(graph: kc.Graph, settings: Settings, client: Any, **watch: Any) -> Run:
+    started = time.perf_counter()
+    name, options = settings.analysis()
+    order = orientation(graph, settings, watch["cancel"])
+    result = getattr(kc, name)(graph, settings.k, orientation=order, client=client, **options, **watch)
+    return Run(graph, settings, result, time.perf_counter() - started)
+
+
+@functools.lru_cache(maxsize=1)
+def vertex_table(run: Run[kc.Peeling]) -> pd.DataFrame:
+    """A row per vertex, indexed by its position in the graph's labels."""
+    peeling = run.result
+    columns = {
+        "vertex": run.graph.labels,
+        "cliques": peeling.counts,
+        "core": peeling.cores,
+        "degree": run.graph.degrees(),
+        "peeled_in": peeling.peeled_in,
+    }
+    positions = pd.RangeIndex(run.graph.n)
+    return pd.DataFrame(
+        {
+            name: pd.Series(values.array, positions, values.dtype)
+            for name, values in columns.items()
+            if values is not None
+        }
+    )
+
+
+def headlines(peeling: kc.Peeling) -> list[tuple[str, str]]:
+    """The figures that sum a peeling up, each with its name."""
+    k, densest = peeling.k, peeling.densest
+    lines = [
+        (f"{k}-cliques", exact(peeling.n_cliques)),
+        ("vertices in a clique", exact(np.count_nonzero(peeling.counts.to_numpy()))),
+        ("peeling rounds", exact(len(peeling.rounds))),
+    ]
+    if peeling.cores is not None:
+        lines.append(("highest core number", exact(peeling.cores.to_numpy().max(initial=0))))
+    group = n_vertices(len(densest.vertices)) if len(densest.vertices) else "none"
+    return [*lines, ("densest group found", group), ("its cliques per vertex", rounded(densest.density))]
+
+
+def comparison(answers: dict[str, kc.DenseSubgraph]) -> pd.DataFrame:
+    """Dense subgraphs side by side, as text."""
+    rows = {
+        name: {
+            "vertices": exact(len(found.vertices)),
+            f"{found.k}-cliques": exact(found.n_cliques),
+            "cliques per vertex": rounded(found.density),
+            "pairs linked": f"{found.edge_density:.1%}",
+            "no group exceeds": rounded(found.upper_bound),
+        }
+        for name, found in answers.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").reset_index(names="answer")

@@ -1,0 +1,103 @@
+// Draws one figure of `figures` with its title and caption as page text, which wraps where plotly's would not.
+// TEMPLATES is defined ahead of this file.
+
+function element(tag, className, text = "") {
+  return Object.assign(document.createElement(tag), { className, textContent: text });
+}
+
+function theme() {
+  const { jpThemeLight, vscodeThemeKind } = document.body.dataset;
+  const dark = jpThemeLight === "false" || ["vscode-dark", "vscode-high-contrast"].includes(vscodeThemeKind);
+  return TEMPLATES[dark ? "dark" : "light"];
+}
+
+// `onPick(ids, adding)` gets the customdata of clicked or boxed points.
+function mountPlot(el, Plotly, onPick) {
+  const title = element("p", "kc-title");
+  const caption = element("p", "kc-note");
+  const header = element("div", "kc-plot-header");
+  const plot = element("div", "kc-plot");
+  let json = "";
+  let listening = false;
+  let shiftHeld = false;
+  let drawnWidth = 0;
+
+  header.append(title);
+  for (const format of ["png", "svg"]) {
+    const button = element("button", "kc-link", format.toUpperCase());
+    button.title = `Save this figure as ${format.toUpperCase()}`;
+    button.onclick = () => {
+      const { data, layout } = JSON.parse(json);
+      const filename = layout.meta.title.toLowerCase().replace(/[^a-z0-9]+/g, "-");
+      const size = { width: 900, height: layout.height + 120, scale: format === "png" ? 2 : 1 };
+      Plotly.downloadImage({ data, layout }, { format, filename, ...size });
+    };
+    header.append(button);
+  }
+  el.append(header, caption, plot);
+
+  function listen() {
+    const pick = (event) => {
+      const ids = (event?.points ?? []).map((point) => point.customdata).filter(Number.isInteger);
+      if (ids.length) onPick(ids, shiftHeld);
+    };
+    plot.addEventListener("pointerdown", (event) => (shiftHeld = event.shiftKey), true);
+    plot.on("plotly_click", pick);
+    plot.on("plotly_selected", (event) => {
+      if (!event?.range) return;
+      pick(event);
+      setTimeout(draw); // the rings that come back replace plotly's own box and dimming
+    });
+    listening = true;
+  }
+
+  function draw() {
+    if (!json) return;
+    const { data, layout } = JSON.parse(json);
+    title.textContent = layout.meta.title;
+    caption.textContent = layout.meta.caption;
+    header.classList.toggle("kc-empty", !data.length);
+    plot.style.height = `${layout.meta.height}px`;
+    drawnWidth = plot.clientWidth;
+    if (!drawnWidth) return; // in a hidden tab; the observer below draws it when it is shown
+    const clear = "rgba(0,0,0,0)";
+    const page = {
+      template: theme(),
+      title: undefined,
+      width: drawnWidth,
+      height: layout.meta.height,
+      margin: { ...layout.margin, t: 30 },
+      paper_bgcolor: clear,
+      plot_bgcolor: clear,
+      dragmode: onPick ? "select" : "zoom",
+      selections: [],
+      selectionrevision: Math.random(),
+    };
+    const config = {
+      displaylogo: false,
+      showSendToCloud: false,
+      showTips: false,
+      displayModeBar: data.length ? "hover" : false,
+      modeBarButtons: [[...(onPick ? ["select2d"] : []), "zoom2d", "pan2d", "resetScale2d"]],
+    };
+    Plotly.react(plot, data, { ...layout, ...page }, config);
+    if (onPick && !listening) listen();
+  }
+
+  const resizing = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
+  const theming = new MutationObserver(draw);
+  resizing.observe(plot);
+  theming.observe(document.body, { attributeFilter: ["data-jp-theme-light", "data-vscode-theme-kind"] });
+  return {
+    show(figure) {
+      json = figure;
+      draw();
+    },
+    close() {
+      json = "";
+      resizing.disconnect();
+      theming.disconnect();
+      Plotly.purge(plot);
+    },
+  };
+}
