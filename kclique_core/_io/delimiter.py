@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 from .columns import endpoint_columns
 from .fields import PADDING
@@ -18,27 +19,34 @@ _TWO_NUMBERS = re.compile(r"-?\d+[ \t]+-?[\d.]+(?:\s|$)")
 _MOST_TITLE_LINES = 10
 
 
-def choose_delimiter(lines: list[str], preferred: str = "") -> str | None:
-    """The delimiter of these lines, or None for spaces. Those in `preferred` win if they appear at all."""
+def choose_delimiter(lines: list[str], format: str | None = None) -> str | None:
+    """The delimiter of these lines, or None for spaces. With "csv" or "tsv" as the format, it is never None."""
     if lines and (declared := DECLARATION.fullmatch(lines[0])):
         return declared[1]
-    rows = [line for line in lines[:5000] if line.strip(PADDING + ",;|") and not is_comment(line)][:300]
+    if format == "tsv":
+        return "\t"
+    rows = list(islice((line for line in lines if line.strip(PADDING + ",;|") and not is_comment(line)), 300))
+    found = _under_known_header(rows) or _in_most_rows([_bare(row) for row in rows])
+    return found or ("," if format == "csv" else None)
+
+
+def _under_known_header(rows: list[str]) -> str | None:
     for row in rows[:_MOST_TITLE_LINES]:
+        row = _QUOTATION.sub(lambda quotation: re.sub(r"[\t;,|]", " ", quotation[0]), row)
         for delimiter in DELIMITERS:
-            names = row.split(delimiter)
-            if (ends := endpoint_columns(names)) and (row == rows[0] or len(names[ends[0]]) < 20):
-                if delimiter != "\t" or not _mixes_tabs_and_spaces(rows):
+            if delimiter in row and endpoint_columns(row.split(delimiter)):
+                shared = 2 * sum(delimiter in other for other in rows) >= len(rows) or row == rows[0]
+                if shared and (delimiter != "\t" or not _mixes_tabs_and_spaces(rows)):
                     return delimiter
-    bare = [_bare(row) for row in rows]
-    for delimiter in [*preferred, *DELIMITERS]:
-        split = [row.split(delimiter) for row in bare]
-        titles = next((at for at, fields in enumerate(split[:_MOST_TITLE_LINES]) if len(fields) > 1), 0)
-        body = [fields for fields in split[min(titles, len(split) // 2) :] if len(fields) > 1]
-        if delimiter in preferred and body:
-            return delimiter
-        if 2 * len(body) <= len(split) - min(titles, len(split) // 2):
-            continue
-        if not _is_part_of_a_field(delimiter, body, bare):
+    return None
+
+
+def _in_most_rows(rows: list[str]) -> str | None:
+    for delimiter in DELIMITERS:
+        titles = next((at for at, row in enumerate(rows[:_MOST_TITLE_LINES]) if delimiter in row), 0)
+        below = rows[min(titles, len(rows) // 2) :]
+        body = [row.split(delimiter) for row in below if delimiter in row]
+        if 2 * len(body) > len(below) and not _is_part_of_a_field(delimiter, body, rows):
             return delimiter
     return None
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .reading import CUT_OFF, Reading, shown
-from .text import COMMENT_MARKS, Block
+from .text import COMMENT_MARKS, Block, lines_from
 
 PADDING = " \t\xa0"
 MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?")
@@ -195,14 +195,6 @@ def open_quote_error(line: int, reading: Reading) -> Exception:
 def _has_groups(block: Block, dialect: Dialect) -> bool:
     """Whether labels such as (0, 1), which networkx writes for tuples, may hold spaces."""
     return dialect.delimiter is None and b"(" in block.data and b", " in block.data
-
-
-def lines_from(block: Block, line: int) -> Block:
-    """The part of a block from `line` on."""
-    skipped = min(line - block.first_line, block.n_lines)
-    if skipped <= 0:
-        return block
-    return Block(line, block.n_lines - skipped, block.data.split(b"\n", skipped)[-1])
 
 
 def regular_columns(block: Block, dialect: Dialect, width: int, wanted: list[int]) -> dict[int, Any] | None:

@@ -18,27 +18,29 @@ _ROWS_PER_CHUNK = 2**20
 
 
 def array_edges(array: np.ndarray, reading: Reading) -> Edges:
+    return frame_edges(array_frame(array, reading), reading)
+
+
+def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
     if np.ma.is_masked(array):
         raise reading.error("the array has masked entries", "Drop or fill them first")
     array = np.asarray(array)
     if array.dtype.names:
-        return frame_edges(pd.DataFrame(array.ravel()), reading)
+        return pd.DataFrame(array.ravel())
     if array.size == 0 and array.shape[0] == 0:
-        return in_label_order([], [], [])
+        return pd.DataFrame()
     if array.ndim != 2:
         raise reading.error(f"the array has the shape {array.shape}", "Pass (m, 2) edges or a square matrix")
     if array.dtype.kind == "S":
         array = np.char.decode(array, "utf-8", "backslashreplace")
-    return frame_edges(pd.DataFrame(array, copy=False), reading)
+    return pd.DataFrame(array, copy=False)
 
 
 def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
     if frame.shape == (0, 0):
         return in_label_order([], [], [])
-    if reading.format == "matrix" or (reading.format != "edgelist" and reading.columns is None):
-        matrix = _as_matrix(frame, reading)
-        if matrix is not None:
-            return matrix
+    if (matrix := matrix_edges(frame, reading)) is not None:
+        return matrix
     frame = with_endpoint_index(frame)
     return column_edges(frame, frame_columns(frame, reading), reading)
 
@@ -65,11 +67,13 @@ def _is_unnamed(axis: pd.Index) -> bool:
     return axis.equals(pd.RangeIndex(len(axis)))
 
 
-def _as_matrix(frame: pd.DataFrame, reading: Reading) -> Edges | None:
+def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
     """The frame as an adjacency matrix, or None if it lists edges."""
     forced = reading.format == "matrix"
     n_rows, width = frame.shape
-    if not forced and endpoint_columns(list(frame.columns)):
+    if not forced and (
+        reading.format == "edgelist" or reading.columns or endpoint_columns(list(frame.columns))
+    ):
         return None
     numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
     if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
@@ -102,9 +106,10 @@ def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
     return bool(np.isin(values, (0, 1)).all()) and (frame.shape[1] > 3 or len(frame) > 3)
 
 
-def column_edges(frame: pd.DataFrame, columns: Columns, reading: Reading) -> Edges:
-    """The edges in known columns of a frame."""
-    reading.check("edges", len(frame))
+def checked_ends(
+    frame: pd.DataFrame, columns: Columns, reading: Reading
+) -> tuple[Any, Any, np.ndarray | None]:
+    """The sources, the targets, and which rows reach `min_weight`."""
     ends = [frame.iloc[:, columns.source], frame.iloc[:, columns.target]]
     for end in ends:
         if (missing := end.isna()).any():
@@ -115,7 +120,13 @@ def column_edges(frame: pd.DataFrame, columns: Columns, reading: Reading) -> Edg
     keep = None
     if reading.min_weight is not None and columns.weight is not None:
         keep = reading.heavy(numeric_weights(frame.iloc[:, columns.weight], reading))
-    sources, targets = (_ids(end, reading) for end in ends)
+    return _ids(ends[0], reading), _ids(ends[1], reading), keep
+
+
+def column_edges(frame: pd.DataFrame, columns: Columns, reading: Reading) -> Edges:
+    """The edges in known columns of a frame."""
+    reading.check("edges", len(frame))
+    sources, targets, keep = checked_ends(frame, columns, reading)
     kinds = {ids.dtype.kind if isinstance(ids, np.ndarray) else "text" for ids in (sources, targets)}
     if kinds not in ({"i"}, {"text"}):
         return _object_edges(sources.tolist(), targets.tolist(), keep, reading)

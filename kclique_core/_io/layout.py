@@ -22,12 +22,13 @@ _SAMPLE_ROWS = 400
 @dataclass
 class Layout:
     dialect: Dialect
-    names: list[str] | None
-    header: bool  # the names came from the table's own first row, or `header=True` chose a comment
     rows: list[Record]  # the first rows of data
     complete: bool  # they are all the rows
     comments: list[str]  # those above the data
-    dropped: Record | None = None  # the row that `header=True` took as the header
+    sheet: bool
+    names: list[str] | None = None
+    header: bool = False  # the names are the table's first row, or a comment that `header=True` confirmed
+    dropped: Record | None = None  # that first row
 
     @property
     def width(self) -> int:
@@ -98,45 +99,51 @@ def _first_rows(
     return rows, sample.complete and len(rows) < _SAMPLE_ROWS
 
 
-def find_layout(sample: Sample, reading: Reading) -> Layout:
-    preferred = {"csv": ",;", "tsv": "\t", "excel": ","}.get(reading.format or "", "")
-    delimiter = "," if reading.format == "excel" else choose_delimiter(sample.lines, preferred)
-    if reading.format == "csv" and delimiter == "," and choose_delimiter(sample.lines) == ";":
-        delimiter = ";"
-    dialect = Dialect(delimiter)
-    declared = bool(sample.lines and DECLARATION.fullmatch(sample.lines[0]))
-    rows, complete = _first_rows(sample, dialect, reading, 2 if declared else 1)
-    if delimiter and reading.format != "excel":
+def find_layout(sample: Sample, reading: Reading, sheet: bool = False) -> Layout:
+    """`sheet` says that the lines are CSV made from the cells of a spreadsheet."""
+    delimiter = "," if sheet else choose_delimiter(sample.lines, reading.format)
+    if delimiter and not sheet:
         reading.note(f"The fields are separated by {DELIMITERS[delimiter]}.")
+    declared = bool(sample.lines and DECLARATION.fullmatch(sample.lines[0]))
+    rows, complete = _first_rows(sample, Dialect(delimiter), reading, 2 if declared else 1)
+    above = sample.lines[: rows[0].line - 1] if rows else sample.lines
+    layout = Layout(Dialect(delimiter), rows, complete, list(filter(is_comment, above)), sheet)
     if not rows:
-        return Layout(dialect, None, False, [], complete, [line for line in sample.lines if is_comment(line)])
+        return layout
+    if _take_commented_names(layout, reading):
+        return layout
 
-    n_titles = _count_titles(rows, delimiter, reading)
-    if n_titles:
-        lines = (
+    if n_titles := _count_titles(rows, delimiter, reading):
+        span = (
             f"line {rows[0].line}" if n_titles == 1 else f"lines {rows[0].line} to {rows[n_titles - 1].line}"
         )
-        reading.note(f"Skipped {lines} as a title.")
-        rows = rows[n_titles:]
-    first, rest = rows[0], rows[1:]
-    comments = [line for line in sample.lines[: first.line - 1] if is_comment(line)]
-    layout = Layout(dialect, None, False, rows, complete, comments)
-
-    commented = _commented_names(comments, layout, reading)
-    if commented and not (endpoint_columns(first.fields) and _is_header(first, rest, delimiter)):
-        reading.note("Took the column names from the comment above the rows.")
-        layout.names, layout.header = commented, reading.header is True
-    elif reading.header or (reading.header is None and _has_header(first, rest, delimiter, reading)):
+        reading.note(f"Skipped {span} as a title.")
+        layout.rows = rows[n_titles:]
+        layout.comments = list(filter(is_comment, sample.lines[: layout.rows[0].line - 1]))
+    first, *rest = layout.rows
+    if reading.header or (reading.header is None and _has_header(first, rest, delimiter, reading)):
         if reading.header is None:
             reading.note(f"Took line {first.line} as the header.")
         layout.header, layout.dropped = True, first
         layout.dialect = Dialect(delimiter, marks_are_labels=delimiter is not None)
-        layout.rows, layout.complete = _first_rows(sample, layout.dialect, reading, first.line)
-        layout.rows = layout.rows[1:]
+        rows, layout.complete = _first_rows(sample, layout.dialect, reading, first.line)
+        layout.rows = rows[1:]
         layout.names = ["", *first.fields] if _has_row_names(first, layout.rows, sample) else first.fields
-    elif reading.header is None and not all(map(is_number, first.fields[:2])):
-        _explain_no_header(first, rest, delimiter, reading)
     return layout
+
+
+def _take_commented_names(layout: Layout, reading: Reading) -> bool:
+    """Use the column names in the last comment, unless the table has a header of its own."""
+    names = _commented_names(layout, reading)
+    first, *rest = layout.rows
+    if names is None or [name.lower() for name in names] == [field.lower() for field in first.fields]:
+        return False
+    delimiter = layout.dialect.delimiter
+    if delimiter and endpoint_columns(first.fields) and _is_header(first, rest, delimiter):
+        return False
+    reading.note("Took the column names from the comment above the rows.")
+    layout.names, layout.header = names, reading.header is True
+    return True
 
 
 def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -> int:
@@ -236,11 +243,11 @@ def _has_row_names(header: Record, rows: list[Record], sample: Sample) -> bool:
     return counts_rows(first) and (len(rows) >= 5 or _kind(_column(rows, 1)) == "text")
 
 
-def _commented_names(comments: list[str], layout: Layout, reading: Reading) -> list[str] | None:
+def _commented_names(layout: Layout, reading: Reading) -> list[str] | None:
     """The column names in the last comment, as in "#node1<tab>node2" or "# FromNodeId ToNodeId"."""
-    if not comments or reading.header is False:
+    if not layout.comments:
         return None
-    text = comments[-1].lstrip().lstrip("#%")
+    text = layout.comments[-1].lstrip().lstrip("#%")
     for delimiter in (layout.dialect.delimiter, None):
         names = [name.strip().strip('"') for name in text.split(delimiter)]
         if len(names) == layout.width:
@@ -253,8 +260,14 @@ def _commented_names(comments: list[str], layout: Layout, reading: Reading) -> l
     return None
 
 
-def _explain_no_header(first: Record, rest: list[Record], delimiter: str | None, reading: Reading) -> None:
-    sentence = f"Took line {first.line} ({listed(first.fields[:2])}) as an edge, not a header."
+def explain_no_header(layout: Layout, reading: Reading) -> None:
+    """Say that a first row of text was kept as an edge, and warn where that is doubtful."""
+    if reading.header is not None or layout.names or not layout.rows:
+        return
+    (first, *rest), delimiter = layout.rows, layout.dialect.delimiter
+    if all(map(is_number, _filled(first)[:2])):
+        return
+    sentence = f"Took line {first.line} ({listed(_filled(first)[:2])}) as an edge, not a header."
     uses = Counter(field for row in rest for field in row.fields[:2])
     connected = sum(any(uses[field] > 1 for field in row.fields[:2]) for row in rest)
     alone = not _reappears(first.fields[:2], first, rest)

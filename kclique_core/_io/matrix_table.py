@@ -7,12 +7,12 @@ import pandas as pd
 
 from .adjacency import looks_like_adjacency, nonzero_entries
 from .columns import endpoint_columns, is_weight_name
-from .fields import MISSING, Rows, lines_from, numbers, table_rows
+from .fields import MISSING, Rows, numbers, table_rows
 from .labels import in_label_order, typed_labels
 from .layout import Layout, counts_rows, is_number
 from .reading import CUT_OFF, Edges, Reading, listed, shown
 from .source import Source
-from .text import blocks
+from .text import blocks_from
 
 
 def _is_entry(field: str) -> bool:
@@ -129,8 +129,6 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
         labels, headed = found[0], False
         if not layout.dropped:
             line = layout.rows[1].line
-            reading.notes[:] = [note for note in reading.notes if "not a header" not in note]
-            reading.warnings[:] = [note for note in reading.warnings if "not a header" not in note]
     skipped = int(labels is not None and not headed)  # the column of row labels
     n = len(_trimmed(layout.rows[0].fields)) if labels is None else len(labels)
     reading.check("vertices", n)
@@ -139,8 +137,7 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
     row_labels: list[str] = []
     sources, targets = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     n_rows = n_edges = 0
-    table = (rest for block in blocks(source, reading) if (rest := lines_from(block, line)).n_lines)
-    for rows in table_rows(table, layout.dialect, reading):
+    for rows in table_rows(blocks_from(line, source, reading), layout.dialect, reading):
         row, column = _entries(rows, n, skipped, layout, reading)
         sources.append(row + n_rows)
         targets.append(column)

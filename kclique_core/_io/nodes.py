@@ -87,17 +87,15 @@ class NodeGraph:
     def rename(self, node: Hashable, name: Any) -> None:
         self._names[node] = name
 
-    def add_edge(self, source: Hashable, target: Hashable) -> int:
-        """Add an edge and return its number."""
+    def add_edge(self, source: Hashable, target: Hashable, attributes: Mapping[Any, Any]) -> None:
         self._ends.extend((self._place(source), self._place(target)))
-        edge = len(self._ends) // 2 - 1
-        if edge >= self._reading.limits.edges:
-            self._reading.check("edges", edge + 1)
-        return edge
+        self._reading.check("edges", self.n_edges)
+        self.describe_last_edge(attributes)
 
-    def describe_edge(self, edge: int, attribute: Hashable, value: Any) -> None:
+    def describe_last_edge(self, attributes: Mapping[Any, Any]) -> None:
         if self._reading.min_weight is not None:
-            self._attributes.setdefault(attribute, {})[edge] = value
+            for name, value in attributes.items():
+                self._attributes.setdefault(name, {})[self.n_edges - 1] = value
 
     def finish(self, *, from_text: bool = True) -> Edges:
         reading = self._reading
@@ -107,7 +105,7 @@ class NodeGraph:
         ends = np.array(self._ends, np.int32).reshape(-1, 2)
         if reading.min_weight is not None and len(ends):
             examples = {name: next(iter(values.values())) for name, values in self._attributes.items()}
-            name = weight_attribute(examples or self.defaults, reading)
+            name = weight_attribute(self.defaults | examples, reading)
             values, default = self._attributes.get(name, {}), self.defaults.get(name)
             weights = [values.get(edge, default) for edge in range(len(ends))]
             ends = ends[reading.heavy(numeric_weights(weights, reading))]

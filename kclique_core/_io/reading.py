@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._engine.adjacency import MOST_VERTICES
 from .._errors import GraphFormatError, LimitError
 from .._monitor import Monitor
 
-MOST_VERTICES = 2**31 - 1  # vertex positions are int32
 CUT_OFF = "The file may have been cut off; download or export it again"
 
 _UNITS = {
@@ -34,7 +34,7 @@ class Limits:
     Attributes
     ----------
     vertices
-        Vertices, declared or met. At most 2,147,483,647.
+        Vertices, declared or met. At most 2,147,483,646.
     edges
         Edges, declared or met, before repeats are merged.
     line_length
@@ -132,7 +132,7 @@ class Reading:
         if amount > allowed:
             raise LimitError(
                 f"{self.name} has at least {amount:,} {_UNITS[limit]}, and the limit is {allowed:,}. If you "
-                f"trust it, raise it with limits=Limits({limit}=...) or --limit {limit}=..."
+                f"trust it, raise it with limits=Limits({limit}=...) or --limits {limit}=..."
             )
 
     def compare_count(self, declared: int, found: int, things: str = "edges") -> None:

@@ -10,9 +10,9 @@ import numpy as np
 
 from .collector import EdgeCollector
 from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
-from .fields import Rows, Splitter, flags, lines_from, numbers, regular_columns, rows_of
+from .fields import Rows, Splitter, flags, numbers, regular_columns, rows_of
 from .labels import in_label_order
-from .layout import Layout, counts_rows, find_layout, is_number
+from .layout import Layout, counts_rows, explain_no_header, find_layout, is_number
 from .matrix_table import is_matrix, read_matrix
 from .reading import CUT_OFF, Edges, Reading, shown
 from .sizes import (
@@ -23,14 +23,14 @@ from .sizes import (
     with_declared_vertices,
 )
 from .source import Source
-from .text import COMMENT_MARKS, Block, blocks, sample_lines
+from .text import COMMENT_MARKS, Block, blocks_from, sample_lines
 
 # What may follow the two ends of an edge in a row that is longer than the others.
 _NOT_A_NAME = r"^(?:$|[#%{]|[+-]?\.?[0-9][0-9.,eE+-]*$|(?i:nan?|inf)$)"
 
 
-def read_table(source: Source, reading: Reading) -> Edges:
-    layout = find_layout(sample_lines(source, reading), reading)
+def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edges:
+    layout = find_layout(sample_lines(source, reading), reading, sheet)
     declared = declared_in_comments(layout.comments, source.suffix, reading)
     if is_matrix(layout, reading):
         reading.format = reading.format or "matrix"
@@ -41,11 +41,12 @@ def read_table(source: Source, reading: Reading) -> Edges:
         reading.compare_count(declared.edges or 0, 0)
         return in_label_order([], [], [])
 
+    explain_no_header(layout, reading)
     reader = _EdgeReader(layout, reading)
     first = layout.rows[0] if layout.rows else None
     # A first row of integers waits until the others show whether it is a size line.
     waits = bool(first and reading.header is not False and not layout.dropped and size_numbers(first.fields))
-    reader.read(_blocks_from(first.line + waits if first else 1, source, reading))
+    reader.read(blocks_from(first.line + waits if first else 1, source, reading))
     collector = reader.collector
     if first and waits:
         is_edge = declared.edges == collector.rows + 1
@@ -71,15 +72,10 @@ def read_table(source: Source, reading: Reading) -> Edges:
 
 
 def table_format(layout: Layout) -> str:
-    return {None: "edgelist", "\t": "tsv" if layout.names else "edgelist"}.get(
-        layout.dialect.delimiter, "csv"
-    )
-
-
-def _blocks_from(line: int, source: Source, reading: Reading) -> Iterator[Block]:
-    for block in blocks(source, reading):
-        if (rest := lines_from(block, line)).n_lines:
-            yield rest
+    delimiter = layout.dialect.delimiter
+    if delimiter == "\t":
+        return "tsv" if layout.dropped else "edgelist"
+    return "csv" if delimiter else "edgelist"
 
 
 def _has_attributes(layout: Layout) -> bool:
@@ -176,7 +172,7 @@ class _EdgeReader:
                 else "Give it both or remove it, or choose other columns with columns=",
                 int(rows.lines[row]),
             )
-        if self._reading.columns is None:
+        if self._reading.columns is None and not self._layout.sheet:
             self._check_widths(rows)
         weights = None
         if self._weighs:
@@ -199,7 +195,7 @@ class _EdgeReader:
             odd = np.zeros(len(rows.lines), bool)
             odd[row[extra]] = True
             expected = f"the header has {self._header_width()}"
-        elif layout.dropped or delimiter == "\t" and not self._numeric_ids or self._attributes:
+        elif layout.dropped or (delimiter == "\t" and not self._numeric_ids) or self._attributes:
             return
         else:
             odd = rows.widths != self._narrowest

@@ -160,6 +160,20 @@ def _as_utf8(data: bytes, encoding: str | None, line: int, reading: Reading) -> 
     return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0].encode(), "cp1252"  # type: ignore[arg-type]
 
 
+def lines_from(block: Block, line: int) -> Block:
+    """The part of a block from `line` on."""
+    skipped = min(line - block.first_line, block.n_lines)
+    if skipped <= 0:
+        return block
+    return Block(line, block.n_lines - skipped, block.data.split(b"\n", skipped)[-1])
+
+
+def blocks_from(line: int, source: Source, reading: Reading) -> Iterator[Block]:
+    for block in blocks(source, reading):
+        if (rest := lines_from(block, line)).n_lines:
+            yield rest
+
+
 def numbered_lines(source: Source, reading: Reading) -> Iterator[tuple[int, str]]:
     for block in blocks(source, reading, 2**19):
         yield from enumerate(block.data.decode().split("\n")[:-1], block.first_line)

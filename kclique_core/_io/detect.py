@@ -1,0 +1,213 @@
+"""Tell a file's format from its content. The suffix only settles what the content leaves open."""
+
+from __future__ import annotations
+
+import re
+
+from .columns import endpoint_columns
+from .dimacs import PROBLEM_LINE
+from .kcg import MAGIC
+from .layout import has_relation_column
+from .ligra import TITLES
+from .metis import is_metis
+from .neighbours import sif_delimiter
+from .reading import CUT_OFF, Reading, shown
+from .source import Source
+from .text import SAMPLE_BYTES, is_comment, marked_encoding, rough_start, sample_lines
+
+_REPACK = "Unpack it, or repack it as gz, bz2, xz, zip or tar"
+_UNREADABLE = (
+    (
+        rb"\x80[\x02-\x05]",
+        "a pickle, and loading it could run code",
+        "Save the graph as an edge list or GraphML",
+    ),
+    (rb"\xd0\xcf\x11\xe0", "an old or encrypted Office file", "Save it as .xlsx or CSV"),
+    (rb"%PDF-", "a PDF document", "Export the table as CSV"),
+    (
+        rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18",
+        "a 7z, RAR, Zstandard or LZ4 archive",
+        _REPACK,
+    ),
+    (
+        rb"\x89HDF|MATLAB \d|ARROW1\0",
+        "an HDF5, MATLAB or Feather file",
+        "Read it in Python and pass the table to load",
+    ),
+    (rb"\{\\rtf", "rich text", "Save it as plain text"),
+)
+_FAILED_DOWNLOADS = (
+    (r"version https://git-lfs", "a Git LFS pointer", "Fetch the real file with 'git lfs pull'"),
+    (
+        r"/annex/objects/|(\.\./)*\.git/annex/",
+        "a git-annex pointer",
+        "Fetch the real file with 'git annex get'",
+    ),
+    (
+        r"(?is)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+(<!doctype html|<html(\s+[\w:-]+=|>\s*<\w+[^>\n]*>.*</)|<head>.*</)",
+        "an HTML page, such as a server's error page",
+        "Download the raw file, not the page about it",
+    ),
+    (
+        r"(?i)([45]\d\d:? )?(not found|forbidden|access denied|unauthorized|bad gateway|too many requests)\s*\Z"
+        r"|(<\?xml[^>]*>\s*)?<Error>\s*<",
+        "a server's error message",
+        "Download the file again",
+    ),
+)
+_XML_START = re.compile(
+    r"<\?xml|<!--|<!DOCTYPE|<(\w+:)?(graphml|gexf)(\s+[\w:.-]+\s*=|>\s*<(\w+:)?(graph|key|meta|desc)\b)"
+)
+_JSON_START = re.compile(
+    r'\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{\s*"|\[\s*["\d-][^\n]*,|\[\s*\n|\]\s*\Z)'
+)
+_GML_GAP = r"(?:\s++|#[^\n]*+)*+"
+_GML_START = re.compile(
+    rf'(?i){_GML_GAP}(?:[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++){_GML_GAP})*+graph{_GML_GAP}\[{_GML_GAP}'
+    r'(?:\]\s*\Z|[a-z_]\w*+\s*+["\[]|(?:directed|multigraph|id|hierarchic|version)\s+\d|[a-z_]\w*+\s+[-\d.]+\s[^\]]*\[)'
+)
+_DOCUMENTS = {".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".json": "json"}
+_NEVER_EMPTY = (
+    *_DOCUMENTS,
+    ".parquet",
+    ".xlsx",
+    ".npy",
+    ".npz",
+    ".kcg",
+    ".mtx",
+    ".net",
+    ".clq",
+    ".graph",
+    ".adj",
+)
+
+
+def choose_reader(source: Source, reading: Reading) -> str:
+    """The name of the reader for this file. Sets `reading.format` where the content tells it."""
+    if reading.format is None:
+        reading.format = _detect(source, reading)
+    elif reading.format in ("edgelist", "matrix"):  # these also say how to take a sheet or an array
+        return _binary_format(source, source.start(SAMPLE_BYTES), reading) or reading.format
+    return reading.format or "edgelist"
+
+
+def _detect(source: Source, reading: Reading) -> str | None:
+    """The name of the format, or None for a text table, whose reader tells its kinds apart."""
+    start = source.start(SAMPLE_BYTES)
+    if binary := _binary_format(source, start, reading):
+        return binary
+    text = rough_start(source).lstrip()
+    for pattern, what, remedy in _FAILED_DOWNLOADS:
+        if re.match(pattern, text):
+            raise reading.error(f"this is {what}, not a graph", remedy)
+    if not text and len(start) < SAMPLE_BYTES:
+        if source.suffix in _NEVER_EMPTY or (
+            not source.packed and source.suffix in (".gz", ".bz2", ".xz", ".zip")
+        ):
+            raise reading.error("the file is empty", CUT_OFF)
+        return None
+    if _XML_START.match(text):
+        root = re.search(
+            r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)|<!DOCTYPE[^\[>]*(\[.*?(\]|\Z))?", "", text)
+        )
+        if root is None:
+            return _DOCUMENTS.get(source.suffix, "graphml")
+        if root[1].lower() in ("graphml", "gexf"):
+            return root[1].lower()
+        remedy = CUT_OFF if root.end() == len(root.string) else "Export the graph as one of those"
+        raise reading.error(f"this is XML with the root {shown(root[1])}, not GraphML or GEXF", remedy)
+    if _JSON_START.match(text) or (source.suffix == ".json" and text.startswith(("{", "["))):
+        return "json"
+    if _GML_START.match(text) or (source.suffix == ".gml" and re.match(r'Creator\s+"|graph\s*(\[|\Z)', text)):
+        return "gml"
+    if re.match(r'(?i)(strict\s+)?(di)?graph\s+("[^"]*"|\w+)?\s*\{\s[^}]*(--|->)', text):
+        raise reading.error("this is a Graphviz file", "Export the graph as an edge list or GraphML")
+    if re.match(r"(?i)nodedef>|dl[\s,]+n\s*=", text):
+        raise reading.error("this is a GDF or UCINET DL file", "Export the graph as an edge list or GraphML")
+    return _line_format(source, reading)
+
+
+def _binary_format(source: Source, start: bytes, reading: Reading) -> str | None:
+    if start and MAGIC.startswith(start[:4]):
+        return "kcg"
+    if start.startswith(b"\x93NUMPY"):
+        return "npy"
+    if re.match(rb"PAR1(\x15|\Z)", start):
+        return "parquet"
+    if start.startswith(b"PK\x03\x04"):  # any other zip archive has been opened by now
+        name_length = int.from_bytes(start[26:28], "little")
+        return "npz" if start[30 : 30 + name_length].endswith(b".npy") else "excel"
+    for magic, what, remedy in _UNREADABLE:
+        if re.match(magic, start):
+            raise reading.error(f"this is {what}", remedy)
+    controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", start[:4096]))
+    if not marked_encoding(start) and (b"\0" in start or controls > 8 + len(start[:4096]) / 16):
+        raise reading.error("this is binary data in no known format", f"Check that it is a graph. {CUT_OFF}")
+    return None
+
+
+def _line_format(source: Source, reading: Reading) -> str | None:
+    sample, suffix = sample_lines(source, reading), source.suffix
+    lines = [line.strip() for line in sample.lines if line.strip()]
+    rows = [line for line in lines if not is_comment(line)]
+    if lines and re.match(r"(?i)%+\s*MatrixMarket", lines[0]):
+        return "mtx"
+    if not rows:
+        return None
+    if rows[0].split()[0] in TITLES and all(
+        word.isdigit() for row in rows[:3] for word in row.split()[row == rows[0] :]
+    ):
+        if len(rows[0].split()) != 2:
+            return "ligra"
+    if _is_pajek(rows, sample.complete):
+        return "pajek"
+    statements = [row for row in rows if not re.match(r"c(\s|$)", row)]
+    if PROBLEM_LINE.fullmatch(statements[0]) if statements else suffix in (".clq", ".col", ".dimacs"):
+        return "dimacs"
+    if (
+        statements
+        and all(re.fullmatch(r"e\s+\d+\s+\d+|p\s.*", row) for row in statements)
+        and len(statements) > 1
+    ):
+        return "dimacs"
+    if is_metis(sample, suffix in (".graph", ".metis", ".chaco")):
+        return "metis"
+    if suffix == ".adjlist" or _has_networkx_stamp(lines):
+        return "adjlist"
+    fields = [row.split(sif_delimiter(rows)) for row in rows[:2000]]
+    if suffix == ".sif":
+        listed_edges = 2 * sum(len(row) == 2 for row in fields) > len(fields)
+        return (
+            None
+            if listed_edges or endpoint_columns(fields[0]) or (max(map(len, fields)) == 1 and "," in rows[0])
+            else "sif"
+        )
+    ragged = len({len(row) for row in fields}) > 1
+    plain = not any("," in row or ";" in row for row in rows[:2000]) and suffix not in (".csv", ".tsv")
+    return (
+        "sif"
+        if ragged and plain and has_relation_column(fields) and not endpoint_columns(fields[0])
+        else None
+    )
+
+
+def _is_pajek(rows: list[str], complete: bool) -> bool:
+    if re.match(r"(?i)\*network\b", rows[0]):
+        return len(rows) > 1 and bool(re.match(r"(?i)\*vertices\s+\d", rows[1]))
+    if not re.fullmatch(r"(?i)\*vertices\s+\d+(\s+\d+)?(\s*%.*)?", rows[0]):
+        return False
+    if len(rows) == 1 or any(re.match(r"(?i)\*(edges|arcs|matrix)", row) for row in rows):
+        return True
+    # Without a section of edges in sight, only a numbered list of vertices tells it from an edge list.
+    numbered = all(row.split()[0] == str(number) for number, row in enumerate(rows[1:-1], 1))
+    return numbered and (not complete or '"' in rows[1] or len(rows[1].split()) > 3)
+
+
+def _has_networkx_stamp(lines: list[str]) -> bool:
+    """The three comments that `networkx.write_adjlist` starts with."""
+    return (
+        len(lines) > 2
+        and lines[0].startswith("#")
+        and lines[1].startswith("# GMT ")
+        and lines[2].startswith("#")
+    )

@@ -1,0 +1,162 @@
+"""`preview`: how the start of a file is understood, so that people can correct it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from .._errors import GraphFormatError, LimitError
+from .._results import Summarised
+from .binary import npy_array, open_parquet
+from .columns import Columns
+from .detect import choose_reader
+from .excel import sheet_as_text
+from .formats import TEXT_TABLES, format_name
+from .frames import array_frame, frame_columns, matrix_edges
+from .labels import is_integer
+from .layout import find_layout
+from .matrix_table import is_matrix
+from .reading import Limits, Reading, start_reading
+from .sizes import declared_in_comments
+from .source import Source, is_file, open_source
+from .table import table_columns, table_format
+from .text import rough_start, sample_lines
+
+_WIDEST_LINE = 200
+_MOST_COLUMNS = 200
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Preview(Summarised):
+    """The start of a file, as `load` would understand it.
+
+    Attributes
+    ----------
+    format
+        One of `FORMATS`, or None if it could not be told.
+    table
+        The first rows as text, under the header's names or else the positions. None where the format has no
+        columns to choose from.
+    header
+        Whether the first row is taken as a header.
+    columns
+        The positions of the source, the target and, if there is one, the weight. Empty if none were chosen.
+    text
+        The first lines of a text file.
+    problem
+        The message of the error that the start of the file causes, or None. A later line can still be faulty.
+    """
+
+    format: str | None = None
+    table: pd.DataFrame | None = None
+    header: bool = False
+    columns: tuple[int, ...] = ()
+    text: str = ""
+    problem: str | None = None
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "format": self.format,
+            "header": self.header,
+            "columns": self.columns,
+            "problem": self.problem,
+        }
+
+
+def preview(
+    source: Any,
+    *,
+    format: str | None = None,
+    columns: Sequence[Hashable] | None = None,
+    header: bool | None = None,
+    rows: int = 10,
+    limits: Limits | None = None,
+) -> Preview:
+    """Look at the start of a file, even one that `load` refuses.
+
+    Parameters
+    ----------
+    source
+        A path or an open file. An open file that can seek is left where it was.
+    format, columns, header, limits
+        As for `load`.
+    rows
+        How many rows and lines to show, up to a few hundred.
+
+    Returns
+    -------
+    Preview
+
+    Examples
+    --------
+    >>> import io
+    >>> preview(io.StringIO("score,to,from\\n0.5,a,b\\n")).columns
+    (2, 1, 0)
+    """
+    if not is_file(source):
+        raise TypeError(f"preview takes a path or an open file, not {type(source).__name__}")
+    if not is_integer(rows) or rows < 1:
+        raise ValueError(f"rows must be a positive integer, not {rows!r}")
+    reading = start_reading(format_name(format), columns, header, None, limits)
+    found: dict[str, Any] = {}
+    position = source.tell() if hasattr(source, "seekable") and source.seekable() else None
+    try:
+        with open_source(source, reading) as file:
+            _look(file, reading, rows, found)
+    except (GraphFormatError, LimitError) as error:
+        found["problem"] = str(error)
+    finally:
+        if position is not None:
+            source.seek(position)
+    return Preview(format=reading.format, **found)
+
+
+def _look(source: Source, reading: Reading, rows: int, found: dict[str, Any]) -> None:
+    """Fill in the fields of a preview, one by one, so that an error leaves those found before it."""
+    if "\0" not in (start := rough_start(source)):
+        found["text"] = "\n".join(line[:_WIDEST_LINE] for line in start.rstrip("\n").split("\n")[:rows])
+    reader = choose_reader(source, reading)
+    if reader in ("parquet", "npy"):
+        frame = (
+            open_parquet(source, reading)[1]
+            if reader == "parquet"
+            else array_frame(npy_array(source, reading), reading)
+        )
+        found.update(table=frame.iloc[:rows, :_MOST_COLUMNS].astype("str").fillna(""))
+        if matrix_edges(frame, reading) is None:
+            found["columns"] = _positions(frame_columns(frame, reading))
+        else:
+            found["table"] = None
+    elif reader == "excel":
+        _look_at_table(sheet_as_text(source, reading, 2000)[0], reading, rows, found, sheet=True)
+    elif reader in TEXT_TABLES:
+        _look_at_table(source, reading, rows, found, sheet=False)
+
+
+def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str, Any], sheet: bool) -> None:
+    sample = sample_lines(source, reading)
+    layout = find_layout(sample, reading, sheet)
+    chosen, shown_rows = reading.format, [row.fields for row in layout.rows[:rows]]
+    names: list[Hashable] = list(layout.names or ())
+    width = min(max([len(names), *map(len, shown_rows)]), _MOST_COLUMNS)
+    cells = [(row + [""] * width)[:width] for row in shown_rows]
+    found.update(
+        table=pd.DataFrame(cells, columns=[*names, *range(len(names), width)][:width], dtype="str"),
+        header=layout.header,
+    )
+    if not sheet:
+        found["text"] = "\n".join(line[:_WIDEST_LINE] for line in sample.lines[:rows])
+    reading.format = chosen or table_format(layout)
+    declared_in_comments(layout.comments, source.suffix, reading)
+    # The format that was guessed must not count as one that was asked for.
+    if is_matrix(layout, replace(reading, format=chosen)):
+        reading.format, found["table"] = chosen or "matrix", None
+    elif layout.rows:
+        found["columns"] = _positions(table_columns(layout, reading))
+
+
+def _positions(columns: Columns) -> tuple[int, ...]:
+    return tuple(place for place in columns if place is not None)
