@@ -26,7 +26,11 @@ class Graph(Summarised):
     """A simple undirected graph that never changes. Make one with `load`."""
 
     def __init__(
-        self, adjacency: Adjacency, labels: pd.Index, report: Report, verify: Callable[[], object] | None = None
+        self,
+        adjacency: Adjacency,
+        labels: pd.Index,
+        report: Report,
+        verify: Callable[[], object] | None = None,
     ) -> None:
         self._lists = adjacency
         self._labels = labels

@@ -23,7 +23,8 @@ class OutOfTime(Exception):
 
 def _watched_stream() -> TextIO | None:
     """Where a person would see a message: in a notebook, or on a terminal."""
-    if "ipykernel" in sys.modules:
+    ipython = sys.modules.get("IPython")
+    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
         return sys.stdout
     return sys.stderr if sys.stderr is not None and sys.stderr.isatty() else None
 
@@ -74,9 +75,7 @@ class _Reporter:
 class Monitor:
     """Use as a context manager around a call, and call `update` several times a second."""
 
-    def __init__(
-        self, progress: Progress = False, cancel: threading.Event | None = None, title: str = ""
-    ) -> None:
+    def __init__(self, progress: Progress = False, cancel: threading.Event | None = None, title: str = "") -> None:
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(f"progress must be True, False or a callable of one fraction, not {progress!r}")
         if cancel is not None and not hasattr(cancel, "is_set"):

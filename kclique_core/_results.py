@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 if TYPE_CHECKING:
+    from ._engine.adjacency import Adjacency
     from ._engine.oriented import Oriented
 
 _LABELS_SHOWN = 12
@@ -56,6 +57,7 @@ class Orientation(Summarised):
     max_out_degree: int
     n_rounds: int
     _rank: pd.Series
+    _graph: Adjacency
     _oriented: Oriented
 
     @property

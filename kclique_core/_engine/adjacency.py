@@ -57,6 +57,17 @@ class Adjacency:
         found = np.empty(self.max_degree, np.int32)
         return found[: _copy_list(self.reader(), vertex, found)]
 
+    def count_inside(self, vertices: np.ndarray) -> int:
+        """The number of entries that have both ends among some distinct vertices."""
+        inside = np.zeros(self.n, np.uint8)
+        inside[vertices] = 1
+        return _count_inside(self.reader(), np.ascontiguousarray(vertices, np.int32), len(vertices), inside)
+
+    def same_as(self, other: Adjacency) -> bool:
+        if self.compressed != other.compressed:
+            return self.compress().same_as(other.compress())
+        return self is other or (np.array_equal(self.offsets, other.offsets) and np.array_equal(self.data, other.data))
+
     def edges(self) -> tuple[I32, I32]:
         """Every entry as (vertex, neighbour), in the order of the lists."""
         return np.repeat(np.arange(self.n, dtype=np.int32), self.degrees()), self.expand().data
@@ -190,6 +201,16 @@ def _copy_list(reader: Reader, vertex: int, found: I32) -> int:
     for at in range(degree):
         found[at] = neighbours[at]
     return degree
+
+
+@entry
+def _count_inside(reader: Reader, vertices: I32, count: int, inside: U8) -> int:
+    total = 0
+    for index in range(count):
+        neighbours, degree = read_list(reader, vertices[index])
+        for at in range(degree):
+            total += inside[neighbours[at]]
+    return total
 
 
 @entry

@@ -149,6 +149,11 @@ def atomic_swap(builder: Any, array: Any, index: Any, value: Any) -> Any:
     return _atomic(builder, "xchg", array, index, value)
 
 
+@instruction(_INT, Pointer, _INT, _INT)
+def atomic_max(builder: Any, array: Any, index: Any, value: Any) -> Any:
+    return _atomic(builder, "max", array, index, value)
+
+
 @instruction(_INT, Pointer, _INT)
 def atomic_load(builder: Any, array: Any, index: Any) -> Any:
     """Read an int64 that another thread writes; never lifted out of a loop."""
@@ -174,3 +179,15 @@ def scramble(builder: Any, word: Any) -> Any:
     for places, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         word = builder.mul(builder.xor(word, builder.lshr(word, WORD(places))), WORD(factor))
     return word
+
+
+@instruction(_INT, _INT)
+def words_for(builder: Any, size: Any) -> Any:
+    """The words in a set of up to `size` members."""
+    return builder.lshr(builder.add(size, WORD(63)), WORD(6))
+
+
+@instruction(_INT, _INT)
+def stride(builder: Any, words: Any) -> Any:
+    """The room for one word of every row of a bit matrix, and for a vector read past the last row."""
+    return builder.add(builder.shl(words, WORD(6)), WORD(8))

@@ -1,0 +1,207 @@
+"""Exact counts: in total, per vertex, per edge and for every k."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._engine.cluster import run_searches
+from .._engine.exact import count_total, count_vertices, exact_sum
+from .._engine.pool import Team
+from .._engine.spectrum import count_sizes
+from .._engine.tasks import Plan
+from .._engine.wide_counting import count_edges
+from .._monitor import Progress
+from .._results import Orientation
+from .checks import whole_number
+from .columns import count_series
+from .options import Options
+
+
+def count(
+    graph: Any,
+    k: int,
+    *,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+    client: Any = None,
+) -> int:
+    """The exact number of k-cliques: sets of k vertices that are all adjacent to each other.
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `load` takes.
+    k
+        At least 1. k = 1 counts the vertices, 2 the edges and 3 the triangles.
+    orientation
+        ``"auto"``, a name that `orient` takes, or an `Orientation` to reuse.
+    parallelism
+        ``"auto"``, ``"node"`` for a task per vertex, or ``"edge"`` for a task per oriented edge.
+    method
+        ``"auto"``, ``"enumerate"`` for the paper's recursion, or ``"pivot"``, which counts whole families of
+        cliques at once.
+    threads
+        By default, the CPUs that this process may use. These four keywords never change the result.
+    progress
+        By default a bar after a second, in a terminal or a notebook; False for none; or a callable that is
+        given the fraction done.
+    cancel
+        Setting this event raises `Cancelled`.
+    client
+        A ``dask.distributed.Client`` whose workers do the search.
+
+    References
+    ----------
+    Shi, Dhulipala and Shun, "Parallel Clique Counting and Peeling Algorithms", SIAM, 2021.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> kc.count(kc.datasets.load("karate"), 4)
+    11
+    """
+    k = whole_number("k", k, 1)
+    options = Options(orientation, parallelism, method, threads, progress, cancel, client)
+    graph = options.load(graph)
+    with options.team(f"Counting {k}-cliques") as team:
+        if k <= 2:
+            return graph.n if k == 1 else graph._adjacency.n_entries // 2
+        plan, team = options.plan(graph._adjacency, k, team)
+        if plan is None:
+            return 0
+        return sum(part for _, part in run_searches([partial(count_total, k)], plan, team, client))
+
+
+def count_per_vertex(
+    graph: Any,
+    k: int,
+    *,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+    client: Any = None,
+) -> pd.Series:
+    """The number of k-cliques through each vertex, by label, zeros included. See `count` for the keywords.
+
+    The Series is int64 where its sum fits, and holds Python integers otherwise.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> kc.count_per_vertex(kc.datasets.load("karate"), 3).nlargest(2).to_dict()
+    {0: 18, 33: 15}
+    """
+    k = whole_number("k", k, 1)
+    options = Options(orientation, parallelism, method, threads, progress, cancel, client)
+    graph = options.load(graph)
+    with options.team(f"Counting {k}-cliques") as team:
+        if k <= 2:
+            counts = np.ones(graph.n, np.int64) if k == 1 else graph._adjacency.degrees(team)
+        else:
+            plan, team = options.plan(graph._adjacency, k, team)
+            counts = np.zeros(graph.n, np.int64) if plan is None else vertex_counts(plan, k, team, client)
+        return count_series(counts, graph.labels, "cliques")
+
+
+def _nonzero_counts(k: int, plan: Plan, team: Team) -> tuple[np.ndarray, np.ndarray]:
+    counts = count_vertices(k, plan, team)
+    vertices = np.flatnonzero(counts)
+    return vertices, counts[vertices]
+
+
+def vertex_counts(plan: Plan, k: int, team: Team, client: Any) -> np.ndarray:
+    """`count_vertices`, here or on a cluster."""
+    if client is None:
+        return count_vertices(k, plan, team)
+    counts, ends = np.zeros(plan.n, np.int64), 0
+    for _, (vertices, part) in run_searches([partial(_nonzero_counts, k)], plan, team, client):
+        ends += exact_sum(part)
+        if ends // k >= 2**63 - 1:
+            counts = counts.astype(object, copy=False)
+        counts[vertices] += part.astype(counts.dtype)
+    return counts
+
+
+def count_per_edge(
+    graph: Any,
+    k: int,
+    *,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> pd.DataFrame:
+    """The number of k-cliques on each edge: ``source``, ``target`` and ``cliques``, in the order of ``edges()``.
+
+    See `count` for the keywords. No edge is in a 1-clique.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> kc.count_per_edge([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")], 3)["cliques"].tolist()
+    [1, 1, 1, 0]
+    """
+    k = whole_number("k", k, 1)
+    options = Options(orientation, parallelism, method, threads, progress, cancel)
+    graph = options.load(graph)
+    with options.team(f"Counting {k}-cliques") as team:
+        counts = np.full(graph.m, k == 2, np.int64)
+        plan, team = options.plan(graph._adjacency, k, team) if k > 2 else (None, team)
+        if plan is not None:
+            plan = replace(plan, graph=plan.graph.without_hubs())
+            tails, heads = plan.graph.out.edges()
+            in_order = np.argsort(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
+            counts = count_edges(plan, k, team)[in_order]
+        sources, targets = (pd.Series(graph.labels.take(ends), copy=False) for ends in graph._edge_ends())
+        cliques = count_series(counts, pd.RangeIndex(graph.m), None)
+        return pd.DataFrame({"source": sources, "target": targets, "cliques": cliques})
+
+
+def spectrum(
+    graph: Any,
+    max_k: int | None = None,
+    *,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+    client: Any = None,
+) -> pd.Series:
+    """The number of k-cliques for every k, from 1 to the largest clique or to `max_k`, in one pass.
+
+    A `max_k` also shortens the search. See `count` for the keywords.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> kc.spectrum(kc.datasets.load("karate")).to_dict()
+    {1: 34, 2: 78, 3: 45, 4: 11, 5: 2}
+    """
+    most = None if max_k is None else whole_number("max_k", max_k, 1)
+    options = Options(orientation, parallelism, method, threads, progress, cancel, client)
+    graph = options.load(graph)
+    with options.team("Counting cliques") as team:
+        counts = np.array([graph.n, graph.m][:most], object)
+        plan, team = options.plan(graph._adjacency, None, team)
+        if plan is not None and (most := min(most or graph.n, plan.clique_bound)) >= 3:
+            shares = run_searches([partial(count_sizes, 3, most)], plan, team, client)
+            counts = np.append(counts, sum(np.array(part, object) for _, part in shares))
+        counts = counts[counts > 0]
+        return count_series(counts, pd.RangeIndex(1, len(counts) + 1, name="k"), "cliques")

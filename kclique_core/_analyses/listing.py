@@ -1,0 +1,204 @@
+"""The cliques themselves: all of one size, the maximal ones, and a largest one."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Generator, Hashable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._engine.adjacency import Adjacency
+from .._engine.branch_and_bound import find_largest_clique
+from .._engine.listing import stream_cliques, stream_maximal
+from .._engine.pool import Team
+from .._graph import Graph
+from .._monitor import Progress
+from .._results import Orientation
+from .checks import whole_number
+from .options import Options
+
+_TUPLES_AT_ONCE = 1 << 12
+
+
+def clique_batches(
+    graph: Any,
+    k: int,
+    *,
+    limit: int | None = None,
+    containing: Iterable[Hashable] | None = None,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> Iterator[np.ndarray]:
+    """The k-cliques as (rows, k) arrays of labels: `cliques` without a Python object per clique.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> sum(len(batch) for batch in kc.clique_batches(kc.datasets.load("karate"), 3))
+    45
+    """
+    k, limit = whole_number("k", k, 1), None if limit is None else whole_number("limit", limit, 0)
+    options = Options(orientation, parallelism, method, threads, progress, cancel)
+    graph = options.load(graph)
+    fixed = graph._positions([] if containing is None else containing)
+
+    def batches(left: int | None) -> Iterator[np.ndarray]:
+        labels = graph.labels.to_numpy()
+        with options.team(f"Listing {k}-cliques") as team:
+            for batch in _numbered_cliques(graph._adjacency, k, fixed, options, team) if left != 0 else ():
+                yield labels.take(batch[:left])
+                if left is not None and (left := left - len(batch)) <= 0:
+                    return
+
+    return batches(limit)
+
+
+def _numbered_cliques(
+    graph: Adjacency, k: int, fixed: np.ndarray, options: Options, team: Team
+) -> Iterator[np.ndarray]:
+    if len(fixed) == 0:
+        if k == 1 and graph.n:
+            yield np.arange(graph.n)[:, None]
+        elif k > 1:
+            plan, team = options.plan(graph, k, team)
+            yield from () if plan is None else stream_cliques(graph, plan, k, team)
+    elif len(fixed) <= k and graph.count_inside(fixed) == len(fixed) * (len(fixed) - 1):
+        if len(fixed) == k:
+            yield fixed[None, :]
+            return
+        common = graph.neighbours(fixed[0])
+        for vertex in fixed[1:]:
+            common = np.intersect1d(common, graph.neighbours(vertex), assume_unique=True)
+        around, options = graph.induced(common, team.part(0, 0)), replace(options, orientation="auto")
+        for batch in _numbered_cliques(around, k - len(fixed), fixed[:0], options, team):
+            # Completed rows are longer, so a batch is cut to keep its size.
+            for part in np.array_split(batch, min(len(batch), k // batch.shape[1])):
+                yield np.sort(np.hstack([common[part], np.tile(fixed, (len(part), 1))]), axis=1)
+
+
+def cliques(
+    graph: Any,
+    k: int,
+    *,
+    limit: int | None = None,
+    containing: Iterable[Hashable] | None = None,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> Iterator[tuple[Any, ...]]:
+    """The k-cliques, lazily and in flat memory, each as a tuple of labels in the graph's order.
+
+    The order of the cliques depends on the keywords of `count`, and in a long listing on several threads also
+    on chance.
+
+    Parameters
+    ----------
+    limit
+        Stop after this many.
+    containing
+        A list or set of labels that must all be in the clique.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> sorted(kc.cliques(kc.datasets.load("karate"), 5, containing=[0, 1]))
+    [(0, 1, 2, 3, 7), (0, 1, 2, 3, 13)]
+    """
+    batches = clique_batches(
+        graph,
+        k,
+        limit=limit,
+        containing=containing,
+        orientation=orientation,
+        parallelism=parallelism,
+        method=method,
+        threads=threads,
+        progress=progress,
+        cancel=cancel,
+    )
+    return (
+        clique
+        for batch in batches
+        for first in range(0, len(batch), _TUPLES_AT_ONCE)
+        for clique in zip(*batch[first : first + _TUPLES_AT_ONCE].T.tolist(), strict=True)
+    )
+
+
+def maximal_cliques(
+    graph: Any,
+    *,
+    min_size: int = 1,
+    limit: int | None = None,
+    orientation: str | Orientation = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> Iterator[tuple[Any, ...]]:
+    """The cliques of at least `min_size` vertices that no further vertex extends, lazily, as tuples of labels.
+
+    These are not the k-cliques: five mutual friends are one maximal clique, and ten 3-cliques. An isolated
+    vertex is a maximal clique. `limit` and the order are as in `cliques`.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> sorted(kc.maximal_cliques([(1, 2), (2, 3), (3, 1), (3, 4)]))
+    [(1, 2, 3), (3, 4)]
+    """
+    least, limit = (
+        whole_number("min_size", min_size, 1),
+        None if limit is None else whole_number("limit", limit, 0),
+    )
+    options = Options(orientation, "node", "pivot", threads, progress, cancel)
+    return _limited(_maximal(options.load(graph), least, options), limit)
+
+
+def _limited(found: Generator[tuple[Any, ...], None, None], limit: int | None) -> Iterator[tuple[Any, ...]]:
+    with closing(found):
+        yield from itertools.islice(found, limit if limit is None else min(limit, 2**62))
+
+
+def _maximal(graph: Graph, least: int, options: Options) -> Generator[tuple[Any, ...], None, None]:
+    labels = graph.labels.to_numpy()
+    with options.team("Listing maximal cliques") as team:
+        plan, team = options.plan(graph._adjacency, None, team)
+        if plan is None:
+            return
+        for records in stream_maximal(graph._adjacency, replace(plan, graph=plan.graph.without_hubs()), least, team):
+            sizes, names, at = memoryview(records), labels.take(records, mode="clip").tolist(), 0
+            while at < len(names):
+                end = at + 1 + sizes[at]
+                yield tuple(names[at + 1 : end])
+                at = end
+
+
+def largest_clique(
+    graph: Any,
+    *,
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> tuple[Any, ...]:
+    """The labels of a largest clique, by branch and bound. Among several, it is always the same one.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> len(kc.largest_clique(kc.datasets.load("karate")))
+    5
+    """
+    options = Options(threads=threads, progress=progress, cancel=cancel)
+    graph = options.load(graph)
+    with options.team("Finding a largest clique") as team:
+        return tuple(graph.labels[find_largest_clique(graph._adjacency, team)].tolist()) if graph.n else ()
