@@ -1,0 +1,25 @@
+# conda env create -f environment.yml && conda activate kclique && kclique-lab
+name: kclique
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - anywidget>=0.11
+  - defusedxml>=0.7
+  - ipykernel>=7
+  - ipywidgets>=8.1
+  - jupyterlab>=4.4
+  - networkx>=3.4
+  - numba>=0.68
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=3.0
+  - plotly>=7.2
+  - pooch>=1.8
+  - psutil>=5.9
+  - pyarrow>=18
+  - scipy>=1.14
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .
