@@ -1,0 +1,1 @@
+"""Side-by-side measurements of kclique and its peers. Run `python -m benchmarks --help`."""

@@ -1,0 +1,130 @@
+"""Run the chosen suites, saving each cell as it finishes, and write the report."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import pooch
+
+import kclique_core as kc
+
+from . import results
+from .bench import Bench, Cell, Suite
+from .race import Rules
+from .suites import SUITES
+from .tables import ABSENT
+
+_STAND_IN = Cell("planted", 4)  # for a suite none of whose graphs is there
+
+
+def _cell_filter(text: str) -> tuple[str, int | None]:
+    graph, _, k = text.partition(":")
+    return graph, int(k) if k else None
+
+
+def _folder(text: str) -> Path:
+    if not Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"{text} is not a folder")
+    return Path(text).resolve()
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
+    add("--skip", nargs="+", default=[], metavar="SUITE", help="suites to leave out")
+    add(
+        "--graphs", type=_folder, default=os.environ.get("KCLIQUE_DATA") or None, help="default: KCLIQUE_DATA"
+    )
+    add("--peers", type=_folder, help="holds the peers' checkouts, and their executables in bin/")
+    add("--cell", type=_cell_filter, action="append", metavar="GRAPH[:K]", help="only this; may be repeated")
+    add("--ours-only", action="store_true", help="run no peer")
+    add("--threads", type=int, default=2, help="default: %(default)s")
+    add("--repeats", type=int, default=3, help="default: %(default)s")
+    add("--cap", type=float, default=8, help="seconds after which a peer is stopped; default: %(default)s")
+    add("--patience", type=float, default=1.25, help="or this times the fastest peer's; default: %(default)s")
+    add("--out", type=Path, help="default: build/bench, with -ours or -toy appended for such runs")
+    add("--cache", type=Path, default=pooch.os_cache("kclique") / "bench", help="for converted graphs")
+    add("--toy", action="store_true", help="tiny generated graphs, to see that everything runs")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--prepare", action="store_true", help="only write the large input files")
+    mode.add_argument("--report", action="store_true", help="only rewrite the report from the saved results")
+    arguments = parser.parse_args(argv)
+    if unknown := {*arguments.suites, *arguments.skip} - SUITES.keys():
+        parser.error(f"unknown suite {', '.join(sorted(unknown))}; choose from {', '.join(SUITES)}")
+    if min(arguments.threads, arguments.repeats, arguments.patience) < 1 or arguments.cap <= 0:
+        parser.error("--threads, --repeats and --patience must be at least 1, and --cap above 0")
+    return arguments
+
+
+def _chosen_cells(bench: Bench, suite: Suite, filters: list[tuple[str, int | None]] | None) -> list[Cell]:
+    def available(cells: Sequence[Cell]) -> list[Cell]:
+        return [cell for cell in cells if cell.graph in kc.datasets.names() or bench.has_graph(cell.graph)]
+
+    if suite.cells[0].graph in kc.datasets.names():
+        return list(suite.cells)
+    if bench.toy:
+        return [_STAND_IN]
+    if not filters:
+        return available(suite.cells) or [_STAND_IN]
+    wanted = []
+    for graph, k in filters:
+        wanted += [cell for cell in suite.cells if cell.graph == graph] if k is None else [Cell(graph, k)]
+    return [cell for cell in wanted if bench.has_graph(cell.graph)]
+
+
+def _run_suite(bench: Bench, name: str, arguments: argparse.Namespace, out: Path) -> list[str]:
+    """Measure and save the suite's cells, and return what failed."""
+    suite, started, failures = SUITES[name], time.monotonic(), []
+    bench.missing.clear()
+    setup = results.describe_setup(bench)
+    cells = _chosen_cells(bench, suite, arguments.cell)
+    if arguments.prepare:
+        for cell in cells if suite.prepare else ():
+            print(f"{name}: {suite.prepare and suite.prepare(bench, cell)}", flush=True)
+        return []
+    results.save(out, name, None, bench, setup)
+    for cell in cells:
+        record = suite.measure(bench, cell)
+        results.save(out, name, record, bench, setup)
+        failures += results.failures(record)
+        shown = [f"{key} {text}" for key, text in suite.row(record).items() if text != ABSENT]
+        print(f"{name} {cell}: {'; '.join(shown)}", flush=True)
+    if bench.missing:
+        print(f"{name} is missing {'; '.join(sorted(bench.missing))}")
+    print(f"{name} took {time.monotonic() - started:.0f} s", flush=True)
+    return failures
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parse(argv)
+    out = arguments.out or Path("build/bench" + "-ours" * arguments.ours_only + "-toy" * arguments.toy)
+    bench = Bench(
+        arguments.graphs,
+        arguments.peers,
+        arguments.cache.resolve(),
+        arguments.threads,
+        Rules(arguments.repeats, arguments.cap, arguments.patience),
+        arguments.ours_only,
+        arguments.toy,
+    )
+    failures = []
+    try:
+        for name in [] if arguments.report else arguments.suites or SUITES:
+            if name not in arguments.skip:
+                failures += _run_suite(bench, name, arguments, out)
+    finally:
+        if not arguments.prepare:
+            print(f"Wrote {results.write_report(out)}")
+    for failure in failures:
+        print(f"Failed: {failure}", file=sys.stderr)
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,104 @@
+"""Generated graphs, and the files from which the peers read a graph."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+import kclique_core as kc
+
+
+def _uniform(random: np.random.Generator, n: int, draws: int) -> np.ndarray:
+    return random.integers(n, size=(draws, 2))
+
+
+def _dense(random: np.random.Generator, n: int, probability: float) -> np.ndarray:
+    return np.argwhere(np.triu(random.random((n, n)) < probability, 1))
+
+
+def _power_law(random: np.random.Generator, scale: float) -> np.ndarray:
+    weights = np.arange(1, int(200_000 * scale) + 1) ** -0.75
+    return random.choice(len(weights), size=(int(1_000_000 * scale), 2), p=weights / weights.sum())
+
+
+def _planted(random: np.random.Generator, scale: float) -> np.ndarray:
+    n = int(100_000 * scale)
+    sizes = random.integers(8, 20 + int(60 * scale), size=3 + int(100 * scale))
+    groups = [random.choice(n, size, replace=False)[_dense(random, size, 0.95)] for size in sizes]
+    return np.concatenate([_uniform(random, n, 5 * n), *groups])
+
+
+FAMILIES: dict[str, Callable[[np.random.Generator, float], np.ndarray]] = {
+    "power-law": _power_law,
+    "random": lambda random, scale: _uniform(random, int(10_000 * scale**0.5), int(1_000_000 * scale)),
+    "planted": _planted,
+    "dense": lambda random, scale: _dense(random, int(600 * scale**0.5), 0.5),
+}
+
+
+def generate(family: str, scale: float) -> kc.Graph:
+    """A seeded graph of one of the `FAMILIES`, with up to a million edges times `scale`."""
+    return kc.load(FAMILIES[family](np.random.default_rng(0), scale))
+
+
+def positions(graph: kc.Graph) -> np.ndarray:
+    """The edges, between vertices numbered from 0 without gaps."""
+    return graph.labels.get_indexer(graph.edges().ravel()).reshape(-1, 2)
+
+
+def copies(graph: kc.Graph, number: int) -> Iterator[np.ndarray]:
+    """The edges of disjoint copies of the graph."""
+    edges = positions(graph)
+    return (edges + copy * graph.n for copy in range(number))
+
+
+def tensor_product(left: kc.Graph, right: kc.Graph) -> Iterator[np.ndarray]:
+    """The 2·m₁·m₂ edges of the product, in which (u, a) is the vertex u·n₂ + a."""
+    edges = positions(left) * right.n
+    for pair in positions(right):
+        yield edges + pair
+        yield edges + pair[::-1]
+
+
+@contextlib.contextmanager
+def _whole_or_absent(path: Path) -> Iterator[BinaryIO]:
+    partial = path.with_name(path.name + ".partial")
+    try:
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_rows(path: Path, blocks: Iterable[np.ndarray], header: str = "") -> None:
+    """Write two-dimensional arrays of integers as text."""
+    options = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ", batch_size=1 << 16)
+    with _whole_or_absent(path) as file:
+        file.write(header.encode())
+        for block in blocks:
+            columns = {str(place): np.ascontiguousarray(column) for place, column in enumerate(block.T)}
+            pyarrow.csv.write_csv(pa.table(columns), file, options)
+
+
+def write_for_peers(graph: kc.Graph, path: Path) -> None:
+    """By suffix: an edge list (.el), one below a line `n m` (.nm), or GBBS's text (.adj) or binary (.bin)."""
+    if path.suffix in (".el", ".nm"):
+        write_rows(path, [positions(graph)], f"{graph.n} {graph.m}\n" if path.suffix == ".nm" else "")
+        return
+    matrix = graph.to_scipy().tocsr()
+    matrix.sort_indices()
+    if path.suffix == ".adj":
+        header = f"AdjacencyGraph\n{graph.n}\n{matrix.nnz}\n"
+        write_rows(path, [matrix.indptr[:-1, None], matrix.indices[:, None]], header)
+        return
+    with _whole_or_absent(path) as file:
+        np.array([graph.n, matrix.nnz, 8 * (graph.n + 4) + 4 * matrix.nnz], np.int64).tofile(file)
+        matrix.indptr.astype(np.int64, copy=False).tofile(file)
+        matrix.indices.astype(np.int32, copy=False).tofile(file)

@@ -1,0 +1,112 @@
+"""The Python peers, called as their users would, each run in a forked process that can be stopped."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import importlib.util
+import multiprocessing
+from collections.abc import Callable, Sequence
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple
+
+import scipy.sparse
+
+import kclique_core as kc
+
+from .bench import Bench, Cell
+from .graphs import positions
+from .race import Entrant, Run, RunFailed, timed
+
+
+class Library(NamedTuple):
+    """`convert(module, graph)` is off the clock, and `counter(module, graph, k, threads)` on it."""
+
+    module: str
+    convert: Callable[[Any, kc.Graph], Any]
+    counter: Callable[[Any, Any, int, int], int]
+
+
+def _pivoterpy_count(pivoterpy: Any, graph: Any, k: int, threads: int) -> int:
+    counts = pivoterpy.pivoter(graph, procs=threads, min_k=k, max_k=k).global_counts
+    return counts[k] if k < len(counts) else 0
+
+
+def _sknetwork_matrix(_: Any, graph: kc.Graph) -> Any:
+    matrix = graph.to_scipy()
+    return scipy.sparse.csr_matrix(
+        (matrix.data, matrix.indices.astype("int32"), matrix.indptr.astype("int32")), matrix.shape
+    )
+
+
+def _sknetwork_count(topology: Any, matrix: Any, k: int, threads: int) -> int:
+    return topology.count_triangles(matrix, threads > 1) if k == 3 else topology.count_cliques(matrix, k)
+
+
+def _networkx_count(networkx: Any, graph: Any, k: int, _: int) -> int:
+    if k == 3:
+        return sum(networkx.triangles(graph).values()) // 3
+    count = 0
+    for clique in networkx.enumerate_all_cliques(graph):  # in order of size
+        if len(clique) > k:
+            break
+        count += len(clique) == k
+    return count
+
+
+LIBRARIES = {
+    "scikit-network": Library("sknetwork.topology", _sknetwork_matrix, _sknetwork_count),
+    "pivoterpy": Library(
+        "pivoterpy",
+        lambda pivoterpy, graph: pivoterpy.from_edge_list(list(map(tuple, positions(graph).tolist()))),
+        _pivoterpy_count,
+    ),
+    "igraph": Library(
+        "igraph",
+        lambda igraph, graph: igraph.Graph(graph.n, positions(graph)),
+        lambda _, graph, k, __: len(graph.cliques(k, k)),
+    ),
+    "networkx": Library("networkx", lambda _, graph: graph.to_networkx(), _networkx_count),
+}
+
+
+def counters(bench: Bench, cell: Cell, names: Sequence[str] = tuple(LIBRARIES)) -> list[Entrant]:
+    """An entrant for each of these libraries that is installed."""
+    if bench.ours_only:
+        return []
+    installed = [name for name in names if importlib.util.find_spec(LIBRARIES[name].module.split(".")[0])]
+    bench.missing.update(f"the Python package {name}" for name in names if name not in installed)
+    return [_entrant(bench, cell, name) for name in installed]
+
+
+def _entrant(bench: Bench, cell: Cell, name: str) -> Entrant:
+    library = LIBRARIES[name]
+
+    def run(cap: float) -> Run:
+        module = importlib.import_module(library.module)
+        graph = bench.graph(cell.graph)
+        converted = bench.held(cell.graph, name, lambda: library.convert(module, graph))
+        return _forked(lambda: library.counter(module, converted, cell.k, bench.threads), cap)
+
+    return Entrant(name, run)
+
+
+def _forked(count: Callable[[], int], cap: float) -> Run:
+    def child(pipe: Connection) -> None:
+        gc.freeze()
+        pipe.send("started")
+        pipe.send(timed(count, lambda result: {"count": int(result)}))
+
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=child, args=(sender,))
+    process.start()
+    sender.close()
+    try:
+        receiver.recv()
+        return receiver.recv() if receiver.poll(cap) else Run(cap, stopped=True)
+    except EOFError:
+        raise RunFailed("it crashed") from None
+    finally:
+        process.kill()
+        process.join()
+        receiver.close()

@@ -1,0 +1,78 @@
+"""One task in a fresh process, which reports its time and its peak memory above the warmed-up interpreter."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import json
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import kclique_core as kc
+
+from .processes import execute, peak_bytes
+from .race import Entrant, Run, timed
+
+
+def entrant(name: str, task: str, path: Path, **keywords: Any) -> Entrant:
+    """An entrant that runs `task` (load, convert, count, peel or list) on a graph file."""
+
+    def run(_: float) -> Run:
+        command = [sys.executable, "-m", __name__, task, path, json.dumps(keywords)]
+        finished = execute(command, folder=Path(__file__).parent.parent)
+        assert finished is not None
+        return Run(*json.loads(finished.output.strip().splitlines()[-1]))
+
+    return Entrant(name, run, rival=False)
+
+
+def _convert(path: Path, destination: str, compress: bool) -> dict[str, int]:
+    graph = kc.load(path, progress=False)
+    kc.save(graph, destination, compress=compress, progress=False)
+    return {"n": graph.n, "m": graph.m}
+
+
+def _job(task: str, path: Path, keywords: dict[str, Any]) -> Callable[[], dict[str, int]]:
+    """The part to be timed. An analysis starts with the graph in memory and checked."""
+    if task == "convert":
+        return lambda: _convert(path, **keywords)
+    if task == "load":
+        return lambda: {"m": kc.load(path, progress=False).m}
+    graph = kc.load(path, progress=False)
+    kc.count(graph, 1)
+    graph.degrees()
+    analyses: dict[str, Callable[..., int]] = {
+        "count": kc.count,
+        "peel": lambda *arguments, **options: kc.peel(*arguments, **options).n_cliques,
+        "list": lambda *arguments, **options: sum(map(len, kc.clique_batches(*arguments, **options))),
+    }
+    return lambda: {"count": analyses[task](graph, **keywords)}
+
+
+def _warm_up(task: str, path: Path, keywords: dict[str, Any]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        sample = Path(folder, "sample.kcg" if path.suffix == ".kcg" else "sample.txt")
+        compressed = path.suffix == ".kcg" and kc.load(path).compressed
+        kc.save(kc.datasets.load("communities"), sample, compress=compressed)
+        elsewhere = {"destination": str(Path(folder, "converted.kcg"))} if task == "convert" else {}
+        _job(task, sample, keywords | elsewhere)()
+    gc.collect()
+
+
+def _main(task: str, path: Path, keywords: dict[str, Any]) -> None:
+    _warm_up(task, path, keywords)
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # Linux forgets the peak that compiling reached
+    interpreter = psutil.Process().memory_info().rss
+    run = timed(_job(task, path, keywords), dict)
+    print(json.dumps(run._replace(peak_bytes=max(0, peak_bytes(os.getpid()) - interpreter))))
+
+
+if __name__ == "__main__":
+    _main(sys.argv[1], Path(sys.argv[2]), json.loads(sys.argv[3]))

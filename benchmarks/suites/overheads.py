@@ -1,0 +1,139 @@
+"""What comes before the kernels: starting Python, parsing text, and reopening a native file."""
+
+from __future__ import annotations
+
+import functools
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+import kclique_core as kc
+
+from ..bench import Bench, Cell, Record, Suite, cells
+from ..processes import execute
+from ..race import Answer, Entrant, Run, ours, race
+from ..tables import ABSENT, Ratio, ratio, seconds
+from .calls import count_answer, counting
+
+_COLD_CAP_FACTOR = 15
+
+
+def _size(graph: kc.Graph) -> Answer:
+    return {"m": graph.m}
+
+
+def _loading(bench: Bench, cell: Cell) -> Record:
+    path = bench.peer_file(cell.graph, ".el")
+    entrants = [
+        ours("load", lambda: kc.load(path, progress=False), _size),
+        ours("read_csv", lambda: pd.read_csv(path, sep=" ", header=None), lambda table: {"m": len(table)}),
+    ]
+    return Record(cell, race(entrants, bench.rules))
+
+
+def _loading_row(record: Record) -> dict[str, str]:
+    load, read_csv = record.entries["load"], record.entries["read_csv"]
+    return {
+        "k": ABSENT,
+        "`kc.load`": seconds(load),
+        "`pandas.read_csv`": seconds(read_csv),
+        "ratio (target 2×)": ratio(load, read_csv).at_most(2),
+    }
+
+
+def _python(script: str, cap: float, empty_cache: bool = False) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {"NUMBA_CACHE_DIR": folder} if empty_cache else {}
+        finished = execute([sys.executable, "-c", script], cap, environment=environment)
+    return Run(finished.wall_seconds) if finished else Run(cap, stopped=True)
+
+
+def _start(bench: Bench, cell: Cell) -> Record:
+    job = (
+        f"import kclique_core as kc; graph = kc.datasets.load({cell.graph!r}); "
+        f"kc.count(graph, {cell.k}); kc.peel(graph, {cell.k})"
+    )
+    entrants = [
+        Entrant("import", functools.partial(_python, "import numba, pandas"), rival=False),
+        Entrant("warm", functools.partial(_python, job), rival=False),
+        Entrant("cold", functools.partial(_python, job, empty_cache=True)),
+    ]
+    execute([sys.executable, "-c", job])  # fills the cache
+    cap = bench.rules.cap * (1 if bench.toy else _COLD_CAP_FACTOR)
+    return Record(cell, race(entrants, bench.rules._replace(cap=cap)))
+
+
+def _start_row(record: Record) -> dict[str, str]:
+    bare, warm, cold = (record.entries[name] for name in ("import", "warm", "cold"))
+    return {
+        "`import numba, pandas`": seconds(bare),
+        "warm": seconds(warm),
+        "ratio (target 2.5×)": ratio(warm, bare).at_most(2.5),
+        "cold": seconds(cold),
+        "ratio (target 20×)": ratio(cold, bare).at_most(20),
+    }
+
+
+def _native(bench: Bench, cell: Cell) -> Record:
+    graph = bench.graph(cell.graph)
+    text = bench.published_file(cell.graph) or bench.peer_file(cell.graph, ".el")
+    with tempfile.TemporaryDirectory() as folder:
+        plain, compressed = Path(folder, "plain.kcg"), Path(folder, "compressed.kcg")
+        kc.save(graph, plain)
+        kc.save(graph, compressed, compress=True)
+        small = kc.load(compressed)
+        entrants = [
+            ours("parse", lambda: kc.load(text, progress=False), _size),
+            ours("reopen", lambda: kc.load(plain), _size),
+            ours("check", lambda: kc.load(plain).degrees(), lambda degrees: {"m": int(degrees.sum()) // 2}),
+        ]
+        counts = [
+            counting(bench, cell, "plain"),
+            ours("compressed", lambda: kc.count(small, cell.k, **bench.options), count_answer),
+        ]
+        entries = race(entrants, bench.rules) | race(counts, bench.rules)
+        saved = plain.stat().st_size - compressed.stat().st_size  # only the neighbour lists differ
+    return Record(cell, entries, {"plain_bytes": 8 * graph.m, "compressed_bytes": 8 * graph.m - saved})
+
+
+def _native_row(record: Record) -> dict[str, str]:
+    entries, facts = record.entries, record.facts
+    return {
+        "parse": seconds(entries["parse"]),
+        "reopen": seconds(entries["reopen"]),
+        "ratio (target 20×)": ratio(entries["parse"], entries["reopen"]).at_least(20),
+        "reopen and check in full": seconds(entries["check"]),
+        "compressed lists (target 0.65×)": Ratio(facts["compressed_bytes"] / facts["plain_bytes"]).at_most(
+            0.65
+        ),
+        "count, plain": seconds(entries["plain"]),
+        "count, compressed": seconds(entries["compressed"]),
+        "ratio (target 2×)": ratio(entries["compressed"], entries["plain"]).at_most(2),
+    }
+
+
+SUITES = {
+    "loading": Suite(
+        "Loading an integer edge list",
+        "From unpacked text. `load` also cleans the edges and builds the graph.",
+        cells(com_dblp=(2,), web_NotreDame=(2,), biogrid_all=(2,)),
+        _loading,
+        _loading_row,
+    ),
+    "start": Suite(
+        "Starting up",
+        "A new process imports, counts and peels; cold means with an empty compile cache.",
+        cells(karate=(4,)),
+        _start,
+        _start_row,
+    ),
+    "native": Suite(
+        "The native file",
+        "Reopening a `.kcg` against parsing the published file, and compressed against plain.",
+        cells(com_dblp=(4,)),
+        _native,
+        _native_row,
+    ),
+}
