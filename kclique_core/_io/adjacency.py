@@ -19,9 +19,7 @@ def looks_like_adjacency(values: np.ndarray) -> bool:
         return False
     if size > 4 or not values.diagonal().any() or np.isin(values, (0, 1)).all():
         return True
-    return bool(
-        (values == values.T).all() and (values.diagonal() == values[0, 0]).all() and values[0, 0] == 1
-    )
+    return bool((values == values.T).all() and (values.diagonal() == values[0, 0]).all() and values[0, 0] == 1)
 
 
 def require_square(shape: Sequence[int], reading: Reading) -> None:

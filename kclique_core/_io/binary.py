@@ -31,9 +31,7 @@ def library_errors(kind: str, reading: Reading) -> Iterator[None]:
     except (GraphFormatError, LimitError, Cancelled, MemoryError):
         raise
     except Exception as error:
-        raise reading.error(
-            f"this is not a whole, valid {kind} file ({str(error)[:200]})", CUT_OFF
-        ) from error
+        raise reading.error(f"this is not a whole, valid {kind} file ({str(error)[:200]})", CUT_OFF) from error
 
 
 def open_parquet(source: Source, reading: Reading) -> tuple[Any, pd.DataFrame]:
@@ -86,9 +84,7 @@ def _read_array(stream: IO[bytes], size: int, reading: Reading) -> np.ndarray:
     """The array in a stream of `size` bytes, once its header has proved honest."""
     with library_errors("NumPy", reading):
         version = np.lib.format.read_magic(stream)
-        read_header = (
-            np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-        )
+        read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
         shape, _, dtype = read_header(stream)
         if dtype.hasobject:
             raise reading.error(

@@ -47,7 +47,7 @@ def simplified(name: object) -> str:
 
 
 def endpoint_columns(names: Sequence[object]) -> tuple[int, int] | None:
-    """The positions of a known pair of names, such as Source and Target, from_id and to_id, or gene1 and gene2."""
+    """The positions of a known pair of names: Source and Target, from_id and to_id, gene1 and gene2."""
     position: dict[str, int] = {}
     for place, name in enumerate(names):
         position.setdefault(simplified(name), place)
@@ -75,8 +75,8 @@ def choose_columns(
 ) -> Columns:
     """Apply `reading.columns`, or guess and say so.
 
-    `kinds` has "number", "text", "relation" or "empty" for each column. `counts_rows` says that the first column runs
-    0, 1, 2 and so on, or from 1.
+    `kinds` has "number", "text", "relation" or "empty" for each column. `counts_rows` says that the first
+    column runs 0, 1, 2 and so on, or from 1.
     """
     usable = [place for place, kind in enumerate(kinds) if kind not in ("empty", "relation")]
     if names is not None and len(usable) > 2:
@@ -99,9 +99,7 @@ def choose_columns(
         if len(candidates) < 2:
             candidates = usable if len(usable) >= 2 else list(range(len(kinds)))
         if len(candidates) < 2:
-            raise reading.error(
-                "the table has fewer than two columns", "Give each edge a source and a target"
-            )
+            raise reading.error("the table has fewer than two columns", "Give each edge a source and a target")
         source, target = known or candidates[:2]
         if names is not None or len(kinds) > 2:
             sentence = f"Took {title(source)} and {title(target)} as the ends of each edge"

@@ -20,7 +20,7 @@ _MOST_TITLE_LINES = 10
 
 
 def choose_delimiter(lines: list[str], format: str | None = None) -> str | None:
-    """The delimiter of these lines, or None for spaces. With "csv" or "tsv" as the format, it is never None."""
+    """The delimiter of these lines, or None for spaces, which the formats "csv" and "tsv" rule out."""
     if lines and (declared := DECLARATION.fullmatch(lines[0])):
         return declared[1]
     if format == "tsv":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 from .columns import endpoint_columns
 from .dimacs import PROBLEM_LINE
@@ -44,12 +45,14 @@ _FAILED_DOWNLOADS = (
         "Fetch the real file with 'git annex get'",
     ),
     (
-        r"(?is)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+(<!doctype html|<html(\s+[\w:-]+=|>\s*<\w+[^>\n]*>.*</)|<head>.*</)",
+        r"(?is)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+"
+        r"(<!doctype html|<html(\s+[\w:-]+=|>\s*<\w+[^>\n]*>.*</)|<head>.*</)",
         "an HTML page, such as a server's error page",
         "Download the raw file, not the page about it",
     ),
     (
-        r"(?i)([45]\d\d:? )?(not found|forbidden|access denied|unauthorized|bad gateway|too many requests)\s*\Z"
+        r"(?i)([45]\d\d:? )?(not found|forbidden|access denied|unauthorized|bad gateway"
+        r"|too many requests)\s*\Z"
         r"|(<\?xml[^>]*>\s*)?<Error>\s*<",
         "a server's error message",
         "Download the file again",
@@ -58,9 +61,7 @@ _FAILED_DOWNLOADS = (
 _XML_START = re.compile(
     r"<\?xml|<!--|<!DOCTYPE|<(\w+:)?(graphml|gexf)(\s+[\w:.-]+\s*=|>\s*<(\w+:)?(graph|key|meta|desc)\b)"
 )
-_JSON_START = re.compile(
-    r'\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{\s*"|\[\s*["\d-][^\n]*,|\[\s*\n|\]\s*\Z)'
-)
+_JSON_START = re.compile(r'\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{\s*"|\[\s*["\d-][^\n]*,|\[\s*\n|\]\s*\Z)')
 _GML_GAP = r"(?:\s++|#[^\n]*+)*+"
 _GML_START = re.compile(
     rf'(?i){_GML_GAP}(?:[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++){_GML_GAP})*+graph{_GML_GAP}\[{_GML_GAP}'
@@ -101,15 +102,11 @@ def _detect(source: Source, reading: Reading) -> str | None:
         if re.match(pattern, text):
             raise reading.error(f"this is {what}, not a graph", remedy)
     if not text and len(start) < SAMPLE_BYTES:
-        if source.suffix in _NEVER_EMPTY or (
-            not source.packed and source.suffix in (".gz", ".bz2", ".xz", ".zip")
-        ):
+        if source.suffix in _NEVER_EMPTY or (not source.packed and source.suffix in (".gz", ".bz2", ".xz", ".zip")):
             raise reading.error("the file is empty", CUT_OFF)
         return None
     if _XML_START.match(text):
-        root = re.search(
-            r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)|<!DOCTYPE[^\[>]*(\[.*?(\]|\Z))?", "", text)
-        )
+        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)|<!DOCTYPE[^\[>]*(\[.*?(\]|\Z))?", "", text))
         if root is None:
             return _DOCUMENTS.get(source.suffix, "graphml")
         if root[1].lower() in ("graphml", "gexf"):
@@ -154,41 +151,45 @@ def _line_format(source: Source, reading: Reading) -> str | None:
         return "mtx"
     if not rows:
         return None
-    if rows[0].split()[0] in TITLES and all(
-        word.isdigit() for row in rows[:3] for word in row.split()[row == rows[0] :]
-    ):
-        if len(rows[0].split()) != 2:
-            return "ligra"
+    if _is_ligra(rows):
+        return "ligra"
     if _is_pajek(rows, sample.complete):
         return "pajek"
-    statements = [row for row in rows if not re.match(r"c(\s|$)", row)]
-    if PROBLEM_LINE.fullmatch(statements[0]) if statements else suffix in (".clq", ".col", ".dimacs"):
-        return "dimacs"
-    if (
-        statements
-        and all(re.fullmatch(r"e\s+\d+\s+\d+|p\s.*", row) for row in statements)
-        and len(statements) > 1
-    ):
+    if _is_dimacs(rows, suffix):
         return "dimacs"
     if is_metis(sample, suffix in (".graph", ".metis", ".chaco")):
         return "metis"
     if suffix == ".adjlist" or _has_networkx_stamp(lines):
         return "adjlist"
-    fields = [row.split(sif_delimiter(rows)) for row in rows[:2000]]
+    return "sif" if _is_sif(rows, suffix) else None
+
+
+def _is_ligra(rows: list[str]) -> bool:
+    words = " ".join(rows[:3]).split()
+    return words[0] in TITLES and len(rows[0].split()) != 2 and all(map(str.isdigit, words[1:]))
+
+
+def _is_dimacs(rows: list[str], suffix: str) -> bool:
+    statements = [row for row in rows if row.split(maxsplit=1)[0] != "c"]
+    if not statements:  # a long comment, or the edges of a vertex called c
+        return suffix in (".clq", ".col", ".dimacs") or len({len(row.split()) for row in rows}) > 3
+    if PROBLEM_LINE.fullmatch(statements[0]):
+        return True
+    return len(statements) > 1 and all(re.fullmatch(r"e\s+\d+\s+\d+|p\s.*", row) for row in statements)
+
+
+def _is_sif(rows: list[str], suffix: str) -> bool:
+    """Rows that all have three fields are left to the table reader, unless the suffix says SIF."""
+    delimiter = sif_delimiter(rows)
+    fields = [row.split(delimiter) for row in rows]
+    widths = Counter(map(len, fields))
+    if endpoint_columns(fields[0]):
+        return False
     if suffix == ".sif":
-        listed_edges = 2 * sum(len(row) == 2 for row in fields) > len(fields)
-        return (
-            None
-            if listed_edges or endpoint_columns(fields[0]) or (max(map(len, fields)) == 1 and "," in rows[0])
-            else "sif"
-        )
-    ragged = len({len(row) for row in fields}) > 1
-    plain = not any("," in row or ";" in row for row in rows[:2000]) and suffix not in (".csv", ".tsv")
-    return (
-        "sif"
-        if ragged and plain and has_relation_column(fields) and not endpoint_columns(fields[0])
-        else None
-    )
+        return 2 * widths[2] <= len(rows) and not (widths[1] == len(rows) and "," in rows[0])
+    if len(widths) == 1 or suffix in (".csv", ".tsv") or any("," in row or ";" in row for row in rows):
+        return False
+    return has_relation_column(fields)
 
 
 def _is_pajek(rows: list[str], complete: bool) -> bool:
@@ -205,9 +206,4 @@ def _is_pajek(rows: list[str], complete: bool) -> bool:
 
 def _has_networkx_stamp(lines: list[str]) -> bool:
     """The three comments that `networkx.write_adjlist` starts with."""
-    return (
-        len(lines) > 2
-        and lines[0].startswith("#")
-        and lines[1].startswith("# GMT ")
-        and lines[2].startswith("#")
-    )
+    return len(lines) > 2 and lines[0].startswith("#") and lines[1].startswith("# GMT ") and lines[2].startswith("#")

@@ -19,9 +19,7 @@ def read_dimacs(source: Source, reading: Reading) -> Edges:
     import pyarrow.compute as pc
 
     lines = numbered_lines(source, reading)
-    first, text = next(
-        ((at, line) for at, line in lines if line.strip()[:1] not in ("", *_MARKS)), (None, "")
-    )
+    first, text = next(((at, line) for at, line in lines if line.strip()[:1] not in ("", *_MARKS)), (None, ""))
     problem = PROBLEM_LINE.fullmatch(text)
     if first is None or problem is None:
         raise reading.error("a line such as 'p edge 125 6963' must come before the edges", CUT_OFF, first)

@@ -36,9 +36,7 @@ def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
 
 def _edge_sheet(workbook: Any, reading: Reading) -> Any:
     tops = {
-        sheet: [
-            row for row in itertools.islice(_cells(sheet), 100) if sum(cell is not None for cell in row) > 1
-        ]
+        sheet: [row for row in itertools.islice(_cells(sheet), 100) if sum(cell is not None for cell in row) > 1]
         for sheet in workbook.worksheets
     }
     sheets = list(tops)
@@ -69,9 +67,7 @@ def sheet_as_text(source: Source, reading: Reading, most_rows: int | None = None
     mangled = {"#N/A", "#REF!", "#VALUE!", "#NAME?"}
     with library_errors("Excel", reading), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-        workbook = openpyxl.load_workbook(
-            source.seekable(reading), read_only=True, data_only=True, keep_links=False
-        )
+        workbook = openpyxl.load_workbook(source.seekable(reading), read_only=True, data_only=True, keep_links=False)
         for row in itertools.islice(_cells(_edge_sheet(workbook, reading)), most_rows):
             reading.monitor.check()
             fields = [_text(cell) for cell in row]

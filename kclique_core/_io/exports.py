@@ -47,9 +47,7 @@ class Export:
             )
 
     def numbers_for_labels(self, reason: str) -> np.ndarray:
-        self.losses.append(
-            f"{reason}, so the vertices were numbered from 1 in the order of graph.labels. {_KEEPS_ALL}"
-        )
+        self.losses.append(f"{reason}, so the vertices were numbered from 1 in the order of graph.labels. {_KEEPS_ALL}")
         return np.arange(1, self.graph.n + 1)
 
     def texts(self, forbidden: str, *, typed: bool = False) -> list[str] | np.ndarray:
@@ -61,9 +59,7 @@ class Export:
         texts = list(map(str, originals))
         if (odd := next(filter(re.compile(forbidden).search, texts), None)) is not None:
             return self.numbers_for_labels(f"The format cannot hold labels such as {shown(odd)}")
-        meanings = (
-            texts if typed else [text if (value := integer_value(text)) is None else value for text in texts]
-        )
+        meanings = texts if typed else [text if (value := integer_value(text)) is None else value for text in texts]
         if len(set(meanings)) < len(texts):
             return self.numbers_for_labels("Some labels would be read back as one, as 1 and '1' would")
         integers = bool(texts) and all(map(is_integer, meanings))
@@ -90,9 +86,7 @@ class Export:
         import pyarrow.compute as pc
 
         self._monitor.check()
-        typed = [
-            pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, "")
-        ]
+        typed = [pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, "")]
         rows = pc.binary_join_element_wise(*typed)
         size = np.frombuffer(rows.buffers()[1], np.int64)[len(rows)]
         self.stream.write(rows.buffers()[2][:size])
@@ -114,9 +108,7 @@ def _write_table(export: Export, delimiter: str) -> None:
     export.lose_isolated_vertices()
     texts = export.texts(_NOT_IN_TABLES + (r"|\n" if delimiter == " " else ""))
     names = ["source", "target"]
-    while isinstance(texts, list) and all(
-        name in texts for name in names
-    ):  # no edge may look like the header
+    while isinstance(texts, list) and all(name in texts for name in names):  # no edge may look like the header
         names = [name + "_" for name in names]
     if delimiter != " ":
         export.write(delimiter.join(names) + "\n")
@@ -157,9 +149,7 @@ def _xml_ids(export: Export) -> Any:
 
 def _write_graphml(export: Export) -> None:
     ids = _xml_ids(export)
-    export.write(
-        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n  <graph edgedefault="undirected">\n'
-    )
+    export.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n  <graph edgedefault="undirected">\n')
     for start in range(0, len(ids), _CHUNK):
         export.write_rows('    <node id="', ids[start : start + _CHUNK], '"/>\n')
     for sources, targets in export.chunks(ids):

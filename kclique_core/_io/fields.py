@@ -1,4 +1,4 @@
-"""Split lines into fields: with Arrow's CSV reader where a block is regular, more slowly where it is not."""
+"""Split any lines into fields: with Arrow where there are no quotes, and otherwise row by row."""
 
 from __future__ import annotations
 
@@ -169,7 +169,7 @@ class Splitter:
         held, self.held = self.held, None
         if held:
             block = Block(held.first_line, held.n_lines + block.n_lines, held.data + block.data)
-        elif not _has_groups(block, self._dialect) and b'"' not in block.data:
+        elif not has_groups(block, self._dialect) and b'"' not in block.data:
             return split_block(block, self._dialect)
         found: list[Record] = []
         try:
@@ -192,62 +192,12 @@ def open_quote_error(line: int, reading: Reading) -> Exception:
     return reading.error("a quotation mark opens a field but does not close it", f"Close it. {CUT_OFF}", line)
 
 
-def _has_groups(block: Block, dialect: Dialect) -> bool:
+def has_groups(block: Block, dialect: Dialect) -> bool:
     """Whether labels such as (0, 1), which networkx writes for tuples, may hold spaces."""
     return dialect.delimiter is None and b"(" in block.data and b", " in block.data
 
 
-def regular_columns(block: Block, dialect: Dialect, width: int, wanted: list[int]) -> dict[int, Any] | None:
-    """The `wanted` columns if each line is a row of `width` fields with nothing to trim or skip, else None."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-    from pyarrow import csv
-
-    data, delimiter = block.data, dialect.delimiter
-    quoted = b'"' in data
-    if (b"#" in data or b"%" in data) and re.search(rb"\n[ \t]*[#%]", b"\n" + data):
-        return None
-    if delimiter is None:
-        delimiter = "\t" if b"\t" in data else " "
-        if (delimiter == "\t" and b" " in data) or _has_groups(block, dialect):
-            return None
-        wanted = list(range(max(wanted) + 1))  # an empty field before a wanted one would shift it
-    if quoted:
-        field = f'(?:"(?:[^"\n]|"")*"|[^"{delimiter}\n]*)'
-        if not pc.all(
-            pc.match_substring_regex(lines_of(block), f"^{field}(?:[{delimiter}]{field})*\n$")
-        ).as_py():
-            return None
-    names = [str(place) for place in range(width)]
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(data),
-            csv.ReadOptions(column_names=names),
-            csv.ParseOptions(
-                delimiter=delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False
-            ),
-            csv.ConvertOptions(
-                check_utf8=False,
-                column_types=dict.fromkeys(names, pa.string()),
-                include_columns=[str(place) for place in dict.fromkeys(wanted)],
-            ),
-        )
-    except (pa.ArrowInvalid, pa.ArrowKeyError):
-        return None
-    columns = {int(name): table[name].combine_chunks() for name in table.column_names}
-    padded = not data.isascii() or any(pad in data for pad in (b" ", b"\t") if pad != delimiter.encode())
-    for column in columns.values():
-        lengths = pc.binary_length(column)
-        if len(column) != block.n_lines or pc.min(lengths).as_py() == 0:
-            return None
-        if padded and not pc.binary_length(pc.utf8_trim(column, PADDING)).equals(lengths):
-            return None
-    return columns
-
-
-def numbers(
-    cells: Any, line_of: Any, reading: Reading, what: str, delimiter: str | None = None
-) -> np.ndarray:
+def numbers(cells: Any, line_of: Any, reading: Reading, what: str, delimiter: str | None = None) -> np.ndarray:
     """Text as floats, NaN where it is missing. `line_of` gives the line of a cell, for errors."""
     import pyarrow as pa
     import pyarrow.compute as pc

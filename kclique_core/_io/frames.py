@@ -48,10 +48,9 @@ def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
 def with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its index as columns where that holds an end of the edges, as after a groupby."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    if len(levels) == frame.index.nlevels and not endpoint_columns(list(frame.columns)):
-        if len(levels) == 2 or endpoint_columns([*levels, *frame.columns]):
-            return frame.reset_index()
-    return frame
+    if len(levels) != frame.index.nlevels or endpoint_columns(list(frame.columns)):
+        return frame
+    return frame.reset_index() if len(levels) == 2 or endpoint_columns([*levels, *frame.columns]) else frame
 
 
 def frame_columns(frame: pd.DataFrame, reading: Reading) -> Columns:
@@ -71,9 +70,7 @@ def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
     """The frame as an adjacency matrix, or None if it lists edges."""
     forced = reading.format == "matrix"
     n_rows, width = frame.shape
-    if not forced and (
-        reading.format == "edgelist" or reading.columns or endpoint_columns(list(frame.columns))
-    ):
+    if not forced and (reading.format == "edgelist" or reading.columns or endpoint_columns(list(frame.columns))):
         return None
     numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
     if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
@@ -106,9 +103,7 @@ def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
     return bool(np.isin(values, (0, 1)).all()) and (frame.shape[1] > 3 or len(frame) > 3)
 
 
-def checked_ends(
-    frame: pd.DataFrame, columns: Columns, reading: Reading
-) -> tuple[Any, Any, np.ndarray | None]:
+def checked_ends(frame: pd.DataFrame, columns: Columns, reading: Reading) -> tuple[Any, Any, np.ndarray | None]:
     """The sources, the targets, and which rows reach `min_weight`."""
     ends = [frame.iloc[:, columns.source], frame.iloc[:, columns.target]]
     for end in ends:
@@ -162,7 +157,7 @@ def _ids(column: pd.Series, reading: Reading) -> Any:
         if np.isfinite(values).all() and (values == np.trunc(values)).all():
             if np.abs(values).max() >= 2.0 ** (np.finfo(values.dtype).nmant + 1):
                 raise reading.error(
-                    f"the ids in column {shown(column.name)} are too large for {values.dtype} to hold exactly",
+                    f"ids in column {shown(column.name)} are too large to be exact as {values.dtype}",
                     "Keep ids as integers or text",
                 )
             return values.astype(np.int64)
@@ -182,7 +177,7 @@ def _object_edges(sources: list[Any], targets: list[Any], keep: np.ndarray | Non
         rows = slice(start, start + 2**16)
         pairs = zip(sources[rows], targets[rows], strict=True)
         try:
-            codes[rows].flat = [position.setdefault(end, len(position)) for pair in pairs for end in pair]
+            codes[rows].ravel()[:] = [position.setdefault(end, len(position)) for pair in pairs for end in pair]
         except TypeError as error:
             raise reading.error(f"a vertex cannot be a label ({error})", "Use hashable labels") from None
         reading.check("vertices", len(position))

@@ -28,9 +28,7 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | 
         if number % 2**14 == 0:
             reading.monitor.update(counted / max(len(text), 1))
         if other or (closing and not path):
-            raise reading.error(
-                f"{shown(other or closing)} is not valid GML here", f"Correct it. {CUT_OFF}", line
-            )
+            raise reading.error(f"{shown(other or closing)} is not valid GML here", f"Correct it. {CUT_OFF}", line)
         if closing:
             yield line, path, None, ""
             path.pop()
@@ -79,7 +77,7 @@ def read_gml(source: Source, reading: Reading) -> Edges:
             if path[1] == "node":
                 graph.add_node(ids[0], values.get("label", values.get("name")), line)
             else:
-                graph.add_edge(*ids, {name: value for name, value in values.items() if name != "id"})
+                graph.add_edge(ids[0], ids[1], {name: value for name, value in values.items() if name != "id"})
             values = {}
     if n_graphs == 0:
         raise reading.error("there is no 'graph [ ... ]'", CUT_OFF)

@@ -42,7 +42,7 @@ def plain_integers(column: Any) -> np.ndarray | None:
         values = column.cast(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
         return None
-    width = np.int64 if pa.types.is_large_string(column.type) else np.int32
+    width: Any = np.int64 if pa.types.is_large_string(column.type) else np.int32
     offsets = np.frombuffer(column.buffers()[1], width)[column.offset : column.offset + len(column) + 1]
     text = np.frombuffer(column.buffers()[2], np.uint8)
     # Arrow also accepts 007, 0x1F and -0, which all start with a byte below "1".

@@ -35,6 +35,11 @@ class Layout:
         """The usual number of fields in a row."""
         return usual_width(self.rows) if self.rows else len(self.names or ())
 
+    @property
+    def first_line(self) -> int:
+        """Where the data starts."""
+        return self.rows[0].line if self.rows else self.dropped.line + 1 if self.dropped else 1
+
     def column(self, place: int) -> list[str]:
         return _column(self.rows, place)
 
@@ -49,6 +54,13 @@ class Layout:
 
 def is_number(field: str) -> bool:
     return bool(_NUMBER.fullmatch(field))
+
+
+def without_empty_end(fields: list[str]) -> list[str]:
+    end = len(fields)
+    while end and not fields[end - 1]:
+        end -= 1
+    return fields[:end]
 
 
 def usual_width(rows: Sequence[Record]) -> int:
@@ -86,9 +98,7 @@ def _filled(row: Record) -> list[str]:
     return [field for field in row.fields if field]
 
 
-def _first_rows(
-    sample: Sample, dialect: Dialect, reading: Reading, line: int = 1
-) -> tuple[list[Record], bool]:
+def _first_rows(sample: Sample, dialect: Dialect, reading: Reading, line: int = 1) -> tuple[list[Record], bool]:
     text = "\n".join([*sample.lines[line - 1 :], ""])
     rows: list[Record] = []
     try:
@@ -114,9 +124,7 @@ def find_layout(sample: Sample, reading: Reading, sheet: bool = False) -> Layout
         return layout
 
     if n_titles := _count_titles(rows, delimiter, reading):
-        span = (
-            f"line {rows[0].line}" if n_titles == 1 else f"lines {rows[0].line} to {rows[n_titles - 1].line}"
-        )
+        span = f"line {rows[0].line}" if n_titles == 1 else f"lines {rows[0].line} to {rows[n_titles - 1].line}"
         reading.note(f"Skipped {span} as a title.")
         layout.rows = rows[n_titles:]
         layout.comments = list(filter(is_comment, sample.lines[: layout.rows[0].line - 1]))
@@ -128,7 +136,7 @@ def find_layout(sample: Sample, reading: Reading, sheet: bool = False) -> Layout
         layout.dialect = Dialect(delimiter, marks_are_labels=delimiter is not None)
         rows, layout.complete = _first_rows(sample, layout.dialect, reading, first.line)
         layout.rows = rows[1:]
-        layout.names = ["", *first.fields] if _has_row_names(first, layout.rows, sample) else first.fields
+        layout.names = ["", *first.fields] if _has_row_names(first, layout.rows, sample, reading) else first.fields
     return layout
 
 
@@ -168,11 +176,7 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
         fits = delimiter or len(row.fields) in (width - 1, width)
         if fits and endpoint_columns(row.fields) and _is_header(row, rows[place + 1 :], delimiter):
             alike = [title for title in rows[:place] if len(_filled(title)) == len(_filled(row))]
-            if (
-                not alike
-                or rows[place - 1].line + 1 < row.line
-                or _is_text_above_numbers(row, rows[place + 1 :])
-            ):
+            if not alike or rows[place - 1].line + 1 < row.line or _is_text_above_numbers(row, rows[place + 1 :]):
                 return place
             reading.warn(f"Line {row.line} looks like a header, but rows stand above it, so it is an edge.")
             return 0
@@ -181,19 +185,14 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
         if _is_header(rows[place], rows[place + 1 :], delimiter) or reading.header:
             return place
         if all(" " in _filled(title)[0] and len(title.fields) == 1 for title in rows[:place]):
-            reading.warn(
-                f"Line {rows[0].line} has a single field, {shown(rows[0].fields[0])}, and is no edge."
-            )
+            reading.warn(f"Line {rows[0].line} has a single field, {shown(rows[0].fields[0])}, and is no edge.")
             return place
     return 0
 
 
 def _has_header(first: Record, rest: list[Record], delimiter: str | None, reading: Reading) -> bool:
     asked = [simplified(name) for name in reading.columns or () if isinstance(name, str)]
-    if asked and not all(map(is_number, first.fields)):
-        if set(asked) & set(map(simplified, first.fields)):
-            return True
-    return _is_header(first, rest, delimiter)
+    return bool(set(asked) & set(map(simplified, first.fields))) or _is_header(first, rest, delimiter)
 
 
 def _reappears(names: Sequence[str], first: Record, rest: list[Record]) -> bool:
@@ -231,16 +230,22 @@ def _is_text_above_numbers(first: Record, rest: list[Record]) -> bool:
     return len(numeric) > 1 or (len(numeric) == 1 and (numeric[0] > 1 or len(rest) > 2))
 
 
-def _has_row_names(header: Record, rows: list[Record], sample: Sample) -> bool:
+def _has_row_names(header: Record, rows: list[Record], sample: Sample, reading: Reading) -> bool:
     """Whether the header lacks a name for a first column of row names, as R writes it."""
     if not rows or any(len(row.fields) != len(header.fields) + 1 for row in rows):
         return False
     first = _column(rows, 0)
-    if set(first) <= set(header.fields):
-        return True
+    if set(first) <= set(header.fields):  # a matrix
+        return len(set(first)) == len(first) and not (len(header.fields) < 4 and all(map(is_number, header.fields)))
     if sample.lines[rows[0].line - 1].startswith('"') and len(set(first)) == len(first):
         return all(map(str.isdigit, first))
-    return counts_rows(first) and (len(rows) >= 5 or _kind(_column(rows, 1)) == "text")
+    if first[0] != "1" or not counts_rows(first) or all(map(is_number, header.fields)):
+        return False
+    if _kind(_column(rows, 1)) == "text":
+        return True
+    if shifted := all(map(str.isdigit, _column(rows, 2))) and reading.columns is None:
+        reading.warn("The first column counts the rows and has no name. If it is no index, pass columns=(0, 1).")
+    return shifted
 
 
 def _commented_names(layout: Layout, reading: Reading) -> list[str] | None:

@@ -16,9 +16,7 @@ TITLES = ("AdjacencyGraph", "WeightedAdjacencyGraph")
 
 
 def read_ligra(source: Source, reading: Reading) -> Edges:
-    words = list(
-        itertools.islice((word for _, line in numbered_lines(source, reading) for word in line.split()), 3)
-    )
+    words = list(itertools.islice((word for _, line in numbered_lines(source, reading) for word in line.split()), 3))
     sizes = counts(words[1:])
     if len(words) < 3 or words[0] not in TITLES or sizes is None:
         raise reading.error("the file does not start with AdjacencyGraph and its two sizes", CUT_OFF)
@@ -46,7 +44,5 @@ def read_ligra(source: Source, reading: Reading) -> Edges:
     if starts[0] != 0 or (np.diff(starts) < 0).any():
         raise reading.error("the offsets do not rise from 0", "Check that the header has n before m")
     sources = np.repeat(np.arange(n, dtype=np.int32), np.diff(starts))
-    edges.add(
-        sources, np.concatenate(targets), None if reading.min_weight is None else np.concatenate(weights)
-    )
+    edges.add(sources, np.concatenate(targets), None if reading.min_weight is None else np.concatenate(weights))
     return edges.finish()

@@ -36,9 +36,7 @@ def read_matrix_market(source: Source, reading: Reading) -> Edges:
         reading.warn("The size line is missing, so the rows were read as an edge list.")
         return read_table(source, reading)
     else:
-        raise reading.error(
-            "there is no size line of rows, columns and entries", CUT_OFF, min(first + 1, len(lines))
-        )
+        raise reading.error("there is no size line of rows, columns and entries", CUT_OFF, min(first + 1, len(lines)))
     require_square(size[:2], reading)
     if "pattern" in banner:
         reading.refuse_min_weight()

@@ -9,7 +9,8 @@ from .adjacency import looks_like_adjacency, nonzero_entries
 from .columns import endpoint_columns, is_weight_name
 from .fields import MISSING, Rows, numbers, table_rows
 from .labels import in_label_order, typed_labels
-from .layout import Layout, counts_rows, is_number
+from .layout import Layout, counts_rows, is_number, without_empty_end
+from .numbered import cell_line_finder
 from .reading import CUT_OFF, Edges, Reading, listed, shown
 from .source import Source
 from .text import blocks_from
@@ -17,14 +18,6 @@ from .text import blocks_from
 
 def _is_entry(field: str) -> bool:
     return is_number(field) or field.lower() in (*MISSING, "true", "false")
-
-
-def _trimmed(fields: list[str]) -> list[str]:
-    """Without the empty fields at the end."""
-    end = len(fields)
-    while end and not fields[end - 1]:
-        end -= 1
-    return fields[:end]
 
 
 def _column_labels(layout: Layout) -> tuple[list[str], list[list[str]]] | None:
@@ -38,7 +31,7 @@ def _column_labels(layout: Layout) -> tuple[list[str], list[list[str]]] | None:
         return None
     if len(top) == len(rows[0]) - 1 and (len(top) > 2 or not is_number(top[0])) and top[0]:
         return top, rows
-    return None if is_number(top[0]) else (_trimmed(top[1:]), rows)
+    return None if is_number(top[0]) else (without_empty_end(top[1:]), rows)
 
 
 def _is_labelled(layout: Layout) -> bool:
@@ -63,7 +56,7 @@ def _is_headed(layout: Layout) -> bool:
 
 
 def _is_square(layout: Layout) -> bool:
-    rows = [_trimmed(row.fields) for row in layout.rows]
+    rows = [without_empty_end(row.fields) for row in layout.rows]
     width = len(rows[0])
     if width < 3 or any(len(row) != width for row in rows):
         return False
@@ -102,7 +95,7 @@ def is_matrix(layout: Layout, reading: Reading) -> bool:
 def _is_rectangular(layout: Layout) -> bool:
     first = layout.column(0)
     labelled = layout.names is not None and len(set(first)) == len(first)
-    cells = [_trimmed(row.fields)[labelled:50] for row in layout.rows[:100]]
+    cells = [without_empty_end(row.fields)[labelled:50] for row in layout.rows[:100]]
     entries = [field for row in cells for field in row]
     if len(cells) < 2 or not entries or not all(map(_is_entry, entries)):
         return False
@@ -130,7 +123,7 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
         if not layout.dropped:
             line = layout.rows[1].line
     skipped = int(labels is not None and not headed)  # the column of row labels
-    n = len(_trimmed(layout.rows[0].fields)) if labels is None else len(labels)
+    n = len(without_empty_end(layout.rows[0].fields)) if labels is None else len(labels)
     reading.check("vertices", n)
     reading.note("Read the table as an adjacency matrix.")
 
@@ -163,15 +156,13 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
     return in_label_order(order[ends[0]], ends[1], typed_labels(labels))
 
 
-def _entries(
-    rows: Rows, n: int, skipped: int, layout: Layout, reading: Reading
-) -> tuple[np.ndarray, np.ndarray]:
+def _entries(rows: Rows, n: int, skipped: int, layout: Layout, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
     """The row within the block, and the column, of each entry that is an edge."""
     row, place = rows.places()
     cells = np.flatnonzero(place >= skipped)
     values = numbers(
         rows.cells.take(cells),
-        lambda at: rows.line_of_cell(cells[at]),
+        cell_line_finder(rows, cells),
         reading,
         "the entry",
         layout.dialect.delimiter,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ def object_edges(source: Any, reading: Reading) -> Edges:
     if _is_instance(source, "pyarrow", "Table"):
         reading.name = "an Arrow table"
         return frame_edges(source.to_pandas(), reading)
+    read: Callable[[Any, Reading], Edges]
     if _is_instance(source, "networkx", "Graph"):
         reading.name, read = "a networkx graph", _networkx_edges
     elif _is_instance(source, "igraph", "Graph"):

@@ -39,7 +39,8 @@ def is_metis(sample: Sample, by_suffix: bool) -> bool:
         return False
     rows = [line.split() for line in sample.lines[header.line :] if not is_comment(line)]
     widths = {len(row) for row in rows if row}
-    if by_suffix and (len(widths) != 1 or not widths <= {2, 3}):
+    could_be_edges = widths <= {2, 3, 4} and (len(widths) == 1 or any(rows[header.n :]))
+    if by_suffix and not could_be_edges:
         return True
     if (widths == {2} and not by_suffix) or any(rows[header.n :]) or not widths:
         return False
@@ -80,12 +81,8 @@ def read_metis(source: Source, reading: Reading) -> Edges:
                 'Remove stray blank lines, or pass format="edgelist" if each line is an edge',
                 int(rows.lines[surplus.argmax()]),
             )
-        if (
-            odd := (rows.widths < header.leading) | ((rows.widths - header.leading) % header.stride > 0)
-        ).any():
-            raise reading.error(
-                "a weight that the header promises is missing", CUT_OFF, int(rows.lines[odd.argmax()])
-            )
+        if (odd := (rows.widths < header.leading) | ((rows.widths - header.leading) % header.stride > 0)).any():
+            raise reading.error("a weight that the header promises is missing", CUT_OFF, int(rows.lines[odd.argmax()]))
         row, place = rows.places()
         cells = np.flatnonzero((place >= header.leading) & ((place - header.leading) % header.stride == 0))
         line_of, weights = cell_line_finder(rows, cells), None

@@ -72,9 +72,7 @@ def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any]]:
     if not lists and isinstance(adjacency := document.get("adjacency"), list) and isinstance(nodes, list):
         lists = [_adjacency_links(nodes, adjacency, reading)]
     if not lists or not all(isinstance(part, list) for part in (nodes, *lists)):
-        raise reading.error(
-            f"the JSON has no list of links or edges, only {listed(document) or '{}'}", _SHAPE
-        )
+        raise reading.error(f"the JSON has no list of links or edges, only {listed(document) or '{}'}", _SHAPE)
     return [_flat(node) for node in nodes], [_flat(link) for links in lists for link in links]
 
 
@@ -153,9 +151,7 @@ def _ids(
         keys = [key for key in ("name", "label") if all(key in node for node in nodes)]
     if not keys:
         if not by_position:
-            raise reading.error(
-                "some nodes have no id, and the links do not give positions among them", _SHAPE
-            )
+            raise reading.error("some nodes have no id, and the links do not give positions among them", _SHAPE)
         reading.note("The nodes have no ids, so the links were taken to give their positions.")
         return list(range(len(nodes))), {}
     ids = [_label(node[keys[0]], reading) for node in nodes]
@@ -166,8 +162,6 @@ def _ids(
         return ids, {end: by_text[str(end)] for end in ends}
     if by_position:
         tell = reading.warn if ends & set(ids) else reading.note
-        tell(
-            "The links do not use the nodes' ids, so they were taken to give positions in the list of nodes."
-        )
+        tell("The links do not use the nodes' ids, so they were taken to give positions in the list of nodes.")
         return ids, dict(enumerate(ids))
     return ids, {}

@@ -20,11 +20,7 @@ LineOf = Callable[[int], int]
 
 def counts(fields: list[str]) -> list[int] | None:
     """The fields as natural numbers, or None if one is something else."""
-    return (
-        [int(field) for field in fields]
-        if all(re.fullmatch("[0-9]{1,40}", field) for field in fields)
-        else None
-    )
+    return [int(field) for field in fields] if all(re.fullmatch("[0-9]{1,40}", field) for field in fields) else None
 
 
 def rows_after(line: int, source: Source, reading: Reading, marks: tuple[str, ...]) -> Iterator[Rows]:
@@ -52,7 +48,7 @@ def integers(cells: Any, line_of: LineOf, low: int, high: int, what: str, readin
         values = np.full(len(cells), low - 1, np.int64)
         plain = flags(pc.match_substring_regex(cells, "^[0-9]{1,18}$"))
         values[plain] = cells.filter(plain).cast(pa.int64()).to_numpy()
-        for place in np.flatnonzero(~plain):
+        for place in np.flatnonzero(~plain).tolist():
             value = integer_value(cells[place].as_py())
             if value is None or not low <= value <= high:
                 break
@@ -66,9 +62,7 @@ def integers(cells: Any, line_of: LineOf, low: int, high: int, what: str, readin
 def range_error(text: str, low: int, high: int, what: str, line: int, reading: Reading) -> Exception:
     if not text:
         return reading.error(f"a {what} is missing", CUT_OFF, line)
-    remedy = (
-        f"This format numbers from {low}; add 1 to every id" if text == "0" else "Correct it or the header"
-    )
+    remedy = f"This format numbers from {low}; add 1 to every id" if text == "0" else "Correct it or the header"
     value = text if re.fullmatch("-?[0-9]{1,40}", text) else shown(text)
     return reading.error(f"{what} {value} is not a number from {low:,} to {high:,}", remedy, line)
 
@@ -108,9 +102,7 @@ class NumberedEdges:
     def require(self, declared: int, found: int, things: str = "edges") -> None:
         """Refuse a file that holds less than it declares, and doubt one that holds more."""
         if found < declared:
-            raise self._reading.error(
-                f"the header declares {declared:,} {things} but {found:,} follow", CUT_OFF
-            )
+            raise self._reading.error(f"the header declares {declared:,} {things} but {found:,} follow", CUT_OFF)
         self._reading.compare_count(declared, found, things)
 
     def finish(self) -> Edges:

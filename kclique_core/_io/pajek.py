@@ -65,9 +65,7 @@ class _Network:
         if section == "*vertices":
             vertex = self._vertex(words[0], line)
             if vertex in self._names:
-                raise self._reading.error(
-                    f"vertex {vertex + 1} is declared twice", "Start edges with *Edges", line
-                )
+                raise self._reading.error(f"vertex {vertex + 1} is declared twice", "Start edges with *Edges", line)
             self._names[vertex] = words[1] if len(words) > 1 else ""
             self._by_name.setdefault(self._names[vertex], vertex)
             self._by_name.pop("", None)
@@ -106,9 +104,7 @@ class _Network:
         if self._ends and not self._weighted:
             reading.refuse_min_weight()
         ends = np.array(self._ends, np.int32)
-        self._edges.add(
-            ends[0::2], ends[1::2], None if reading.min_weight is None else np.array(self._weights)
-        )
+        self._edges.add(ends[0::2], ends[1::2], None if reading.min_weight is None else np.array(self._weights))
         edges, ids = self._edges.finish(), range(1, n + 1)
         names = names_or_ids([name for _, name in sorted(self._names.items())], ids, reading)
         return edges if names is ids else in_label_order(*edges[:2], typed_labels(list(map(str, names))))
@@ -136,9 +132,7 @@ def read_pajek(source: Source, reading: Reading) -> Edges:
                 raise reading.error("the file holds several networks", "Save each in its own file", line)
             network = _Network(words[1:3], line, reading)
         elif keyword not in (*_LINKS, *_ASIDES, "*network"):
-            raise reading.error(
-                f"{shown(words[0])} is not a Pajek section", f"Use *Edges or *Arcs. {CUT_OFF}", line
-            )
+            raise reading.error(f"{shown(words[0])} is not a Pajek section", f"Use *Edges or *Arcs. {CUT_OFF}", line)
         elif network is None and keyword in _LINKS:
             raise reading.error("the edges come before *Vertices", "Declare the vertices first", line)
         if keyword.startswith("*arcs"):

@@ -13,16 +13,17 @@ from .._results import Summarised
 from .binary import npy_array, open_parquet
 from .columns import Columns
 from .detect import choose_reader
+from .edge_rows import table_columns
 from .excel import sheet_as_text
 from .formats import TEXT_TABLES, format_name
 from .frames import array_frame, frame_columns, matrix_edges
 from .labels import is_integer
-from .layout import find_layout
+from .layout import Layout, find_layout
 from .matrix_table import is_matrix
 from .reading import Limits, Reading, start_reading
-from .sizes import declared_in_comments
+from .sizes import declared_in_comments, may_be_size_line
 from .source import Source, is_file, open_source
-from .table import table_columns, table_format
+from .table import read_rows, table_format
 from .text import rough_start, sample_lines
 
 _WIDEST_LINE = 200
@@ -41,7 +42,7 @@ class Preview(Summarised):
         The first rows as text, under the header's names or else the positions. None where the format has no
         columns to choose from.
     header
-        Whether the first row is taken as a header.
+        Whether the first row is taken as a header or a size line.
     columns
         The positions of the source, the target and, if there is one, the weight. Empty if none were chosen.
     text
@@ -139,6 +140,8 @@ def _look(source: Source, reading: Reading, rows: int, found: dict[str, Any]) ->
 def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str, Any], sheet: bool) -> None:
     sample = sample_lines(source, reading)
     layout = find_layout(sample, reading, sheet)
+    if layout.rows and _starts_with_size_line(source, layout, reading):
+        layout = replace(layout, rows=layout.rows[1:], header=True)
     chosen, shown_rows = reading.format, [row.fields for row in layout.rows[:rows]]
     names: list[Hashable] = list(layout.names or ())
     width = min(max([len(names), *map(len, shown_rows)]), _MOST_COLUMNS)
@@ -156,6 +159,17 @@ def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str,
         reading.format, found["table"] = chosen or "matrix", None
     elif layout.rows:
         found["columns"] = _positions(table_columns(layout, reading))
+
+
+def _starts_with_size_line(source: Source, layout: Layout, reading: Reading) -> bool:
+    """Only the number of rows can tell, so a file whose start leaves it open is read to its end."""
+    if not may_be_size_line(layout, reading):
+        return False
+    try:
+        declared = declared_in_comments(layout.comments, source.suffix, reading)
+        return read_rows(source, layout, declared, reading)[1] is not None
+    except GraphFormatError:
+        return False
 
 
 def _positions(columns: Columns) -> tuple[int, ...]:

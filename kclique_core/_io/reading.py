@@ -121,8 +121,7 @@ class Reading:
 
     def two_mode_error(self, evidence: str) -> GraphFormatError:
         return self.error(
-            f"{evidence}, so this is two-mode (bipartite) data. Merging its two sets of vertices would "
-            "invent cliques",
+            f"{evidence}, so this is two-mode (bipartite) data. Merging its two sets of vertices would invent cliques",
             "Project it onto one set, or list its edges with different names for the two sets",
         )
 
@@ -166,9 +165,7 @@ class Reading:
         return keep
 
 
-def start_reading(
-    format: str | None, columns: object, header: object, min_weight: object, limits: object
-) -> Reading:
+def start_reading(format: str | None, columns: object, header: object, min_weight: object, limits: object) -> Reading:
     """Validate the options that do not depend on the source."""
     chosen = None
     if columns is not None:
@@ -176,8 +173,7 @@ def start_reading(
             chosen = tuple(columns)
         if chosen is None or len(chosen) not in (2, 3):
             raise ValueError(
-                "columns must be (source, target) or (source, target, weight), by name or position, "
-                f"not {columns!r}"
+                f"columns must be (source, target) or (source, target, weight), by name or position, not {columns!r}"
             )
     if not (header is None or isinstance(header, bool | np.bool_)):
         raise ValueError(f"header must be True, False or None, not {header!r}")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .collector import EdgeCollector
-from .layout import Layout
+from .layout import Layout, without_empty_end
 from .reading import CUT_OFF, Edges, Reading
 
 _COUNT = r"(0|[1-9][0-9]{0,17})"
@@ -43,10 +43,22 @@ def declared_in_comments(comments: list[str], suffix: str, reading: Reading) -> 
 
 def size_numbers(fields: list[str]) -> list[int] | None:
     """The numbers of a row that could be a size line."""
-    fields = [field for field in fields if field]
+    fields = without_empty_end(fields)
     if len(fields) in (2, 3) and all(re.fullmatch(_COUNT, field) for field in fields):
         return [int(field) for field in fields]
     return None
+
+
+def may_be_size_line(layout: Layout, reading: Reading) -> bool:
+    """Whether the first row is two or three counts, and the first ids after it fit them."""
+    if reading.header is False or layout.dropped or not layout.rows:
+        return False
+    numbers = size_numbers(layout.rows[0].fields)
+    if numbers is None or (len(layout.rows) == 1 and layout.complete):
+        return False
+    ids = (field for row in layout.rows[1:] for field in row.fields[:2])
+    largest = numbers[0] if len(numbers) == 2 else max(numbers[:2])
+    return all(re.fullmatch(_COUNT, field) and int(field) <= largest for field in ids)
 
 
 def _fits(span: tuple[int, int] | None, n: int) -> bool:
@@ -75,7 +87,7 @@ def judge_first_row(layout: Layout, rest: EdgeCollector, suffix: str, reading: R
     if span is None or not _fits(span, n):
         return None
     if m == rest.rows:
-        if stands_out or not (rest.has_id(n) and rest.has_id(m)):
+        if stands_out or reading.header or not (rest.has_id(n) and rest.has_id(m)):
             reading.note(f"Took {place} as the numbers of vertices and edges.")
             return Declared(n, m)
         reading.warn(

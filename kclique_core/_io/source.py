@@ -189,7 +189,21 @@ def _unwrapped(source: Source, reading: Reading) -> Source:
         if inner is None:
             break
         source = inner
+    if source.packed and _may_be_a_bomb(source, reading):
+        _drain(source, reading)  # so that it meets the limit before anything is parsed and kept
     return source
+
+
+def _may_be_a_bomb(source: Source, reading: Reading) -> bool:
+    """Whether the start unpacks to many times more than edge lists do."""
+    size = 2 * _PIECE
+    return len(source.start(size)) == size and source.fraction() * reading.packed_bytes < size / 12
+
+
+def _drain(source: Source, reading: Reading) -> None:
+    stream = source.open()
+    while stream.read(_PIECE):
+        reading.monitor.check()
 
 
 def _inside(outer: Source, name: str, opener: Callable[[], Any], reading: Reading) -> Source:
@@ -237,8 +251,7 @@ def _tar_member(outer: Source, reading: Reading) -> Source:
         if not _METADATA.search(name):
             starts[name] = content.read(2048)
     if outer.packed:  # a compressed stream proves its checksum only at its very end
-        for _ in outer.pieces(replace(reading, monitor=reading.monitor.part(0, 0))):
-            pass
+        _drain(outer, reading)
     chosen = _graph_member(names, starts, reading)
     return _inside(outer, chosen, lambda: next(file for name, file in files() if name == chosen), reading)
 
@@ -263,9 +276,7 @@ def _graph_member(names: list[str], starts: dict[str, bytes], reading: Reading) 
         )
     chosen = candidates[0]
     skipped = [name for name in names if name != chosen]
-    reading.note(
-        f"Took {chosen!r} from the archive" + (f" and skipped {listed(skipped)}." if skipped else ".")
-    )
+    reading.note(f"Took {chosen!r} from the archive" + (f" and skipped {listed(skipped)}." if skipped else "."))
     return chosen
 
 

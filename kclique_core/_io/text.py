@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,6 +17,7 @@ from .source import Source
 BLOCK_BYTES = 8 * 2**20
 SAMPLE_BYTES = 2**16
 COMMENT_MARKS = ("#", "%")
+_FEWEST_ROWS, _MOST_ROWS, _MOST_LINES = 12, 1000, 2**20  # of a sample
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -126,9 +128,7 @@ def _with_line_feeds(piece: bytes) -> bytes:
     return piece.translate(None, b"\r") + (b"\n" if piece.endswith(b"\r") else b"")
 
 
-def blocks(
-    source: Source, reading: Reading, size: int | None = None, *, any_length: bool = False
-) -> Iterator[Block]:
+def blocks(source: Source, reading: Reading, size: int | None = None, *, any_length: bool = False) -> Iterator[Block]:
     """The file in blocks of lines. `any_length` is for documents, which may be one long line."""
     line = 1
     encoding = None  # settled by the first block that is not ASCII
@@ -157,7 +157,7 @@ def _as_utf8(data: bytes, encoding: str | None, line: int, reading: Reading) -> 
         else:
             return re.sub(rb"\n(?:\xef\xbb\xbf)+", b"\n", b"\n" + data)[1:], "utf-8"
     reading.warn("The text is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
-    return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0].encode(), "cp1252"  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0].encode(), "cp1252"
 
 
 def lines_from(block: Block, line: int) -> Block:
@@ -184,16 +184,16 @@ def whole_text(source: Source, reading: Reading) -> str:
 
 
 def sample_lines(source: Source, reading: Reading) -> Sample:
-    """The lines of a small file, or else the leading comments and the first few thousand lines."""
+    """The lines of a small file, or else the leading comments and up to a thousand rows."""
     lines: list[str] = []
     n_rows = 0
     quiet = replace(reading, monitor=reading.monitor.part(0, 0), notes=[], warnings=[])
     for block in blocks(source, quiet, SAMPLE_BYTES):
-        if n_rows >= 12:
+        if n_rows >= _FEWEST_ROWS:
             return Sample(lines, False)
-        new = block.data.decode().split("\n")[:-1]
-        lines += new
-        n_rows += sum(1 for line in new if line.strip() and not is_comment(line))
-        if len(lines) > 2**20:
-            return Sample(lines, False)
+        for line in io.BytesIO(block.data):
+            if n_rows == _MOST_ROWS or len(lines) == _MOST_LINES:
+                return Sample(lines, False)
+            lines.append(line[:-1].decode())
+            n_rows += lines[-1].lstrip()[:1] not in ("", *COMMENT_MARKS)
     return Sample(lines, True)

@@ -9,6 +9,7 @@ import lzma
 import os
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,8 @@ from .loader import load, warn_caller
 
 _COMPRESSORS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
-    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
-    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=3),
+    ".bz2": partial(bz2.BZ2File, mode="wb"),
+    ".xz": partial(lzma.LZMAFile, mode="wb", preset=3),
 }
 
 
@@ -64,8 +65,8 @@ def save(
         suffix = os.path.splitext(stem)[1]
     if suffix not in (*WRITERS, ".kcg") or (compressor and suffix in (".kcg", ".parquet")):
         raise ValueError(
-            f"cannot tell which format to write from the name {name!r}. End it in .kcg, {', '.join(WRITERS)}; "
-            f"the text formats may be followed by {', '.join(_COMPRESSORS)}"
+            f"cannot tell which format to write from the name {name!r}. End it in .kcg, "
+            f"{', '.join(WRITERS)}; the text formats may be followed by {', '.join(_COMPRESSORS)}"
         )
     if compress not in (True, False):
         raise ValueError(f"compress must be True or False, not {compress!r}")
@@ -76,9 +77,9 @@ def save(
         if suffix == ".kcg":
             write_kcg(graph, path, bool(compress), monitor)
             return
-        with atomic_path(path) as temporary, open(temporary, "wb") as file:
-            with compressor(file) if compressor else contextlib.nullcontext(file) as stream:
-                export = Export(graph, stream, monitor)
-                WRITERS[suffix](export)
+        wrap = compressor or contextlib.nullcontext
+        with atomic_path(path) as temporary, open(temporary, "wb") as file, wrap(file) as stream:
+            export = Export(graph, stream, monitor)
+            WRITERS[suffix](export)
     for loss in export.losses:
         warn_caller(f"{name}: {loss}")

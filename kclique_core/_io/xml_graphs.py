@@ -34,9 +34,7 @@ class _Handler:
         return self.reading.error(cause, remedy, self.parser.CurrentLineNumber)
 
     def _refuse_entity(self, name: str, *_: object) -> None:
-        raise self.error(
-            f"the XML entity {shown(name)} is not expanded, for safety", "Write its text in place"
-        )
+        raise self.error(f"the XML entity {shown(name)} is not expanded, for safety", "Write its text in place")
 
     def _required(self, attributes: dict[str, str], name: str) -> str:
         if name not in attributes:
@@ -49,9 +47,7 @@ class _Handler:
         self.path.append(tag)
         self.reading.check("nesting", len(self.path))
         if parent is None and tag != self.root:
-            raise self.error(
-                f"the root element is {shown(name)}, not {self.root}", "Check that it is a graph"
-            )
+            raise self.error(f"the root element is {shown(name)}, not {self.root}", "Check that it is a graph")
         if "data" in self.path[:-1]:
             pass  # foreign markup, which may have nodes of its own
         elif tag == "node":
@@ -86,11 +82,7 @@ class _Handler:
         ended, leading = False, True
         try:
             for block in blocks(source, self.reading, _PIECE, any_length=True):
-                data = (
-                    block.data.lstrip()
-                    if leading and block.data.lstrip().startswith(b"<?xml")
-                    else block.data
-                )
+                data = block.data.lstrip() if leading and block.data.lstrip().startswith(b"<?xml") else block.data
                 leading = False
                 for start in range(0, len(data), _PIECE):
                     self.reading.monitor.check()
@@ -127,9 +119,7 @@ class _GraphML(_Handler):
             self._attribute = self._keys.get(attributes.get("key", ""), attributes.get("key", ""))
             if parent == "edge" or self._attribute.lower() in _NAME_KEYS:
                 self._collect_text()
-        elif (tag == "default" and parent == "key") or (
-            tag == "nodelabel" and self.nodes
-        ):  # the second is yEd's
+        elif (tag == "default" and parent == "key") or (tag == "nodelabel" and self.nodes):  # the second is yEd's
             self._attribute = "label"
             self._collect_text()
 
