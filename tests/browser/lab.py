@@ -110,9 +110,7 @@ class Dashboard:
 
     def chart(self, title):
         """The card of the visible figure with this title, once it has drawn something."""
-        card = self.root.locator(".kc-chart:visible").filter(
-            has=self.page.locator(".kc-title", has_text=title)
-        )
+        card = self.root.locator(".kc-chart:visible").filter(has=self.page.locator(".kc-title", has_text=title))
         expect(card.locator(".point").first).to_be_attached()
         return card
 
@@ -124,7 +122,7 @@ class Dashboard:
 
     def theme(self, name):
         self.page.get_by_role("menuitem", name="Settings").click()
-        self.page.get_by_role("menuitem", name="Theme", exact=True).click()
+        self.page.locator(".lm-Menu-itemLabel").get_by_text("Theme", exact=True).click()
         self.page.locator(".lm-Menu-itemLabel").get_by_text(f"JupyterLab {name}", exact=True).click()
         expect(self.page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {name}")
         expect(self.page.locator("#jupyterlab-splash")).to_have_count(0)

@@ -43,9 +43,7 @@ def test_new_settings_redraw_the_charts(dashboard):
     expect(dashboard.total()).to_have_text("252")
     for name in ("Orientation", "Parallelism"):
         dashboard.root.get_by_label(name, exact=True).select_option(label="Automatic")
-    assert not dashboard.root.locator(
-        ".modebar-btn[data-title*=loud], .modebar-btn[data-title*=hare]"
-    ).count()
+    assert not dashboard.root.locator(".modebar-btn[data-title*=loud], .modebar-btn[data-title*=hare]").count()
 
 
 def test_a_30_mb_file_is_uploaded_whole(dashboard, tmp_path):
@@ -89,9 +87,7 @@ def test_click_box_and_search_select_in_every_view(dashboard):
     mouse.down()
     mouse.move(area["x"] + area["width"] - 2, area["y"] + 2, steps=5)
     mouse.up()
-    in_a_clique = {
-        name for clique in nx.find_cliques(nx.les_miserables_graph()) if len(clique) > 3 for name in clique
-    }
+    in_a_clique = {name for clique in nx.find_cliques(nx.les_miserables_graph()) if len(clique) > 3 for name in clique}
     expect(line).to_contain_text(f"{len(in_a_clique)} vertices selected")
 
     dashboard.enter(dashboard.root.get_by_placeholder("Select by name"), "cosette, marius")

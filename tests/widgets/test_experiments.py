@@ -10,9 +10,7 @@ from kclique_widgets import experiments, figures
 def test_orientations_report_the_real_out_degrees(karate):
     fractions = []
     table = experiments.orientations(karate, 4, progress=fractions.append)
-    assert table["max_out_degree"].to_dict() == {
-        name: kc.orient(karate, name).max_out_degree for name in table.index
-    }
+    assert table["max_out_degree"].to_dict() == {name: kc.orient(karate, name).max_out_degree for name in table.index}
     assert len(table) == 5
     assert fractions == [0, 0.2, 0.4, 0.6, 0.8, 1]
     assert list(figures.orientation_out_degrees(table).data[0].x) == table["max_out_degree"].tolist()
@@ -21,9 +19,7 @@ def test_orientations_report_the_real_out_degrees(karate):
 
 def test_parallelism_and_threads_call_count_with_each_choice(karate, monkeypatch):
     calls = set()
-    monkeypatch.setattr(
-        kc, "count", lambda _, k, **kw: calls.add((k, kw.get("parallelism") or kw["threads"]))
-    )
+    monkeypatch.setattr(kc, "count", lambda _, k, **kw: calls.add((k, kw.get("parallelism") or kw["threads"])))
     by_k, by_threads = experiments.parallelism(karate, [3, 5]), experiments.thread_scaling(karate, 4, [2])
     assert calls == {(3, "node"), (3, "edge"), (5, "node"), (5, "edge"), (4, 1), (4, 2)}
     assert [trace.x for trace in figures.parallelism_times(by_k).data] == [(3, 5), (3, 5)]

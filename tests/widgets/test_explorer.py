@@ -66,20 +66,14 @@ def test_it_starts_on_a_sample_and_follows_k(explore):
 def test_every_tab_copes_with_odd_graphs(explore, open_tab, network, k):
     explorer = explore(network, k)
     explorer.selection = explorer.graph.labels[:3]
-    assert [open_tab(explorer, name).widget for name in TABS] == [
-        tab.children[0] for tab in explorer._tabs.children
-    ]
+    assert [open_tab(explorer, name).widget for name in TABS] == [tab.children[0] for tab in explorer._tabs.children]
     act(explorer._panels["Distribution"].table.widget, "sort", 0)
 
 
 def test_the_controls_reach_the_library(explore, monkeypatch):
     explorer, real, calls = explore("karate", 3), kc.approximate_peel, []
-    monkeypatch.setattr(
-        kc, "approximate_peel", lambda *a, **options: calls.append(options) or real(*a, **options)
-    )
-    choose(
-        explorer, orientation="goodrich_pszona", orientation_epsilon=0.2, parallelism="edge", method="pivot"
-    )
+    monkeypatch.setattr(kc, "approximate_peel", lambda *a, **options: calls.append(options) or real(*a, **options))
+    choose(explorer, orientation="goodrich_pszona", orientation_epsilon=0.2, parallelism="edge", method="pivot")
     result = choose(explorer, threads=1, epsilon=0.5, mode="approximate")
     options = calls[-1]
     assert (options["parallelism"], options["method"], options["threads"]) == ("edge", "pivot", 1)
@@ -100,7 +94,7 @@ def test_it_counts_on_the_cluster_that_it_is_given(explore):
     cluster = {
         "n_workers": 1,
         "processes": False,
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
         "host": "127.0.0.1",
         "protocol": "tcp",
     }

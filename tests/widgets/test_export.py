@@ -70,9 +70,7 @@ def test_the_code_keeps_names_and_paths_as_text(explore, hostile, hostile_names,
 
 def test_the_code_is_that_of_the_last_results_and_not_of_the_controls(explore):
     explorer = explore("karate", 3)
-    explorer._state.configure(
-        mode="approximate", epsilon=0.7, orientation="barenboim_elkin", orientation_epsilon=2.0
-    )
+    explorer._state.configure(mode="approximate", epsilon=0.7, orientation="barenboim_elkin", orientation_epsilon=2.0)
     explorer.wait()
     explorer._state.configure(mode="sampled", k=4, colors=2)
     explorer.wait()
@@ -124,9 +122,7 @@ def test_graphml_keeps_apart_labels_that_print_alike(explore, download):
 
 def test_the_report_is_one_file_with_every_name_as_text(hostile, tmp_path):
     fractions = []
-    page = write_report(hostile, 3, tmp_path / "r.html", progress=fractions.append).read_text(
-        encoding="utf-8"
-    )
+    page = write_report(hostile, 3, tmp_path / "r.html", progress=fractions.append).read_text(encoding="utf-8")
     assert [path.name for path in tmp_path.iterdir()] == ["r.html"]
     assert "<td>&lt;img src=x onerror=alert(1)&gt;</td>" in page
     assert not any(raw in page for raw in ("<img src=x", "</script><b>", "<script src"))
@@ -146,6 +142,4 @@ def test_a_failed_report_leaves_the_old_file(karate, tmp_path):
 
 
 def test_a_report_on_a_graph_without_cliques_says_so(tmp_path):
-    assert "The graph has no 3-clique" in write_report([(1, 2)], 3, tmp_path / "r.html").read_text(
-        encoding="utf-8"
-    )
+    assert "The graph has no 3-clique" in write_report([(1, 2)], 3, tmp_path / "r.html").read_text(encoding="utf-8")

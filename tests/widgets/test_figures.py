@@ -77,10 +77,7 @@ def test_a_round_is_drawn_with_its_own_vertices_and_only_live_edges(karate):
     for number, row in peeling.rounds.iterrows():
         figure = figures.peeling_round(karate, peeling, number)
         live = karate.labels[peeling.peeled_in >= number]
-        assert (
-            list(trace(figure, "peeled now").customdata)
-            == karate.labels[peeling.peeled_in == number].tolist()
-        )
+        assert list(trace(figure, "peeled now").customdata) == karate.labels[peeling.peeled_in == number].tolist()
         assert len(trace(figure, "gone").x) == karate.n - row["n_vertices"]
         assert len(trace(figure, "edges").x) == 3 * nx.karate_club_graph().subgraph(live).number_of_edges()
     with pytest.raises(ValueError, match="round must be from 1 to"):

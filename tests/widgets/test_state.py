@@ -128,9 +128,7 @@ def test_failed_derived_work_is_tried_again_only_on_request(state):
     assert (ask(), state.known("x", "another key")) == (1, None)
 
 
-@pytest.mark.parametrize(
-    ("k", "error"), [(1, ValueError), (0, ValueError), (2.5, TypeError), (True, TypeError)]
-)
+@pytest.mark.parametrize(("k", "error"), [(1, ValueError), (0, ValueError), (2.5, TypeError), (True, TypeError)])
 def test_a_bad_k_is_refused_at_once(state, k, error):
     with pytest.raises(error, match="k must be a whole number of at least 2"):
         state.configure(k=k)

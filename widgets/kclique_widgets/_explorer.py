@@ -83,9 +83,7 @@ class Explorer(widgets.VBox):
             self._tabs,
             self._selection.widget,
         )
-        super().__init__(
-            [Page(), *parts], _dom_classes=["kc-root", "kc-explorer", "mathjax_ignore", "tex2jax_ignore"]
-        )
+        super().__init__([Page(), *parts], _dom_classes=["kc-root", "kc-explorer", "mathjax_ignore", "tex2jax_ignore"])
         self._tabs.observe(lambda _: state.changed(), "selected_index")
         state.watchers.append(self._refresh)
         state.progress_watchers.append(self._controls.refresh_progress)
@@ -130,9 +128,7 @@ class Explorer(widgets.VBox):
         min_weight: float | None = None,
     ) -> None:
         """Load another graph and run, in the background. The keywords are those of `kclique_core.load`."""
-        self._state.load(
-            Source.of(graph, format=format, columns=columns, header=header, min_weight=min_weight)
-        )
+        self._state.load(Source.of(graph, format=format, columns=columns, header=header, min_weight=min_weight))
 
     def run(self) -> None:
         """Run with the current settings, in the background. A run under way is replaced."""

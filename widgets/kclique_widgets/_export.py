@@ -35,16 +35,13 @@ def to_csv(table: pd.DataFrame) -> bytes:
     writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(table.columns)
     columns = [
-        column.tolist() if column.dtype.kind in "iufb" else map(_cell, column.tolist())
-        for _, column in table.items()
+        column.tolist() if column.dtype.kind in "iufb" else map(_cell, column.tolist()) for _, column in table.items()
     ]
     writer.writerows(zip(*columns, strict=True))
     return buffer.getvalue().encode("utf-8-sig", "replace")
 
 
-def to_graphml(
-    graph: kc.Graph, table: pd.DataFrame, progress: Callable[[float], object], cancel: Any
-) -> bytes:
+def to_graphml(graph: kc.Graph, table: pd.DataFrame, progress: Callable[[float], object], cancel: Any) -> bytes:
     """The graph with the columns of a vertex table. Counts beyond 64 bits are written as text.
 
     It is written piece by piece: networkx would build one huge tree, and could not be cancelled.
@@ -58,16 +55,12 @@ def to_graphml(
         kind = "boolean" if column.dtype == bool else "long" if max(values, default=0) < 2**63 else "string"
         columns[str(name)] = (kind, [str(value).lower() for value in values])
     out = io.StringIO()
-    out.write(
-        '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    )
+    out.write('<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     for name, (kind, _) in columns.items():
         out.write(f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n')
     out.write('<graph edgedefault="undirected">\n')
     node = "<node id={}>" + "".join(f'<data key="{name}">{{}}</data>' for name in columns) + "</node>\n"
-    out.writelines(
-        node.format(*row) for row in zip(ids, *(values for _, values in columns.values()), strict=True)
-    )
+    out.writelines(node.format(*row) for row in zip(ids, *(values for _, values in columns.values()), strict=True))
     sources, targets = sparse.triu(graph.to_scipy()).nonzero()
     for start in range(0, graph.m, _EDGES_PER_STEP):
         if cancel.is_set():

@@ -43,9 +43,7 @@ class Jobs:
             self.drop(name)
             self.running[name] = job
             self._on_progress()
-        threading.Thread(
-            target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True
-        ).start()
+        threading.Thread(target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True).start()
         return job
 
     def drop(self, name: str) -> None:

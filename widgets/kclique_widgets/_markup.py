@@ -21,9 +21,7 @@ def static(name: str) -> str:
 
 def plot_script() -> str:
     """The JavaScript that defines `mountPlot`."""
-    return (
-        f"const TEMPLATES = {json.dumps({'light': template(), 'dark': template(True)})};\n{static('plot.js')}"
-    )
+    return f"const TEMPLATES = {json.dumps({'light': template(), 'dark': template(True)})};\n{static('plot.js')}"
 
 
 def paragraph(text: object, style: str = "kc-note") -> str:

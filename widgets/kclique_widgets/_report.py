@@ -76,9 +76,7 @@ def write_report(
     return path
 
 
-def render(
-    name: str, run: Run[kc.Peeling], best: kc.DenseSubgraph, spectrum: pd.Series | None = None
-) -> bytes:
+def render(name: str, run: Run[kc.Peeling], best: kc.DenseSubgraph, spectrum: pd.Series | None = None) -> bytes:
     graph, peeling = run.graph, run.result
     vertices = vertex_table(run)
     members = vertices.iloc[positions_of(graph.labels, best.vertices)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import time
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -12,6 +11,7 @@ import pandas as pd
 
 import kclique_core as kc
 
+from ._caching import per_object
 from ._settings import Settings
 from ._text import exact, n_vertices, rounded
 
@@ -41,7 +41,7 @@ def run(graph: kc.Graph, settings: Settings, client: Any, **watch: Any) -> Run:
     return Run(graph, settings, result, time.perf_counter() - started)
 
 
-@functools.lru_cache(maxsize=1)
+@per_object
 def vertex_table(run: Run[kc.Peeling]) -> pd.DataFrame:
     """A row per vertex, indexed by its position in the graph's labels."""
     peeling = run.result

@@ -34,9 +34,7 @@ def literal(value: Any) -> str:
         return f"frozenset({literal(list(value))})"
     if type(value) is float and not math.isfinite(value):
         return f"float('{value}')"
-    return repr(
-        value if type(value) in (str, bytes, int, float, bool, type(None)) else str.__str__(str(value))
-    )
+    return repr(value if type(value) in (str, bytes, int, float, bool, type(None)) else str.__str__(str(value)))
 
 
 def _call(function: str, *arguments: str, **options: Any) -> str:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 import pandas as pd
 
 import kclique_core as kc
 
+from ._caching import per_object
 
-@functools.lru_cache(maxsize=1)
+
+@per_object
 def _names(graph: kc.Graph) -> pd.Series:
     return pd.Series([str(label).casefold() for label in graph.labels.tolist()], dtype=object)
 

@@ -43,9 +43,7 @@ class Settings:
         return self.orientation in ("goodrich_pszona", "barenboim_elkin")
 
     def orient_options(self) -> dict[str, Any]:
-        return ({"epsilon": self.orientation_epsilon} if self.orients_in_rounds else {}) | self.shared(
-            "threads"
-        )
+        return ({"epsilon": self.orientation_epsilon} if self.orients_in_rounds else {}) | self.shared("threads")
 
     def shared(self, *names: str) -> dict[str, Any]:
         """Those of the named keywords of the analyses that differ from their defaults."""

@@ -133,9 +133,7 @@ class State:
         with self.lock:
             if labels:
                 self.jobs.wait(LOAD)
-            positions = (
-                np.full(len(labels), -1) if self.graph is None else positions_of(self.graph.labels, labels)
-            )
+            positions = np.full(len(labels), -1) if self.graph is None else positions_of(self.graph.labels, labels)
             if (positions < 0).any():
                 raise ValueError(f"the graph has no vertex {labels[int(positions.argmin())]!r}")
             self.select(positions)
@@ -147,9 +145,7 @@ class State:
             self.jobs.start(name, title, work, done)
             self.changed()
 
-    def derived(
-        self, name: str, key: object, title: str, work: Callable[..., Any], urgent: bool = False
-    ) -> Any:
+    def derived(self, name: str, key: object, title: str, work: Callable[..., Any], urgent: bool = False) -> Any:
         """The value of `work` for this `key`, or None while it is computed in the background.
 
         Work that failed or was cancelled is not tried again until `forget` is called or the key changes.

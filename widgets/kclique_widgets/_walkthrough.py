@@ -63,9 +63,7 @@ def counting_steps(graph: Any, k: int, orientation: str = "degree", *, epsilon: 
         vertex: tuple(other for other in order[place + 1 :] if other in network[vertex])
         for place, vertex in enumerate(order)
     }
-    steps = [
-        Step("orient", "First rank the vertices, so that each clique is met only once.", (), (), (), 0, graph)
-    ]
+    steps = [Step("orient", "First rank the vertices, so that each clique is met only once.", (), (), (), 0, graph)]
     for place, vertex in enumerate(order):
         arrows = f"It points to its later neighbours: {_listed(later[vertex])}."
         text = f"{vertex} comes {'next' if place else 'first'}. "
@@ -73,11 +71,7 @@ def counting_steps(graph: Any, k: int, orientation: str = "degree", *, epsilon: 
         steps.append(Step("orient", text, order[: place + 1], (vertex,), later[vertex], 0, graph))
     total = 0
     for clique, candidates in _search((), order, k, later):
-        text = (
-            f"Start from {clique[0]}. "
-            if len(clique) == 1
-            else f"Add {clique[-1]} to {_listed(clique[:-1])}. "
-        )
+        text = f"Start from {clique[0]}. " if len(clique) == 1 else f"Add {clique[-1]} to {_listed(clique[:-1])}. "
         needed = k - len(clique)
         if len(candidates) < needed:
             text += f"That leaves {amount(len(candidates), 'candidate')} where it takes {needed}, so go back."
@@ -93,9 +87,7 @@ def counting_steps(graph: Any, k: int, orientation: str = "degree", *, epsilon: 
     return [*steps, Step("done", text, order, (), (), total, graph)]
 
 
-def _search(
-    clique: tuple, candidates: tuple, k: int, later: dict[Any, tuple]
-) -> Iterator[tuple[tuple, tuple]]:
+def _search(clique: tuple, candidates: tuple, k: int, later: dict[Any, tuple]) -> Iterator[tuple[tuple, tuple]]:
     for vertex in candidates:
         grown, remaining = (*clique, vertex), tuple(other for other in candidates if other in later[vertex])
         yield grown, remaining

@@ -98,9 +98,7 @@ def parallelism(
     ``edge_seconds``."""
     graph, watch, rows = kc.load(graph), _Stopwatch(progress, cancel), {}
     for k in watch.each(ks):
-        rows[k] = [
-            watch.time(kc.count, graph, k, parallelism=mode, **options)[1] for mode in ("node", "edge")
-        ]
+        rows[k] = [watch.time(kc.count, graph, k, parallelism=mode, **options)[1] for mode in ("node", "edge")]
     return _table(rows, "k", "node_seconds", "edge_seconds")
 
 

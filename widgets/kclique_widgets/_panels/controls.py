@@ -100,9 +100,7 @@ class Controls(Panel):
             "method": Field("Method", choice("method")),
             "threads": Field(
                 "Threads",
-                widgets.Dropdown(
-                    options={f"All ({threads})": "all", **{str(n): n for n in range(1, threads + 1)}}
-                ),
+                widgets.Dropdown(options={f"All ({threads})": "all", **{str(n): n for n in range(1, threads + 1)}}),
                 "The processor cores to use.",
             ),
         }
@@ -117,6 +115,7 @@ class Controls(Panel):
         settings = box("kc-card kc-stack", box("kc-fields", *self.fields.values()), actions)
         self.widget = box("kc-stack", settings, self.error, self.summary)
         self._summarised: Run | None = None
+        self._has_run = False
         self._shown: Settings | None = None
 
     def _edited(self, name: str, change: dict[str, Any]) -> None:
@@ -134,7 +133,7 @@ class Controls(Panel):
         show(self.fields["trials"], settings.mode == "sampled")
         show(self.fields["orientation_epsilon"], settings.orients_in_rounds)
         if latest is not self._summarised:
-            self._summarised = latest
+            self._summarised, self._has_run = latest, True
             self.summary.value = "" if latest is None else tiles(_summary(latest))
         show(self.summary, latest is not None)
         self.refresh_progress()
@@ -157,7 +156,7 @@ class Controls(Panel):
         cancelled = failed is not None and isinstance(failed.error, kc.Cancelled)
         if job is not None:
             line = f"{job.title}… {job.fraction:.0%}"
-            if job is running.get(RUN) and state.latest is None:
+            if job is running.get(RUN) and not self._has_run:
                 line += ". The first run after installing also compiles the engine, which can take a minute."
         elif cancelled or failed is not None:
             line = "Cancelled." if cancelled else "Stopped."
@@ -168,9 +167,7 @@ class Controls(Panel):
             )
         else:
             line = (
-                ""
-                if state.latest is None
-                else f"Finished k = {state.latest.result.k} in {state.latest.seconds:.2f} s."
+                "" if state.latest is None else f"Finished k = {state.latest.result.k} in {state.latest.seconds:.2f} s."
             )
         self.status.value = paragraph(line)
         self.bar.value = 0 if job is None else job.fraction

@@ -50,9 +50,7 @@ class Densest(PeelingPanel):
             button("Search again", lambda: state.forget(OPTIMUM)),
             button("Select the members", lambda: state.select(self._shown)),
         )
-        caption = (
-            "Peeling finds a dense group quickly; an exact search then finds the densest one and proves it."
-        )
+        caption = "Peeling finds a dense group quickly; an exact search then finds the densest one and proves it."
         members = "Everyone in either answer. Counts and degrees are those in the whole graph."
         super().__init__(
             state,
@@ -66,9 +64,7 @@ class Densest(PeelingPanel):
 
         def search(**watch: Any) -> kc.DenseSubgraph:
             seconds = None if limit == float("inf") else limit
-            return kc.densest(
-                run.graph, peeled.k, time_limit=seconds, **run.settings.shared("threads"), **watch
-            )
+            return kc.densest(run.graph, peeled.k, time_limit=seconds, **run.settings.shared("threads"), **watch)
 
         best = self.state.derived(OPTIMUM, peeled.k, "Searching for the proven optimum", search)
         name = "The proven optimum" if best is None or best.optimal else "The best found in time"
@@ -108,9 +104,6 @@ def members_table(run: Run[kc.Peeling], best: kc.DenseSubgraph | None) -> pd.Dat
     table, groups = vertex_table(run), {"in_peeling": run.result.densest}
     if best is not None:
         groups["in_optimum" if best.optimal else "in_best_found"] = best
-    inside = {
-        name: table.index.isin(positions_of(run.graph.labels, group.vertices))
-        for name, group in groups.items()
-    }
+    inside = {name: table.index.isin(positions_of(run.graph.labels, group.vertices)) for name, group in groups.items()}
     table = table.assign(**inside)
     return table[table[list(inside)].any(axis=1)]

@@ -24,9 +24,7 @@ class Distribution(PeelingPanel):
         self.filter = widgets.Text(placeholder="Filter by name")
         self.filter.observe(lambda _: state.changed(), "value")
         self.table = VertexTable(state)
-        caption = (
-            "Click a heading to sort, or a row to select its vertex. Higher core numbers mean tighter groups."
-        )
+        caption = "Click a heading to sort, or a row to select its vertex. Higher core numbers mean tighter groups."
         super().__init__(
             state,
             box("kc-grid", self.frequencies, self.against_degree),

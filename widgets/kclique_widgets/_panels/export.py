@@ -69,9 +69,7 @@ def _graph_file(shown: _Snapshot, **watch: Any) -> bytes:
 
 
 def _subgraph_file(shown: _Snapshot, **watch: Any) -> bytes:
-    return to_graphml(
-        shown.run.graph.subgraph(shown.optimum(**watch).vertices), vertex_table(shown.run), **watch
-    )
+    return to_graphml(shown.run.graph.subgraph(shown.optimum(**watch).vertices), vertex_table(shown.run), **watch)
 
 
 _FILES: dict[str, tuple[str, Callable[..., bytes]]] = {
@@ -134,9 +132,7 @@ class Export(Panel):
             if state.source is not None:
                 shown = (state.source, state.graph, state.peeled, state.sampled)
                 done = functools.partial(deliver, f"{_stem(state.source)}-cliques.py")
-                state.start(
-                    f"{EXPORT} script", "Writing the script", lambda **_: script(*shown).encode(), done
-                )
+                state.start(f"{EXPORT} script", "Writing the script", lambda **_: script(*shown).encode(), done)
 
     def refresh(self) -> None:
         state = self.state

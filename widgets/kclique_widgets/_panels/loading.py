@@ -38,9 +38,7 @@ class Loading(Panel):
         self.panels: dict[str, Panel] = {}
         self._chooser = box("kc-card kc-stack", self.way)
         self._reacted_to: Source | None = None
-        self.widget = box(
-            "kc-stack", box("kc-row kc-head", self.heading, self.correct, self.toggle), self._chooser
-        )
+        self.widget = box("kc-stack", box("kc-row kc-head", self.heading, self.correct, self.toggle), self._chooser)
 
     def open(self, way: str | None) -> None:
         """Show one of the ways to a graph, or none."""
@@ -61,11 +59,7 @@ class Loading(Panel):
         if state.attempted is state.source:
             if self.way.value != _READING:
                 self._switch(None)
-        elif (
-            state.attempted.kind == "file"
-            and state.failed
-            and isinstance(state.failed.error, kc.GraphFormatError)
-        ):
+        elif state.attempted.kind == "file" and state.failed and isinstance(state.failed.error, kc.GraphFormatError):
             self._switch(_READING)
 
     def refresh(self) -> None:
@@ -74,13 +68,9 @@ class Loading(Panel):
         source, graph = state.source or state.attempted, state.graph
         size = "" if graph is None else f"{n_vertices(graph.n)} · {amount(graph.m, 'edge')}"
         name = for_html(source.name if source else "")
-        self.heading.value = f'<p class="kc-name">{name} <small>{size}</small></p>' + paragraph(
-            graph and graph.report
-        )
+        self.heading.value = f'<p class="kc-name">{name} <small>{size}</small></p>' + paragraph(graph and graph.report)
         self.toggle.description = "Close" if self._is_open else "Open a graph…"
-        show(
-            self.correct, not self._is_open and state.attempted is not None and state.attempted.kind == "file"
-        )
+        show(self.correct, not self._is_open and state.attempted is not None and state.attempted.kind == "file")
         show(self._chooser, self._is_open)
         if not self._is_open:
             return

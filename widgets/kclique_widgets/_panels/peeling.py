@@ -22,9 +22,7 @@ _DRAWING = "peeling drawing"
 class Peeling(PeelingPanel):
     def __init__(self, state: State) -> None:
         self.per_round = self.linked_chart(self._peeled_in)
-        self.sizes = self.linked_chart(
-            lambda bars: self._peeled_in(where(size_bins(self.run.result), bars) + 1)
-        )
+        self.sizes = self.linked_chart(lambda bars: self._peeled_in(where(size_bins(self.run.result), bars) + 1))
         self.density = self.linked_chart(self._peeled_in)
         self.cores = self.linked_chart(lambda ids: group(self.run.result.cores).vertices_at(ids))
         self.network = self.linked_chart()
@@ -50,15 +48,11 @@ class Peeling(PeelingPanel):
         if not run.graph.n:
             self.network.show(lambda: figures.peeling_round(run.graph, peeling), run)
             return
-        drawing = state.derived(
-            _DRAWING, run, "Laying out the network", lambda **_: last_peeled(run.graph, peeling)
-        )
+        drawing = state.derived(_DRAWING, run, "Laying out the network", lambda **_: last_peeled(run.graph, peeling))
         if drawing is None:
             self.show_placeholder(self.network, "Peeling the network", _DRAWING)
             return
         # Rounds that peel none of the drawn vertices would all look alike.
         rounds = np.unique(peeling.peeled_in.to_numpy()[drawing.positions])
         shown = int(rounds[self.player.frame(run, len(rounds))])
-        self.network.show(
-            lambda: round_on(drawing, peeling, shown, state.selection), run, shown, state.selected
-        )
+        self.network.show(lambda: round_on(drawing, peeling, shown, state.selection), run, shown, state.selected)

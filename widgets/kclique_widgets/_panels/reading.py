@@ -54,8 +54,7 @@ class Reading(Panel):
         for control in self.columns:
             control.observe(lambda _: None if self._filling else self._show_rows(), "value")
         self._column_fields = [
-            Field(f"{role.capitalize()} column", control)
-            for role, control in zip(_ROLES, self.columns, strict=True)
+            Field(f"{role.capitalize()} column", control) for role, control in zip(_ROLES, self.columns, strict=True)
         ]
         fields = box(
             "kc-fields",
@@ -66,9 +65,7 @@ class Reading(Panel):
         )
         self.apply = button("Read again", self._apply, button_style="primary")
         self._form = box("kc-stack", self.rows, fields, self.problem, box("kc-row", self.apply))
-        self._no_file = text(
-            _markup.paragraph("Open or upload a file to preview it and correct how it is read.")
-        )
+        self._no_file = text(_markup.paragraph("Open or upload a file to preview it and correct how it is read."))
         self.widget = box("kc-stack", self._no_file, self._form)
 
     def _layout_options(self) -> dict[str, Any]:
@@ -148,11 +145,7 @@ class Reading(Panel):
         preview = self._preview
         if preview is None:
             return
-        caption = (
-            f"The start of the file, read as {preview.format}."
-            if preview.format
-            else "The start of the file."
-        )
+        caption = f"The start of the file, read as {preview.format}." if preview.format else "The start of the file."
         if preview.table is None:
             rows = f'<pre class="kc-code">{for_html(preview.text)}</pre>' if preview.text else ""
         else:

@@ -35,9 +35,7 @@ class Found(NamedTuple):
     drawing: go.Figure
 
 
-def cliques_through(
-    run: Run[kc.Peeling], selected: tuple[int, ...], together: bool, cancel: Any, **_: Any
-) -> Found:
+def cliques_through(run: Run[kc.Peeling], selected: tuple[int, ...], together: bool, cancel: Any, **_: Any) -> Found:
     """Up to `MAX_CLIQUES` cliques that hold all of the selected vertices, or any of them."""
     graph, k = run.graph, run.result.k
     counts, labels = run.result.counts.to_numpy(), graph.labels[list(selected)].tolist()
@@ -51,9 +49,7 @@ def cliques_through(
         for group in wanted
     ]
     # Taking turns gives every selected vertex its share of the list.
-    distinct = {
-        frozenset(clique): clique for turn in itertools.zip_longest(*lists) for clique in turn if clique
-    }
+    distinct = {frozenset(clique): clique for turn in itertools.zip_longest(*lists) for clique in turn if clique}
     cliques = list(distinct.values())[:MAX_CLIQUES]
     complete = len(distinct) <= MAX_CLIQUES and (together or len(useful) <= _MAX_SEARCHED)
     title = "The listed cliques"
@@ -89,16 +85,15 @@ class SelectionBar(Panel):
 
     def refresh(self) -> None:
         state, (query, when) = self.state, self._missed
-        line = "Or click or drag a box in any chart. Hold Shift to add."
+        line, below = "Or click or drag a box in any chart. Hold Shift to add.", ""
         if query and when == (state.graph, state.selected):
             line = f"No vertex has “{query}” in its name."
         elif state.selected and state.graph is not None:
-            names = [
-                shortened(label, 24) for label in state.graph.labels[list(state.selected[:_NAMES_SHOWN])]
-            ]
+            names = [shortened(label, 24) for label in state.graph.labels[list(state.selected[:_NAMES_SHOWN])]]
             more = ", …" * (len(state.selected) > _NAMES_SHOWN)
             line = f"{n_vertices(len(state.selected))} selected: {', '.join(names)}{more}"
-        self.line.value = paragraph(line, "kc-selected" if state.selected else "kc-note")
+            below = "The cliques through the selection are listed at the bottom."
+        self.line.value = paragraph(line, "kc-selected" if state.selected else "kc-note") + paragraph(below)
         show(self.clear, bool(state.selected))
 
 
@@ -107,9 +102,7 @@ class Selection(Panel):
         super().__init__(state)
         self.vertices = VertexTable(state, page_size=5)
         self.cliques = Table(self._select_clique, page_size=6)
-        self.together = widgets.ToggleButtons(
-            options={"Through any of them": False, "Through all of them": True}
-        )
+        self.together = widgets.ToggleButtons(options={"Through any of them": False, "Through all of them": True})
         self.together.observe(lambda _: state.changed(), "value")
         self.title = text()
         self.chart = self.linked_chart(self._in_graph)
@@ -140,9 +133,7 @@ class Selection(Panel):
         show(self.together, len(selected) > 1)
         self.vertices.show(lambda: vertex_table(run).iloc[list(selected)], (run, selected))
         subject = (run, selected, self.together.value and len(selected) > 1)
-        found = state.derived(
-            _JOB, subject, "Listing the cliques", functools.partial(cliques_through, *subject)
-        )
+        found = state.derived(_JOB, subject, "Listing the cliques", functools.partial(cliques_through, *subject))
         if found is not self._found:
             self._found = found
             members = [", ".join(map(str, clique)) for clique in found.cliques] if found else []
@@ -152,11 +143,7 @@ class Selection(Panel):
             self.title.value = heading(f"{noun}s through the selection")
             self.show_placeholder(self.chart, "The listed cliques", _JOB)
             return
-        number = (
-            amount(len(found.cliques), noun)
-            if found.complete
-            else f"The first {amount(len(found.cliques), noun)}"
-        )
+        number = amount(len(found.cliques), noun) if found.complete else f"The first {amount(len(found.cliques), noun)}"
         self.title.value = heading(
             f"{number} through the selection", "Click one to select its members." * bool(found.cliques)
         )

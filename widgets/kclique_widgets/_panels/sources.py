@@ -52,17 +52,11 @@ def _size(entry: os.DirEntry[str]) -> str:
 def listing(folder: Path) -> pd.DataFrame:
     """The parent, then the folders, then the files, indexed by path. Hidden ones are left out."""
     with os.scandir(folder) as found:
-        entries = [
-            (not os.path.isdir(entry), entry.name.casefold(), entry)
-            for entry in found
-            if entry.name[0] != "."
-        ]
+        entries = [(not os.path.isdir(entry), entry.name.casefold(), entry) for entry in found if entry.name[0] != "."]
     rows = {} if folder.parent == folder else {folder.parent: ("↑ Up one folder", "")}
     for is_file, _, entry in sorted(entries, key=lambda row: row[:2]):
         rows[Path(entry.path)] = (entry.name, _size(entry)) if is_file else (entry.name + "/", "folder")
-    return pd.DataFrame(
-        list(rows.values()), pd.Index(list(rows), dtype=object), ["name", "size"], dtype=object
-    )
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), dtype=object), ["name", "size"], dtype=object)
 
 
 class Browser(Panel):
@@ -74,9 +68,7 @@ class Browser(Panel):
         self._open(self._folder)
         self.path.observe(self._typed, "value")
         again = button("Refresh", lambda: self._open(self._folder))
-        hint = text(
-            paragraph("Files on the machine where Jupyter runs. Click one, or type a path and press Enter.")
-        )
+        hint = text(paragraph("Files on the machine where Jupyter runs. Click one, or type a path and press Enter."))
         self.widget = box("kc-stack", hint, box("kc-row", self.path, again), self.table)
 
     def _typed(self, change: dict[str, Any]) -> None:
@@ -131,22 +123,14 @@ class Variables(Panel):
         super().__init__(state)
         self.table = Table(self._use)
         hint = text(
-            paragraph(
-                "Variables of this notebook that look like graphs. For anything else, call explorer.load(…)."
-            )
+            paragraph("Variables of this notebook that look like graphs. For anything else, call explorer.load(…).")
         )
-        self.widget = box(
-            "kc-stack kc-prose", hint, self.table, box("kc-row", button("Look again", self.refresh))
-        )
+        self.widget = box("kc-stack kc-prose", hint, self.table, box("kc-row", button("Look again", self.refresh)))
         self._kinds: dict[str, str] | None = None
 
     def _namespace(self) -> dict[str, Any]:
         shell = get_ipython()
-        return (
-            {}
-            if shell is None
-            else {n: v for n, v in dict(shell.user_ns).items() if n not in shell.user_ns_hidden}
-        )
+        return {} if shell is None else {n: v for n, v in dict(shell.user_ns).items() if n not in shell.user_ns_hidden}
 
     def _use(self, name: str) -> None:
         if name in (namespace := self._namespace()):
@@ -162,6 +146,4 @@ class Variables(Panel):
         if kinds != self._kinds:
             self._kinds = kinds
             empty = "None yet. Make a DataFrame, a list of pairs, a matrix or a networkx graph in a cell."
-            self.table.show(
-                pd.DataFrame({"variable": list(kinds), "type": list(kinds.values())}, list(kinds)), empty
-            )
+            self.table.show(pd.DataFrame({"variable": list(kinds), "type": list(kinds.values())}, list(kinds)), empty)

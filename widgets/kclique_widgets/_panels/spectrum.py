@@ -28,9 +28,7 @@ class Spectrum(Panel):
         super().__init__(state)
         self.chart = Chart(lambda sizes, _: self._use(sizes[0]))
         self.table = Table(self._use, page_size=12)
-        self.max_k = widgets.Dropdown(
-            options={"The largest clique": 0, **{f"k = {k}": k for k in (4, 6, 8, 12, 20)}}
-        )
+        self.max_k = widgets.Dropdown(options={"The largest clique": 0, **{f"k = {k}": k for k in (4, 6, 8, 12, 20)}})
         self.max_k.observe(lambda _: state.forget(SPECTRUM), "value")
         self._listed: pd.Series | None = None
         actions = box(

@@ -42,9 +42,7 @@ class Steps(Panel):
         self.chart = Chart()
         self.player = Player(state.changed, 1400)
         fields = Field("Graph", self.graph), Field("Clique size", self.k), Field("Order", self.orientation)
-        self.widget = box(
-            "kc-card kc-stack kc-joined", box("kc-row", *fields), self.player.widget, self.chart
-        )
+        self.widget = box("kc-card kc-stack kc-joined", box("kc-row", *fields), self.player.widget, self.chart)
 
     def _positions(self) -> tuple[int, ...] | str:
         """The vertices to step through, or why there are none."""
@@ -66,9 +64,7 @@ class Steps(Panel):
             return
 
         def walk(**_: Any) -> list[Step]:
-            small = (
-                graph.subgraph(graph.labels[list(positions)]) if graph is not None and positions else _EXAMPLE
-            )
+            small = graph.subgraph(graph.labels[list(positions)]) if graph is not None and positions else _EXAMPLE
             return counting_steps(kc.load(small), k, orientation)
 
         subject = (graph, positions, k, orientation)

@@ -23,9 +23,7 @@ class Table(anywidget.AnyWidget):
 
     content = traitlets.Dict().tag(sync=True)
 
-    def __init__(
-        self, on_pick: Callable[[Any], object], sort_by: str | None = None, page_size: int = 10
-    ) -> None:
+    def __init__(self, on_pick: Callable[[Any], object], sort_by: str | None = None, page_size: int = 10) -> None:
         super().__init__(_dom_classes=["kc-rows"])
         self._on_pick = on_pick
         self._default_sort = sort_by

@@ -8,7 +8,7 @@ function element(tag, className, text = "") {
 function theme() {
   const { jpThemeLight, vscodeThemeKind } = document.body.dataset;
   const dark = jpThemeLight === "false" || ["vscode-dark", "vscode-high-contrast"].includes(vscodeThemeKind);
-  return TEMPLATES[dark ? "dark" : "light"];
+  return dark ? "dark" : "light";
 }
 
 // `onPick(ids, adding)` gets the customdata of clicked or boxed points.
@@ -35,13 +35,13 @@ function mountPlot(el, Plotly, onPick) {
     header.append(button);
   }
   el.append(header, caption, plot);
+  plot.addEventListener("pointerdown", (event) => (shiftHeld = event.shiftKey), true);
 
   function listen() {
     const pick = (event) => {
       const ids = (event?.points ?? []).map((point) => point.customdata).filter(Number.isInteger);
       if (ids.length) onPick(ids, shiftHeld);
     };
-    plot.addEventListener("pointerdown", (event) => (shiftHeld = event.shiftKey), true);
     plot.on("plotly_click", pick);
     plot.on("plotly_selected", (event) => {
       if (!event?.range) return;
@@ -62,7 +62,7 @@ function mountPlot(el, Plotly, onPick) {
     if (!drawnWidth) return; // in a hidden tab; the observer below draws it when it is shown
     const clear = "rgba(0,0,0,0)";
     const page = {
-      template: theme(),
+      template: TEMPLATES[theme()],
       title: undefined,
       width: drawnWidth,
       height: layout.meta.height,
@@ -85,7 +85,11 @@ function mountPlot(el, Plotly, onPick) {
   }
 
   const resizing = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
-  const theming = new MutationObserver(draw);
+  const theming = new MutationObserver(() => {
+    Plotly.purge(plot); // an update would keep the old template's colours on the axes
+    listening = false;
+    draw();
+  });
   resizing.observe(plot);
   theming.observe(document.body, { attributeFilter: ["data-jp-theme-light", "data-vscode-theme-kind"] });
   return {

@@ -82,8 +82,10 @@ def count_against_degree(
     if not len(groups.sizes):
         return blank(title, "No vertex is in a clique of this size. Try a smaller k.")
     x, y = groups.centres(0), groups.centres(1)
-    sizes = (8 if len(x) < 100 else 4) + np.log2(groups.sizes) * 0.8
-    marker = {"color": BLUE, "size": sizes, "opacity": 0.6, "line": {"width": 0}}
+    crowds = np.log2(groups.sizes)
+    sizes = 8 + 1.5 * crowds if len(x) < 100 else 4 + 0.4 * crowds
+    colours = {"color": crowds, "colorscale": [BLUE, PURPLE, ORANGE], "cmin": 0, "cmax": max(crowds.max(), 8)}
+    marker = colours | {"size": sizes, "opacity": 0.8, "line": {"width": 0}}
     chosen = groups.points_of(selection)
     traces = [
         points(x, y, groups.hover("degree", noun), range(len(x)), marker=marker),
@@ -91,7 +93,7 @@ def count_against_degree(
     ]
     caption = (
         "High points sit in tight groups; low ones on the right are hubs whose neighbours are strangers. "
-        "Larger marks hold more vertices."
+        "Larger, warmer marks hold more vertices."
     )
     axes = {"xaxis": log_axis("degree", x), "yaxis": log_axis(f"{noun} per vertex", y)}
     return figure(traces, title, caption + _left_out(groups), 320, **axes)
@@ -108,6 +110,7 @@ def spectrum(counts: pd.Series, *, k: int | None = None) -> go.Figure:
         "color": [ORANGE if size == k else BLUE for size in sizes],
         "size": [14 if size == k else 9 if len(sizes) < 40 else 6 for size in sizes],
         "opacity": 1,
+        "line": {"width": 0},
     }
     trace = points(sizes, floats(counts), hover, sizes, mode="lines+markers", marker=marker)
     caption = (

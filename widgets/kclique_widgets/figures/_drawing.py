@@ -92,7 +92,9 @@ def _connected_layout(lengths: sparse.csr_array) -> np.ndarray:
         return np.array(list(nx.circular_layout(range(n)).values()))
     distances = csgraph.shortest_path(lengths, directed=False) / lengths.data.mean()
     wanted = {vertex: dict(enumerate(row)) for vertex, row in enumerate(distances.tolist())}
-    xy = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(n), dist=wanted).values()))
+    # From a perfect circle, the search would never break the symmetry of a clique.
+    start = np.array(list(nx.circular_layout(range(n)).values())) * np.random.default_rng(0).uniform(0.3, 1, (n, 1))
+    xy = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(n), wanted, dict(enumerate(start))).values()))
     xy = xy @ np.linalg.svd(xy - xy.mean(axis=0), full_matrices=False)[2].T
     xy -= (xy.max(axis=0) + xy.min(axis=0)) / 2
     return xy / np.abs(xy).max()

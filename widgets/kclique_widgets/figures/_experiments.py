@@ -51,9 +51,7 @@ def orientation_times(table: pd.DataFrame) -> go.Figure:
         _bars(table["orient_seconds"] * factor, "orienting", ORANGE),
         _bars(table["count_seconds"] * factor, "counting", BLUE),
     ]
-    caption = (
-        "The shortest bar wins. A better order costs more to find, and pays only when counting dominates."
-    )
+    caption = "The shortest bar wins. A better order costs more to find, and pays only when counting dominates."
     layout = {"barmode": "stack", "showlegend": True, "legend": {"traceorder": "normal"}}
     y = axis("orientation", autorange="reversed")
     return figure(traces, "Time per orientation", caption, 320, xaxis=time_axis, yaxis=y, **layout)
@@ -62,9 +60,7 @@ def orientation_times(table: pd.DataFrame) -> go.Figure:
 def orientation_out_degrees(table: pd.DataFrame) -> go.Figure:
     """The largest out-degree per orientation, from `experiments.orientations`."""
     degrees = table["max_out_degree"]
-    bars = _bars(
-        degrees, "out-degree", PURPLE, text=[f"{degree:,}" for degree in degrees], textposition="auto"
-    )
+    bars = _bars(degrees, "out-degree", PURPLE, text=[f"{degree:,}" for degree in degrees], textposition="auto")
     caption = "The work at a vertex grows steeply with its out-degree. No order does better than k-core."
     axes = {
         "xaxis": whole_axis("largest out-degree", degrees.max()),
@@ -80,9 +76,7 @@ def parallelism_times(table: pd.DataFrame) -> go.Figure:
         _line(table.index, table[f"{mode}_seconds"] * factor, mode, colour, symbol)
         for mode, colour in (("node", BLUE), ("edge", ORANGE))
     ]
-    caption = (
-        "Lower is faster. A task per edge costs more to set up, but shares out a few heavy vertices better."
-    )
+    caption = "Lower is faster. A task per edge costs more to set up, but shares out a few heavy vertices better."
     x = axis("clique size k", tickvals=table.index.tolist())
     return figure(traces, "Node against edge parallelism", caption, xaxis=x, yaxis=time_axis, showlegend=True)
 
@@ -92,9 +86,7 @@ def thread_scaling(table: pd.DataFrame) -> go.Figure:
     threads = table.index.tolist()
     ideal = points(threads, threads, ["ideal"] * len(threads), mode="lines", name="ideal", line=_DASHED)
     traces = [ideal, _line(threads, table["speedup"], "measured", BLUE, "×")]
-    caption = (
-        "On the dashed line every thread pays in full. A run of a few milliseconds is too short to gain."
-    )
+    caption = "On the dashed line every thread pays in full. A run of a few milliseconds is too short to gain."
     axes = {
         "xaxis": axis("threads", tickvals=threads),
         "yaxis": axis("speed-up over one thread", rangemode="tozero"),
@@ -107,14 +99,10 @@ def sampling_times(table: pd.DataFrame) -> go.Figure:
     factor, symbol, time_axis = _unit(table["seconds"])
     sampled = table[table["p"] < 1]
     traces = [
-        _level(
-            table["p"] if sampled.empty else sampled["p"], table["seconds"].iloc[0] * factor, "exact count"
-        ),
+        _level(table["p"] if sampled.empty else sampled["p"], table["seconds"].iloc[0] * factor, "exact count"),
         _line(sampled["p"], sampled["seconds"] * factor, "one colouring", BLUE, symbol),
     ]
-    caption = (
-        "Only edges whose ends share a colour are kept, so more colours, to the left, leave less to count."
-    )
+    caption = "Only edges whose ends share a colour are kept, so more colours, to the left, leave less to count."
     return figure(traces, "Sampling time", caption, xaxis=axis(_P), yaxis=time_axis, showlegend=True)
 
 
@@ -132,9 +120,7 @@ def sampling_errors(table: pd.DataFrame) -> go.Figure:
     if (high > reach).any():
         caption += f" They are cut off at {reach:.0f}%."
     y = axis("error of the estimate", ticksuffix="%")
-    return figure(
-        [_level(sampled["p"], 0, "exact"), estimates], "Sampling error", caption, xaxis=axis(_P), yaxis=y
-    )
+    return figure([_level(sampled["p"], 0, "exact"), estimates], "Sampling error", caption, xaxis=axis(_P), yaxis=y)
 
 
 def approximate_peeling_times(table: pd.DataFrame) -> go.Figure:
@@ -147,9 +133,7 @@ def approximate_peeling_times(table: pd.DataFrame) -> go.Figure:
         "text": rest["rounds"].astype(str).tolist(),
         "textposition": "top center",
     }
-    exact = _level(
-        table.index, table["seconds"].iloc[0] * factor, f"exact, {table['rounds'].iloc[0]:,} rounds"
-    )
+    exact = _level(table.index, table["seconds"].iloc[0] * factor, f"exact, {table['rounds'].iloc[0]:,} rounds")
     caption = "The numbers are rounds. A larger ε removes more vertices at once, so it needs fewer."
     axes = {"xaxis": axis("ε"), "yaxis": time_axis}
     return figure(

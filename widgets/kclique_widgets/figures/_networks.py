@@ -42,16 +42,14 @@ def _size(drawing: Drawing) -> float:
 
 
 def _edges(drawing: Drawing, kept: np.ndarray | slice = slice(None)) -> Trace:
-    opacity = np.clip(8 / np.sqrt(len(drawing.edges) + 1), 0.16, 0.55)
+    opacity = np.clip(7 / np.sqrt(len(drawing.edges) + 1), 0.1, 0.55)
     return lines(drawing.xy, drawing.edges[kept], f"rgba(139,147,161,{opacity:.2f})")
 
 
 def _vertices(drawing: Drawing, kept: np.ndarray, details: Sequence[str], marker: dict, **more: Any) -> Trace:
     """The trace of the vertices where `kept` is true. A point's id is its position in the whole graph."""
     labels = drawing.labels.tolist()
-    hover = [
-        f"<b>{for_plotly(shortened(labels[i], 60))}</b>{details[i]}" for i in np.flatnonzero(kept).tolist()
-    ]
+    hover = [f"<b>{for_plotly(shortened(labels[i], 60))}</b>{details[i]}" for i in np.flatnonzero(kept).tolist()]
     marker = {"size": _size(drawing), "opacity": 1, "line": {"width": 0}} | marker
     x, y = drawing.xy[kept].T
     return points(x, y, hover, drawing.positions[kept], marker=marker, **more)
@@ -124,14 +122,10 @@ def network(
     marker = {"color": floats(shown), "colorscale": SCALE, "colorbar": bar | {"exponentformat": "power"}}
     traces = [
         _edges(drawing),
-        _vertices(
-            drawing, np.full(len(shown), True), details, marker if len(set(shown)) > 1 else {"color": BLUE}
-        ),
+        _vertices(drawing, np.full(len(shown), True), details, marker if len(set(shown)) > 1 else {"color": BLUE}),
         *_names_and_rings(drawing, shown, selection),
     ]
-    caption = (
-        f"Linked vertices are drawn close together, and the colour gives their {name}.{drawing.left_out}"
-    )
+    caption = f"Linked vertices are drawn close together, and the colour gives their {name}.{drawing.left_out}"
     return canvas(traces, drawing.xy, title, caption)
 
 
@@ -139,9 +133,7 @@ def last_peeled(graph: kc.Graph, peeling: kc.Peeling) -> Drawing:
     return draw(graph, descending(peeling.peeled_in), "peeled last")
 
 
-def peeling_round(
-    graph: Any, peeling: kc.Peeling, round: int = 1, *, selection: Iterable[Any] = ()
-) -> go.Figure:
+def peeling_round(graph: Any, peeling: kc.Peeling, round: int = 1, *, selection: Iterable[Any] = ()) -> go.Figure:
     """Draw the graph as `round` finds it: what is gone, what the round removes and what stays.
 
     Every round has the same layout. Of a large graph, the vertices peeled last are drawn.

@@ -85,10 +85,7 @@ def round_sizes(peeling: kc.Peeling) -> go.Figure:
         return blank(title, _NO_ROUNDS)
     heights = np.bincount(size_bins(peeling))
     names = ["1", *(f"{2**power:,}–{2 ** (power + 1) - 1:,}" for power in range(1, len(heights)))]
-    hover = [
-        f"<b>{amount(height, 'round')}</b> of size {name}"
-        for height, name in zip(heights, names, strict=True)
-    ]
+    hover = [f"<b>{amount(height, 'round')}</b> of size {name}" for height, name in zip(heights, names, strict=True)]
     bars = {
         "type": "bar",
         "x": [f"{2**power:,}" + "+" * (power > 0) for power in range(len(heights))],
@@ -99,7 +96,9 @@ def round_sizes(peeling: kc.Peeling) -> go.Figure:
         "marker": {"color": BLUE, "line": {"width": 0}},
     }
     caption = "Rounds on the right give many threads work at once; those on the left are nearly serial."
-    x = axis("vertices peeled in a round (bins double)", type="category")
+    x = axis(
+        "vertices peeled in a round (bins double)", type="category", tickangle=0, dtick=1 + (len(heights) - 1) // 6
+    )
     return figure([bars], title, caption, 280, xaxis=x, yaxis=whole_axis("rounds", heights.max()))
 
 
@@ -127,11 +126,7 @@ def density_per_round(
     if optimum is not None:
         name = "proven optimum" if optimum.optimal else "best found by the search"
         line = {"color": GREEN, "dash": "dash", "width": 1.5}
-        traces.append(
-            points([1, len(rounds)], [optimum.density] * 2, [name] * 2, mode="lines", name=name, line=line)
-        )
+        traces.append(points([1, len(rounds)], [optimum.density] * 2, [name] * 2, mode="lines", name=name, line=line))
     caption = f"Cliques per vertex in what is left. The star is peeling's densest subgraph.{thinned}"
     y = axis(f"{peeling.k}-cliques per vertex", rangemode="tozero")
-    return figure(
-        traces, title, caption, 280, xaxis=whole_axis("round", len(shown)), yaxis=y, showlegend=True
-    )
+    return figure(traces, title, caption, 280, xaxis=whole_axis("round", len(shown)), yaxis=y, showlegend=True)

@@ -29,8 +29,7 @@ def step(step: Step) -> go.Figure:
     rank = np.full(graph.n, graph.n)
     rank[positions_of(drawing.labels, step.ranked)] = np.arange(len(step.ranked))
     chosen, candidate = (
-        np.isin(np.arange(graph.n), positions_of(drawing.labels, labels))
-        for labels in (step.clique, step.candidates)
+        np.isin(np.arange(graph.n), positions_of(drawing.labels, labels)) for labels in (step.clique, step.candidates)
     )
     edges = np.take_along_axis(drawing.edges, np.argsort(rank[drawing.edges], axis=1), axis=1)
     directed = rank[edges[:, 0]] < graph.n
@@ -63,10 +62,6 @@ def step(step: Step) -> go.Figure:
         traces.append(points(x[kept], y[kept], shown, text=shown, name=name, marker=marker, **style))
     ranked = rank < graph.n
     numbers = {"text": (rank[ranked] + 1).astype(str).tolist(), "textfont": {"color": "white", "weight": 700}}
-    traces.append(
-        points(x[ranked], y[ranked], [], mode="text", hoverinfo="skip", showlegend=False, **numbers)
-    )
-    title = (
-        "Orienting: the numbers are ranks" if orienting else f"Counting: {amount(step.total, 'clique')} found"
-    )
+    traces.append(points(x[ranked], y[ranked], [], mode="text", hoverinfo="skip", showlegend=False, **numbers))
+    title = "Orienting: the numbers are ranks" if orienting else f"Counting: {amount(step.total, 'clique')} found"
     return canvas(traces, drawing.xy, title, step.text, showlegend=True)
