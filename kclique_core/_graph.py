@@ -109,13 +109,12 @@ class Graph(Summarised):
         """The ascending, distinct vertex numbers of some labels."""
         if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
             raise TypeError(f"expected a list or set of vertex labels, not {labels!r}; write [{labels!r}]")
-        if not isinstance(labels, pd.Index):
-            labels = pd.Index(list(labels), dtype=object, tupleize_cols=False)
-            if pd.api.types.is_integer_dtype(self._labels) and labels.inferred_type == "integer":
-                labels = labels.infer_objects()
-        positions = self._labels.get_indexer(labels)
+        wanted = labels if isinstance(labels, pd.Index) else pd.Index(list(labels), dtype=object, tupleize_cols=False)
+        if pd.api.types.is_integer_dtype(self._labels) and wanted.inferred_type == "integer":
+            wanted = wanted.infer_objects()  # or pandas would box every label of the graph to compare them
+        positions = self._labels.get_indexer(wanted)
         if (positions < 0).any():
-            raise ValueError(f"the graph has no vertex {labels[positions < 0].tolist()[0]!r}; see its labels")
+            raise ValueError(f"the graph has no vertex {wanted[positions < 0].tolist()[0]!r}; see its labels")
         return np.unique(positions)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -200,8 +200,8 @@ def spectrum(
     with options.team("Counting cliques") as team:
         counts = np.array([graph.n, graph.m][:most], object)
         plan, team = options.plan(graph._adjacency, None, team)
-        if plan is not None and (most := min(most or graph.n, plan.clique_bound)) >= 3:
-            shares = run_searches([partial(count_sizes, 3, most)], plan, team, client)
+        if plan is not None and (largest := min(most or graph.n, plan.clique_bound)) >= 3:
+            shares = run_searches([partial(count_sizes, 3, largest)], plan, team, client)
             counts = np.append(counts, sum(np.array(part, object) for _, part in shares))
         counts = counts[counts > 0]
         return count_series(counts, pd.RangeIndex(1, len(counts) + 1, name="k"), "cliques")

@@ -176,7 +176,7 @@ def _maximal(graph: Graph, least: int, options: Options) -> Generator[tuple[Any,
         if plan is None:
             return
         for records in stream_maximal(graph._adjacency, replace(plan, graph=plan.graph.without_hubs()), least, team):
-            sizes, names, at = memoryview(records), labels.take(records, mode="clip").tolist(), 0
+            sizes, names, at = records.data, labels.take(records, mode="clip").tolist(), 0
             while at < len(names):
                 end = at + 1 + sizes[at]
                 yield tuple(names[at + 1 : end])

@@ -71,18 +71,9 @@ def run_searches(
                 time.sleep(_POLL_SECONDS)
                 continue
             future = next(completed)
-            result = _result_if_kept(future)
-            if result is None:
+            if future.status in ("lost", "pending"):  # its worker died with the result, and Dask is redoing it
                 completed.add(future)
             else:
-                yield running.pop(future), result
+                yield running.pop(future), future.result()
     finally:
         client.cancel([*running, shared_plan])
-
-
-def _result_if_kept(future: Any) -> Any:
-    """None if the worker died with the result, and Dask is computing it again."""
-    try:
-        return future.result(timeout=_POLL_SECONDS)
-    except TimeoutError:
-        return None

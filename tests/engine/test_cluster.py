@@ -1,0 +1,75 @@
+import math
+import os
+import signal
+import threading
+import time
+
+import networkx as nx
+import pytest
+from distributed import Client, LocalCluster
+
+import kclique_core as kc
+from graphs import complete, first_size_beyond, hopeless
+
+GRAPH = nx.powerlaw_cluster_graph(2000, 12, 0.9, seed=1)
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+def wait_until(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("the cluster did not get there")
+
+
+def busy_threads(client):
+    return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
+
+
+@pytest.mark.parametrize("options", [{}, {"parallelism": "edge", "orientation": "original"}])
+def test_the_cluster_gives_the_local_answers(client, options):
+    graph, options = kc.load(GRAPH), options | {"client": client}
+    assert kc.count(graph, 5, **options) == kc.count(graph, 5)
+    assert kc.count_per_vertex(graph, 5, **options).equals(kc.count_per_vertex(graph, 5))
+    assert kc.spectrum(graph, **options).equals(kc.spectrum(graph))
+    assert kc.estimate(graph, 4, seed=1, **options) == kc.estimate(graph, 4, seed=1)
+    assert kc.peel(graph, 4, **options).cores.equals(kc.peel(graph, 4).cores)
+
+
+@pytest.mark.parametrize(("n", "k"), [(100, 50), (first_size_beyond(2**63, 12), 12)])
+def test_beyond_64_bits_also_where_every_share_fits(client, tmp_path, n, k):
+    kc.save(complete(n), tmp_path / "graph.kcg", compress=True)
+    graph = kc.load(tmp_path / "graph.kcg")
+    assert kc.count(graph, k, client=client) == kc.spectrum(graph, client=client)[k] == math.comb(n, k)
+    assert set(kc.count_per_vertex(graph, k, client=client)) == {math.comb(n - 1, k - 1)}
+    assert kc.peel(graph, k, client=client).n_cliques == math.comb(n, k)
+
+
+def test_a_cancelled_run_frees_the_workers(client):
+    cancel = threading.Event()
+    with pytest.raises(kc.Cancelled):
+        kc.count(
+            hopeless(), 14, client=client, cancel=cancel, progress=lambda _: busy_threads(client) == 2 and cancel.set()
+        )
+    wait_until(lambda: busy_threads(client) == 0)
+    wait_until(lambda: not any(client.has_what().values()))
+    assert kc.count(GRAPH, 4, client=client) == kc.count(GRAPH, 4)
+
+
+def test_a_worker_dies_in_the_middle_of_a_run(client):
+    graph, victims, killed_at = kc.load(nx.gnp_random_graph(500, 0.6, seed=1)), list(client.run(os.getpid).values()), []
+
+    def kill_one(fraction):
+        if fraction > 0.15 and not killed_at:
+            os.kill(victims[0], signal.SIGKILL)
+            killed_at.append(fraction)
+
+    assert kc.count_per_vertex(graph, 7, client=client, progress=kill_one).equals(kc.count_per_vertex(graph, 7))
+    assert killed_at[0] < 0.9
