@@ -6,6 +6,7 @@ import argparse
 import os
 import sys
 import time
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -38,9 +39,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
     add("--skip", nargs="+", default=[], metavar="SUITE", help="suites to leave out")
-    add(
-        "--graphs", type=_folder, default=os.environ.get("KCLIQUE_DATA") or None, help="default: KCLIQUE_DATA"
-    )
+    add("--graphs", type=_folder, default=os.environ.get("KCLIQUE_DATA") or None, help="default: KCLIQUE_DATA")
     add("--peers", type=_folder, help="holds the peers' checkouts, and their executables in bin/")
     add("--cell", type=_cell_filter, action="append", metavar="GRAPH[:K]", help="only this; may be repeated")
     add("--ours-only", action="store_true", help="run no peer")
@@ -85,12 +84,19 @@ def _run_suite(bench: Bench, name: str, arguments: argparse.Namespace, out: Path
     setup = results.describe_setup(bench)
     cells = _chosen_cells(bench, suite, arguments.cell)
     if arguments.prepare:
-        for cell in cells if suite.prepare else ():
-            print(f"{name}: {suite.prepare and suite.prepare(bench, cell)}", flush=True)
+        for cell in cells:
+            if suite.prepare:
+                suite.prepare(bench, cell)
+                print(f"{name} {cell}: its input is in {bench.cache}", flush=True)
         return []
     results.save(out, name, None, bench, setup)
     for cell in cells:
-        record = suite.measure(bench, cell)
+        try:
+            record = suite.measure(bench, cell)
+        except Exception as error:  # one broken cell must not cost the rest of a long run
+            traceback.print_exc()
+            failures.append(f"{name} on {cell}: {error!r}")
+            continue
         results.save(out, name, record, bench, setup)
         failures += results.failures(record)
         shown = [f"{key} {text}" for key, text in suite.row(record).items() if text != ABSENT]

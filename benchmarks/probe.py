@@ -45,8 +45,7 @@ def _job(task: str, path: Path, keywords: dict[str, Any]) -> Callable[[], dict[s
     if task == "load":
         return lambda: {"m": kc.load(path, progress=False).m}
     graph = kc.load(path, progress=False)
-    kc.count(graph, 1)
-    graph.degrees()
+    graph.degrees()  # a native file is checked on first use
     analyses: dict[str, Callable[..., int]] = {
         "count": kc.count,
         "peel": lambda *arguments, **options: kc.peel(*arguments, **options).n_cliques,

@@ -55,9 +55,7 @@ def executable(bench: Bench, name: str) -> Path | None:
 def commits(peer_folder: Path) -> dict[str, str]:
     """The commit of each peer whose checkout is there."""
     return {
-        name: subprocess.check_output(
-            ["git", "rev-parse", "--short=12", "HEAD"], cwd=folder, text=True
-        ).strip()
+        name: subprocess.check_output(["git", "rev-parse", "--short=12", "HEAD"], cwd=folder, text=True).strip()
         for name, program in PROGRAMS.items()
         if ((folder := peer_folder / program.checkout) / ".git").exists()
     }
@@ -137,20 +135,14 @@ def pivotscale(bench: Bench, cell: Cell) -> list[Entrant]:
         text = finished.output
         return float(_find(text, "Total Time:")), {"count": int(_find(text, r"^k:\s+\d+\s"))}
 
-    return _entrant(
-        bench, "PivotScale", lambda: ["-s", "-f", bench.peer_file(cell.graph, ".el"), "-c", cell.k], read
-    )
+    return _entrant(bench, "PivotScale", lambda: ["-s", "-f", bench.peer_file(cell.graph, ".el"), "-c", cell.k], read)
 
 
 def bitcol(bench: Bench, cell: Cell) -> list[Entrant]:
     def read(finished: Finished, _: Path) -> tuple[float, Answer]:
-        return float(_find(finished.output, "List Time =")), {
-            "count": int(_find(finished.output, "-cliques:"))
-        }
+        return float(_find(finished.output, "List Time =")), {"count": int(_find(finished.output, "-cliques:"))}
 
-    return _entrant(
-        bench, "BitCol", lambda: [bench.threads, cell.k, bench.peer_file(cell.graph, ".el")], read
-    )
+    return _entrant(bench, "BitCol", lambda: [bench.threads, cell.k, bench.peer_file(cell.graph, ".el")], read)
 
 
 def kclist(bench: Bench, cell: Cell) -> list[Entrant]:

@@ -75,8 +75,8 @@ class Rules(NamedTuple):
     longest_repeated: float = 8.0
 
 
-def race(entrants: Sequence[Entrant], rules: Rules) -> dict[str, Entry]:
-    """Time the entrants. A time counts only if its answer agrees with the first entrant's."""
+def race(entrants: Sequence[Entrant], rules: Rules, expected: Answer | None = None) -> dict[str, Entry]:
+    """Time the entrants. A time counts only if its answer agrees with `expected`, or the first's."""
     entries: dict[str, Entry] = {}
 
     def attempt(entrant: Entrant, cap: float) -> None:
@@ -91,7 +91,7 @@ def race(entrants: Sequence[Entrant], rules: Rules) -> dict[str, Entry]:
             return
         entry.seconds.append(run.seconds)
         entry.peak_bytes = run.peak_bytes
-        entry.failure = _disagreement(run.answer or {}, entries[entrants[0].name].answer)
+        entry.failure = _disagreement(run.answer or {}, expected or entries[entrants[0].name].answer)
         entry.answer.update(run.answer or {})
 
     def best() -> float:

@@ -60,9 +60,7 @@ def save(folder: Path, suite: str, record: Record | None, bench: Bench, setup: d
 
 def records(folder: Path, suite: str) -> list[Record]:
     return [
-        Record(
-            Cell(*raw["cell"]), {name: Entry(**entry) for name, entry in raw["entries"].items()}, raw["facts"]
-        )
+        Record(Cell(*raw["cell"]), {name: Entry(**entry) for name, entry in raw["entries"].items()}, raw["facts"])
         for raw in _read(folder, suite)["cells"].values()
     ]
 
@@ -137,7 +135,7 @@ def _plot_leads(axes: Any, suite: str, found: Sequence[Record]) -> None:
     colours = ["tab:blue" if each.value >= _PLOTTED[suite] else "tab:orange" for each in leads]
     bars = axes.barh(names, [each.value - 1 for each in leads], left=1, color=colours)
     axes.bar_label(bars, [str(each) for each in leads], padding=3, fontsize=9)
-    axes.axvline(_PLOTTED[suite], color="grey", linestyle="--", linewidth=1)
+    axes.axvline(_PLOTTED[suite], color="grey", linestyle="--", linewidth=1, zorder=0)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:g}×")
     axes.set_ylim(len(found) - 0.4, -0.6)

@@ -41,9 +41,9 @@ def ratio(above: Entry | None, below: Entry | None) -> Ratio:
 
 
 def lead(entries: Mapping[str, Entry]) -> Ratio:
-    """How many times as long as ours the fastest rival took."""
-    rival = fastest_rival(entries)
-    return ratio(rival[1], entries["kclique"]) if rival else Ratio()
+    """How many times as long as ours the fastest rival took, or may have taken if it was stopped."""
+    rivals = [entry for entry in entries.values() if entry.rival and entry.failure is None]
+    return ratio(min(rivals, key=lambda entry: entry.time, default=None), entries["kclique"])
 
 
 def geometric_mean(ratios: Iterable[Ratio]) -> Ratio:

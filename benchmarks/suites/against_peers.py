@@ -61,9 +61,7 @@ def _lead_row(target: float, record: Record) -> dict[str, str]:
 
 def _mean_lead(target: float, records: Sequence[Record]) -> str:
     mean = geometric_mean(lead(record.entries) for record in records)
-    return (
-        f"Geometric mean of the lead over {len(records)} cells (target {target}×): {mean.at_least(target)}."
-    )
+    return f"Geometric mean of the lead over {len(records)} cells (target {target}×): {mean.at_least(target)}."
 
 
 def _estimate(bench: Bench, cell: Cell) -> Record:
@@ -98,9 +96,7 @@ def _estimate_row(record: Record) -> dict[str, str]:
 
 def _listing(bench: Bench, cell: Cell) -> Record:
     graph = bench.graph(cell.graph)
-    lister = ours(
-        "kclique", lambda: sum(map(len, kc.clique_batches(graph, cell.k, **bench.options))), count_answer
-    )
+    lister = ours("kclique", lambda: sum(map(len, kc.clique_batches(graph, cell.k, **bench.options))), count_answer)
     entries = race([lister, *libraries.counters(bench, cell, ["igraph"])], bench.rules)
     native = bench.cached(cell.graph, ".kcg")
     kc.save(graph, native)
@@ -153,9 +149,7 @@ SUITES = {
     "enumerate": Suite(
         "The paper's recursion",
         '`method="enumerate"` against the authors\' code.',
-        cells(
-            com_dblp=(4, 5), loc_gowalla=(4, 6), soc_Epinions1=(4, 6), ego_facebook=(4, 5), biogrid_all=(4,)
-        ),
+        cells(com_dblp=(4, 5), loc_gowalla=(4, 6), soc_Epinions1=(4, 6), ego_facebook=(4, 5), biogrid_all=(4,)),
         _enumerate,
         functools.partial(_lead_row, 2),
     ),

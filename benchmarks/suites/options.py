@@ -116,9 +116,7 @@ def _approximate_row(record: Record) -> dict[str, str]:
         "peel": f"{seconds(exact)}, {exact.answer['rounds']:,} rounds",
         "approximate_peel": f"{seconds(approximate)}, {approximate.answer['its_rounds']:,} rounds",
         "speed-up": str(ratio(exact, approximate)),
-        "density against peel's": f"{approximate.answer['its_density'] / density - 1:+.1%}"
-        if density
-        else ABSENT,
+        "density against peel's": f"{approximate.answer['its_density'] / density - 1:+.1%}" if density else ABSENT,
     }
 
 

@@ -105,9 +105,7 @@ def _native_row(record: Record) -> dict[str, str]:
         "reopen": seconds(entries["reopen"]),
         "ratio (target 20×)": ratio(entries["parse"], entries["reopen"]).at_least(20),
         "reopen and check in full": seconds(entries["check"]),
-        "compressed lists (target 0.65×)": Ratio(facts["compressed_bytes"] / facts["plain_bytes"]).at_most(
-            0.65
-        ),
+        "compressed lists (target 0.65×)": Ratio(facts["compressed_bytes"] / facts["plain_bytes"]).at_most(0.65),
         "count, plain": seconds(entries["plain"]),
         "count, compressed": seconds(entries["compressed"]),
         "ratio (target 2×)": ratio(entries["compressed"], entries["plain"]).at_most(2),

@@ -42,17 +42,10 @@ def _growth(bench: Bench, cell: Cell) -> Record:
     for number, text in files.items():
         expected = {"m": number * bench.graph(cell.graph).m, "count": number * count}
         entrants = [probe.entrant(f"load {number}", "load", text)] + [
-            probe.entrant(f"{task} {number}", task, natives[number], k=cell.k, **bench.options)
-            for task in _TASKS[1:]
+            probe.entrant(f"{task} {number}", task, natives[number], k=cell.k, **bench.options) for task in _TASKS[1:]
         ]
-        entries |= race([_known(expected), *entrants], bench.rules)
-    del entries["known"]
+        entries |= race(entrants, bench.rules, expected)
     return Record(cell, entries)
-
-
-def _known(answer: dict[str, int]) -> Entrant:
-    """Goes first in a race whose answer is known, so that every other entrant is held to it."""
-    return Entrant("known", lambda _: Run(math.inf, answer), rival=False)
 
 
 def _growth_row(record: Record) -> dict[str, str]:
@@ -60,9 +53,7 @@ def _growth_row(record: Record) -> dict[str, str]:
     for task in _TASKS:
         small, large = record.entries[f"{task} 1"], record.entries[f"{task} {_GROWTH}"]
         row[f"{task}: time"] = f"{seconds(small)} → {seconds(large)} ({ratio(large, small)})"
-        growth = (
-            Ratio(large.peak_bytes / small.peak_bytes) if small.peak_bytes and large.peak_bytes else Ratio()
-        )
+        growth = Ratio(large.peak_bytes / small.peak_bytes) if small.peak_bytes and large.peak_bytes else Ratio()
         row[f"{task}: memory"] = f"{megabytes(small.peak_bytes)} → {megabytes(large.peak_bytes)} ({growth})"
     return row
 
@@ -84,21 +75,18 @@ def _large(bench: Bench, cell: Cell) -> Record:
     count = math.factorial(cell.k) * kc.count(left, cell.k, **bench.options) * kc.count(right, cell.k)
 
     def binary() -> Path:
-        return bench.cached(
-            cell.graph, "-product.bin", lambda path: graphs.write_for_peers(kc.load(plain), path)
-        )
+        return bench.cached(cell.graph, "-product.bin", lambda path: graphs.write_for_peers(kc.load(plain), path))
 
     by_vertex = [pair for pair in programs.GBBS_OPTIONS if pair[1] == "VERT"]
     entrants = [
-        _known({**size, "count": count}),
         probe.entrant("convert from text", "convert", text, destination=str(plain), compress=False),
         probe.entrant("compress", "convert", plain, destination=str(compressed), compress=True),
         probe.entrant("count, plain", "count", plain, k=cell.k, **bench.options),
         probe.entrant("count, compressed", "count", compressed, k=cell.k, **bench.options),
         *programs.gbbs(bench, cell, "-b", options=by_vertex, file=binary),
     ]
-    entries = race(entrants, bench.rules._replace(repeats=1, cap=_LARGE_CAP_FACTOR * bench.rules.cap))
-    del entries["known"]
+    rules = bench.rules._replace(repeats=1, cap=_LARGE_CAP_FACTOR * bench.rules.cap)
+    entries = race(entrants, rules, {**size, "count": count})
     files = {form: path.stat().st_size for form, path in (("plain", plain), ("compressed", compressed))}
     return Record(cell, entries, {**size, "count": count, "threads": bench.threads, "file_bytes": files})
 
@@ -106,9 +94,7 @@ def _large(bench: Bench, cell: Cell) -> Record:
 def _large_row(record: Record) -> dict[str, str]:
     facts = record.facts
     return {
-        **{
-            name: f"{facts[key]:,}" for name, key in (("vertices", "n"), ("edges", "m"), ("cliques", "count"))
-        },
+        **{name: f"{facts[key]:,}" for name, key in (("vertices", "n"), ("edges", "m"), ("cliques", "count"))},
         **{f"{form} file": megabytes(size) for form, size in facts["file_bytes"].items()},
     }
 
@@ -124,12 +110,10 @@ def _large_steps(records: Sequence[Record]) -> str:
         for name, entry in steps.items():
             peak = entry.peak_bytes
             target = {"convert": _CONVERSION_BYTES, "count,": counting_bytes}.get(name.split()[0])
-            verdict = (
-                f"{Ratio(peak / target).at_most(1)} of {megabytes(target)}" if peak and target else ABSENT
-            )
+            verdict = f"{Ratio(peak / target).at_most(1)} of {megabytes(target)}" if peak and target else ABSENT
             rows.append(
                 {
-                    "graph": record.cell.graph,
+                    "cell": str(record.cell),
                     "step": name,
                     "time": seconds(entry),
                     "peak memory": megabytes(peak),
@@ -164,9 +148,8 @@ def _cluster(bench: Bench, cell: Cell) -> Record:
         return Entrant(str(n_workers), run, rival=False)
 
     assert once.answer is not None
-    known = _known({"count": number * int(once.answer["count"])})
-    entries = race([known, on_workers(1), on_workers(2)], bench.rules._replace(repeats=1))
-    del entries["known"]
+    expected = {"count": number * once.answer["count"]}
+    entries = race([on_workers(1), on_workers(2)], bench.rules._replace(repeats=1), expected)
     return Record(cell, entries, {"copies": number})
 
 

@@ -104,13 +104,9 @@ def _add_listing(parser: argparse.ArgumentParser) -> None:
 
 def _add_sampling(parser: argparse.ArgumentParser) -> None:
     _add_k(parser)
-    parser.add_argument(
-        "--colors", type=_at_least(1), metavar="N", help="a trial keeps about 1/N of the edges"
-    )
+    parser.add_argument("--colors", type=_at_least(1), metavar="N", help="a trial keeps about 1/N of the edges")
     parser.add_argument("--trials", type=_at_least(1), metavar="N", help="the number of colourings")
-    parser.add_argument(
-        "--relative-error", type=float, metavar="E", help="sample until the error is within E"
-    )
+    parser.add_argument("--relative-error", type=float, metavar="E", help="sample until the error is within E")
     parser.add_argument("--seed", type=_at_least(0), help="makes the estimate repeatable")
 
 
@@ -131,12 +127,8 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("reading the file")
     group.add_argument("--format", help="the format, where the guess is wrong")
-    group.add_argument(
-        "--columns", type=_columns, metavar="SOURCE,TARGET[,WEIGHT]", help="names, or positions from 0"
-    )
-    group.add_argument(
-        "--header", action=argparse.BooleanOptionalAction, help="whether the first line is a header"
-    )
+    group.add_argument("--columns", type=_columns, metavar="SOURCE,TARGET[,WEIGHT]", help="names, or positions from 0")
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first line is a header")
     group.add_argument("--min-weight", type=float, metavar="W", help="keep the rows of at least this weight")
     group.add_argument(
         "--limits",
@@ -150,9 +142,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
 def _add_engine(parser: argparse.ArgumentParser, on_cluster: bool) -> None:
     group = parser.add_argument_group("running (these never change an exact result)")
     group.add_argument("--orientation", choices=_ORIENTATIONS, help="the order that directs the edges")
-    group.add_argument(
-        "--orientation-epsilon", type=float, metavar="E", help="for goodrich_pszona and barenboim_elkin"
-    )
+    group.add_argument("--orientation-epsilon", type=float, metavar="E", help="for goodrich_pszona and barenboim_elkin")
     group.add_argument("--parallelism", choices=("auto", "node", "edge"), help="a task per vertex or edge")
     group.add_argument("--method", choices=("auto", "enumerate", "pivot"), help="the search")
     group.add_argument("--threads", type=_at_least(1), metavar="N", help="default: every available CPU")
@@ -165,9 +155,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     style = group.add_mutually_exclusive_group()
     style.add_argument("--json", dest="style", action="store_const", const="json", help="one JSON object")
     style.add_argument("--csv", dest="style", action="store_const", const="csv", help="a table with a header")
-    group.add_argument(
-        "-o", "--output", type=Path, metavar="PATH", help="write here; .json and .csv choose the style"
-    )
+    group.add_argument("-o", "--output", type=Path, metavar="PATH", help="write here; .json and .csv choose the style")
     group.add_argument("-q", "--quiet", action="store_true", help="no progress bar and no reading report")
     group.add_argument("--debug", action="store_true", help="show the traceback of an error")
 
@@ -194,9 +182,7 @@ def _columns(text: str) -> tuple[str | int, ...]:
 def _limit(text: str) -> tuple[str, int]:
     name, _, number = text.partition("=")
     if name not in _LIMITS:
-        raise argparse.ArgumentTypeError(
-            f"must be NAME=NUMBER with one of {', '.join(_LIMITS)}, not {text!r}"
-        )
+        raise argparse.ArgumentTypeError(f"must be NAME=NUMBER with one of {', '.join(_LIMITS)}, not {text!r}")
     return name, _at_least(1)(number)
 
 

@@ -110,9 +110,7 @@ def _list(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> A
     if arguments.maximal:
         found = kc.maximal_cliques(graph, **_given(arguments, "min_size", "limit"), **options)
         lines = Table(map(row, found))
-        return Answer(
-            {"maximal_cliques": lines}, Table(_memberships(found), ["clique", "size", "vertex"]), lines
-        )
+        return Answer({"maximal_cliques": lines}, Table(_memberships(found), ["clique", "size", "vertex"]), lines)
     k = arguments.k or DEFAULT_K
     if arguments.containing:
         options = {**options, "containing": [_label(graph, text) for text in arguments.containing]}
@@ -160,11 +158,7 @@ def _peel(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> A
         "k": k,
         "n_cliques": peeling.n_cliques,
         "n_rounds": len(peeling.rounds),
-        **(
-            {"epsilon": peeling.epsilon}
-            if cores is None
-            else {"max_core": int(cores.to_numpy().max(initial=0))}
-        ),
+        **({"epsilon": peeling.epsilon} if cores is None else {"max_core": int(cores.to_numpy().max(initial=0))}),
     }
     densest = _subgraph_fields(peeling.densest)
     rounds = Table.of(peeling.rounds.rename_axis("round").reset_index())

@@ -48,9 +48,7 @@ class _Section(NamedTuple):
         return self.start + self.length + _padding(self.length)
 
 
-def write_kcg(
-    graph: Graph, path: str | os.PathLike[str], compress: bool, monitor: Monitor | None = None
-) -> None:
+def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monitor: Monitor | None = None) -> None:
     """Write the graph so that `path` holds either its old content or the whole new file."""
     monitor = monitor or Monitor()
     label_entry, label_arrays = encode_labels(graph.labels)
@@ -171,8 +169,7 @@ class _File:
     def _require(self, length: int) -> None:
         if len(self._bytes) < length:
             raise GraphFormatError(
-                f"{self._name} is cut off: it has {len(self._bytes):,} bytes and needs at least {length:,}. "
-                + _REMEDY
+                f"{self._name} is cut off: it has {len(self._bytes):,} bytes and needs at least {length:,}. " + _REMEDY
             )
 
     def _check_sum(self, name: str) -> None:
@@ -189,9 +186,7 @@ class _File:
         except (ValueError, OverflowError) as error:
             raise GraphFormatError(f"{self._name} is damaged: {error}. {_REMEDY}") from None
         except (KeyError, TypeError, RecursionError) as error:
-            raise GraphFormatError(
-                f"{self._name} is damaged: its contents are malformed. {_REMEDY}"
-            ) from error
+            raise GraphFormatError(f"{self._name} is damaged: its contents are malformed. {_REMEDY}") from error
 
 
 def _padding(length: int) -> int:

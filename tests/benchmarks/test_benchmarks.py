@@ -16,9 +16,7 @@ from benchmarks.tables import Ratio, geometric_mean, lead
 
 
 def test_every_suite_runs_at_toy_size(tmp_path):
-    assert (
-        main(["--toy", "--repeats=1", "--cap=1", f"--out={tmp_path}", f"--cache={tmp_path / 'cache'}"]) == 0
-    )
+    assert main(["--toy", "--repeats=1", "--cap=1", f"--out={tmp_path}", f"--cache={tmp_path / 'cache'}"]) == 0
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
     for name, suite in SUITES.items():
         assert f"## {suite.title}" in report
@@ -70,6 +68,8 @@ def test_a_race_screens_everyone_and_interleaves_the_contenders():
     assert calls[:8] == ["kclique", "slow", "fast", "hopeless", "kclique", "fast", "kclique", "fast"]
     assert (entries["fast"].time, entries["hopeless"].over, entries["slow"].seconds) == (2, 1.5, [5])
     assert "skipped" not in entries
+    assert lead(entries) == Ratio(15, is_bound=True)  # the stopped run may have been below the best median
+    del entries["hopeless"]
     assert lead(entries) == Ratio(20)
 
 

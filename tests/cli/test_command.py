@@ -168,9 +168,7 @@ def test_counts_beyond_64_bits_are_exact(kclique):
 def test_an_empty_graph_gives_empty_results(kclique, analysis):
     kc.save(nx.Graph(), "empty.kcg")
     assert len(kclique(f"{analysis} empty.kcg --csv")) == (analysis in ("info", "count", "estimate"))
-    assert not any(
-        kclique(f"{analysis} empty.kcg --json").get(key) for key in ("n", "count", "cliques", "value")
-    )
+    assert not any(kclique(f"{analysis} empty.kcg --json").get(key) for key in ("n", "count", "cliques", "value"))
     assert "nan" not in kclique(f"{analysis} empty.kcg")
 
 
@@ -274,9 +272,7 @@ def test_a_readers_doubt_is_one_line_beside_clean_json(capsys):
 def test_a_scheduler_does_the_counting(kclique):
     from distributed import LocalCluster
 
-    with LocalCluster(
-        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
-    ) as c:
+    with LocalCluster(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as c:
         for analysis in ("count", "count --per-vertex", "spectrum", "estimate --seed 1", "peel"):
             before = c.scheduler.n_tasks
             line = f"{analysis} karate.txt --json"
@@ -291,9 +287,7 @@ def test_a_scheduler_without_dask_names_the_extra(monkeypatch, capsys):
 
 
 def test_standard_input():
-    done = subprocess.run(
-        [*COMMAND, "count", "-"], input=Path("karate.txt").read_bytes(), capture_output=True
-    )
+    done = subprocess.run([*COMMAND, "count", "-"], input=Path("karate.txt").read_bytes(), capture_output=True)
     assert (done.returncode, done.stdout.strip(), done.stderr) == (0, b"11", b"")
 
 

@@ -137,9 +137,7 @@ def test_every_file_is_installed(install, repository):
     notebooks = {"_notebooks" / name for name in files_in(repository / "notebooks")}
     assert Path("_notebooks/explorer.ipynb") in notebooks
     assert files_in(packages / "kclique_core") == files_in(repository / "kclique_core")
-    assert (
-        files_in(packages / "kclique_widgets") == files_in(repository / "widgets/kclique_widgets") | notebooks
-    )
+    assert files_in(packages / "kclique_widgets") == files_in(repository / "widgets/kclique_widgets") | notebooks
 
 
 def test_the_main_job(install, user):
@@ -147,9 +145,7 @@ def test_the_main_job(install, user):
     assert Path(job["package"]).is_relative_to(install)
     assert job["cliques"] == 11
     assert job["writable"] == ["locked" not in user["env"]["HOME"]] * 2
-    assert (
-        run(install / "bin/kclique", "count", "-", "-k", "3", input="a b\nb c\nc a\nc d\n", **user) == "1\n"
-    )
+    assert run(install / "bin/kclique", "count", "-", "-k", "3", input="a b\nb c\nc a\nc d\n", **user) == "1\n"
 
 
 def is_listening(port):
@@ -167,9 +163,7 @@ def test_the_lab_serves_the_explorer(install, user, tmp_path):
     options = user | {"env": user["env"] | {"JUPYTER_TOKEN": "packaging-test"}}
     with (
         log.open("w") as output,
-        subprocess.Popen(
-            [install / "bin/kclique-lab", *flags], stdout=output, stderr=output, **options
-        ) as lab,
+        subprocess.Popen([install / "bin/kclique-lab", *flags], stdout=output, stderr=output, **options) as lab,
     ):
         try:
             deadline = time.monotonic() + 120
