@@ -22,6 +22,15 @@ def looks_like_adjacency(values: np.ndarray) -> bool:
     return bool((values == values.T).all() and (values.diagonal() == values[0, 0]).all() and values[0, 0] == 1)
 
 
+def doubt_adjacency(values: np.ndarray, reading: Reading) -> None:
+    """Warn where a small table that was taken for a matrix makes as much sense as a list of edges."""
+    if len(values) > 8 or np.isin(values, (0, 1)).all() or (values == values.T).all():
+        return
+    ends = values[:, :2].real.astype(float)
+    if (ends >= 0).all() and (ends == np.trunc(ends)).all() and (ends[:, 0] != ends[:, 1]).all():
+        reading.warn('Read the square table as a matrix. Pass format="edgelist" if each row is an edge.')
+
+
 def require_square(shape: Sequence[int], reading: Reading) -> None:
     if len(shape) != 2:
         raise reading.error(f"the matrix has the shape {tuple(shape)}", "Pass a square matrix")

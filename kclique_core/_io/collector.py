@@ -160,9 +160,10 @@ def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: 
     n_names = int(is_name.sum())
     if n_names == 0:
         return in_label_order(sources, targets, list(first_spelling))
-    if n_names <= 4 and len(first_spelling) >= 5 * n_names:
+    strays = names.filter(is_name).to_pylist() if n_names <= min(4, len(first_spelling) / 2) else []
+    if len(first_spelling) > 3 and not all(map(str.isdigit, strays)):
         reading.warn(
-            f"Every id is an integer except {listed(names.filter(is_name).to_pylist())}, so all labels are "
+            f"Every id is an integer except {listed(strays)}, so all labels are "
             "text. If those are not vertices, remove their rows."
         )
     return Edges(sources, targets, pd.Index(names.filter(kept).to_pandas(), dtype="str"))

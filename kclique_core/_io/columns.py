@@ -32,6 +32,7 @@ _OPPOSITES = (
 _VERTEX_WORDS = r"node|vertex|protein|gene|interactor|id|user|author|person|actor|name|character|item|entity"
 _NUMBERED = re.compile(r"(.*?)([1a])((?:id|name|label)?)")
 WEIGHT_NAMES = ("weight", "combinedscore", "score", "value")
+_TWO_SETS = re.compile(r"(user|customer|author|actor|member)(id)? (item|movie|product|paper|group|event)(id)?")
 _INDEX_NAME = re.compile(r"|unnamed0(\d*)|index|indexlevel0")
 
 
@@ -106,6 +107,12 @@ def choose_columns(
             others = [kinds[place] for place in candidates[2:]]
             if not known and kinds[source] != kinds[target] and {kinds[source], kinds[target]} & set(others):
                 reading.warn(f"{sentence}, though only one of them holds numbers. Pass columns= to choose.")
+            elif (
+                names and not known and _TWO_SETS.fullmatch(f"{simplified(title(source))} {simplified(title(target))}")
+            ):
+                reading.warn(f"{sentence}. If these number two different sets, merging them invents cliques.")
+            elif names and not known and any(_names_weight(names, end) for end in (source, target)):
+                reading.warn(f"{sentence}, though one of them is named like a weight.")
             else:
                 reading.note(f"{sentence}.")
     if weight is None:

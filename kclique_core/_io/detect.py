@@ -46,7 +46,7 @@ _FAILED_DOWNLOADS = (
     ),
     (
         r"(?is)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+"
-        r"(<!doctype html|<html(\s+[\w:-]+=|>\s*<\w+[^>\n]*>.*</)|<head>.*</)",
+        r"(<!doctype html|<html(\s+[\w:-]+=|>\s*<\w+[^>\n]*>.*</)|<head>.*</|<html>\s*<(head|body)\b)",
         "an HTML page, such as a server's error page",
         "Download the raw file, not the page about it",
     ),
@@ -61,7 +61,9 @@ _FAILED_DOWNLOADS = (
 _XML_START = re.compile(
     r"<\?xml|<!--|<!DOCTYPE|<(\w+:)?(graphml|gexf)(\s+[\w:.-]+\s*=|>\s*<(\w+:)?(graph|key|meta|desc)\b)"
 )
-_JSON_START = re.compile(r'\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{\s*"|\[\s*["\d-][^\n]*,|\[\s*\n|\]\s*\Z)')
+_JSON_START = re.compile(
+    r'\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{\s*"|\[\s*["\d-][^\n]*,|\[\s*\n|\]\s*\Z|["\d-][^\n]*,[^\n]*\]\s*\n\[)'
+)
 _GML_GAP = r"(?:\s++|#[^\n]*+)*+"
 _GML_START = re.compile(
     rf'(?i){_GML_GAP}(?:[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++){_GML_GAP})*+graph{_GML_GAP}\[{_GML_GAP}'
@@ -113,12 +115,14 @@ def _detect(source: Source, reading: Reading) -> str | None:
             return root[1].lower()
         remedy = CUT_OFF if root.end() == len(root.string) else "Export the graph as one of those"
         raise reading.error(f"this is XML with the root {shown(root[1])}, not GraphML or GEXF", remedy)
-    if _JSON_START.match(text) or (source.suffix == ".json" and text.startswith(("{", "["))):
+    if _JSON_START.match(text) or (source.suffix == ".json" and re.match(r"(//.*\s*)*[{[]", text)):
         return "json"
     if _GML_START.match(text) or (source.suffix == ".gml" and re.match(r'Creator\s+"|graph\s*(\[|\Z)', text)):
         return "gml"
     if re.match(r'(?i)(strict\s+)?(di)?graph\s+("[^"]*"|\w+)?\s*\{\s[^}]*(--|->)', text):
         raise reading.error("this is a Graphviz file", "Export the graph as an edge list or GraphML")
+    if re.match(r"[\[{]\([^\n]*\), ?\(|\[\['", text):
+        raise reading.error("this is a printed Python list", "Pass the list itself, or write one edge per line")
     if re.match(r"(?i)nodedef>|dl[\s,]+n\s*=", text):
         raise reading.error("this is a GDF or UCINET DL file", "Export the graph as an edge list or GraphML")
     return _line_format(source, reading)

@@ -11,6 +11,7 @@ import numpy as np
 from .collector import EdgeCollector
 from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
 from .fields import Rows, Splitter, flags, numbers
+from .labels import integer_value
 from .layout import Layout, counts_rows, is_number
 from .reading import CUT_OFF, Reading, shown
 from .regular import regular_columns
@@ -45,7 +46,18 @@ def table_columns(layout: Layout, reading: Reading) -> Columns:
             kinds[0] = "empty"
         elif all(map(str.isdigit, third)) and len(set(third)) > 2 and len(set(second)) < len(second) > 4:
             reading.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
-    return choose_columns(names, kinds + ["text"] * (2 - len(kinds)), reading, counts_rows=indexed)
+    columns = choose_columns(names, kinds + ["text"] * (2 - len(kinds)), reading, counts_rows=indexed)
+    if reading.columns is None and not (names and endpoint_columns(names)):
+        fractional = [end for end in columns[:2] if _holds_fractions(layout.column(end))]
+        if len(fractional) == 1:
+            reading.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
+    return columns
+
+
+def _holds_fractions(column: list[str]) -> bool:
+    if len(column) < 4 or all(map(str.isdigit, column)) or not all(map(is_number, column)):
+        return False
+    return any(integer_value(field) is None for field in column)
 
 
 class EdgeRows:
@@ -110,7 +122,12 @@ class EdgeRows:
         sources, targets = rows.column(source), rows.column(target)
         lacking = flags(pc.or_(pc.equal(sources, ""), pc.equal(targets, "")))
         remedy = "Give it both or remove it, or choose other columns with columns="
-        self._refuse(rows, lacking, "lacks a source or a target", f"{remedy}. {CUT_OFF}" if lacking[-1] else remedy)
+        self._refuse(
+            rows,
+            lacking,
+            "lacks a source or a target",
+            f"{remedy}. {CUT_OFF}" if lacking.argmax() == len(lacking) - 1 else remedy,
+        )
         if self._checks_widths:
             self._check_widths(rows)
         weights = None

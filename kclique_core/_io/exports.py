@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import IO, Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ _CHUNK = 2**18
 _NOT_IN_TABLES = r"\A\Z|[\x00-\x08\x0e-\x1f\r\ud800-\udfff]|\n\ufeff"
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _NEEDS_QUOTES = re.compile(r"[\s\"',;|#%*(\[{<\ufeff]")
-_XML_ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_XML_ESCAPES = {ord(character): f"&#{ord(character)};" for character in '&<>"\n\r\t'}
 _KEEPS_ALL = "A .kcg file keeps them."
 
 
@@ -144,7 +143,7 @@ def _write_matrix_market(export: Export) -> None:
 
 def _xml_ids(export: Export) -> Any:
     export.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-    return _tokens(export.texts(_NOT_IN_XML), partial(escape, entities=_XML_ESCAPES))
+    return _tokens(export.texts(_NOT_IN_XML), lambda text: text.translate(_XML_ESCAPES))
 
 
 def _write_graphml(export: Export) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .adjacency import dense_edges, looks_like_adjacency
+from .adjacency import dense_edges, doubt_adjacency, looks_like_adjacency
 from .collector import EdgeCollector
 from .columns import Columns, choose_columns, endpoint_columns
 from .labels import in_label_order, is_integer
@@ -39,13 +39,26 @@ def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
 def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
     if frame.shape == (0, 0):
         return in_label_order([], [], [])
+    frame = with_header(frame, reading)
     if (matrix := matrix_edges(frame, reading)) is not None:
         return matrix
-    frame = with_endpoint_index(frame)
+    frame = _with_endpoint_index(frame)
     return column_edges(frame, frame_columns(frame, reading), reading)
 
 
-def with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
+def with_header(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Take the first row as the column names if there are none and `header=True` asks for it."""
+    if len(frame) == 0 or not _is_unnamed(frame.columns):
+        return frame
+    first = frame.iloc[0].tolist()
+    if reading.header:
+        return frame.iloc[1:].set_axis(list(map(str, first)), axis=1)
+    if reading.header is None and [str(name).lower() for name in first[:2]] == ["source", "target"]:
+        reading.warn("Took the first row, which looks like a header, as an edge. Pass header=True if it is one.")
+    return frame
+
+
+def _with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its index as columns where that holds an end of the edges, as after a groupby."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if len(levels) != frame.index.nlevels or endpoint_columns(list(frame.columns)):
@@ -75,6 +88,8 @@ def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
     numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
     if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
         if forced or (all(numeric) and n_rows == width and looks_like_adjacency(frame.to_numpy())):
+            if not forced:
+                doubt_adjacency(frame.to_numpy(), reading)
             return dense_edges(frame.to_numpy(), reading)
         if n_rows == 2 and width > 4:
             raise reading.error(f"the shape is (2, {width})", "Transpose it, so that each row is an edge")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -17,6 +18,7 @@ from .reading import Edges
 INTEGER_SPELLING = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?"
 _INTEGER = re.compile(INTEGER_SPELLING)
 _MOST_DIGITS = 3000
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\xad")
 
 
 def integer_value(text: str) -> int | None:
@@ -51,6 +53,19 @@ def plain_integers(column: Any) -> np.ndarray | None:
     odd = odd[offsets[odd + 1] - starts[odd] > 1]
     negative = (text[starts[odd]] == ord("-")) & (text[starts[odd] + 1] != ord("0"))
     return values if negative.all() else None
+
+
+def look_alikes(labels: pd.Index) -> tuple[str, str] | None:
+    """Two text labels that differ only invisibly: in padding, the kind of space, or how accents are coded."""
+    if labels.dtype != "str":
+        return None
+    seen: dict[str, str] = {}
+    for label in labels[labels.str.contains(r"[^ -~]|^ | $")]:
+        plain = unicodedata.normalize("NFC", label).translate(_INVISIBLE).strip(" ")
+        if (twin := seen.setdefault(plain, label)) != label:
+            return twin, label
+    plains = labels[labels.isin([plain for plain, label in seen.items() if plain != label])]
+    return (plains[0], seen[plains[0]]) if len(plains) else None
 
 
 def is_integer(label: object) -> bool:

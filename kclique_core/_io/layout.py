@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from .columns import endpoint_columns, is_weight_name, simplified
@@ -79,6 +79,8 @@ def has_relation_column(rows: Sequence[list[str]]) -> bool:
         return False
     sources, relations = {row[0] for row in rows}, {row[1] for row in rows}
     targets = {field for row in rows for field in row[2:]}
+    if relations <= {"--", "->", "<->"}:
+        return True
     few = len(relations) < len(rows) and len(relations) <= len(targets)
     return few and not relations & (sources | targets) and bool(sources & targets)
 
@@ -90,7 +92,7 @@ def _column(rows: Sequence[Record], place: int) -> list[str]:
 def _kind(column: list[str]) -> str:
     if column and not any(column):
         return "empty"
-    values = [field for field in column if field.lower() not in MISSING]
+    values = [field for field in column if field.lower() not in (*MISSING, "inf", "-inf", "infinity")]
     return "number" if values and all(map(is_number, values)) else "text"
 
 
@@ -120,14 +122,17 @@ def find_layout(sample: Sample, reading: Reading, sheet: bool = False) -> Layout
     layout = Layout(Dialect(delimiter), rows, complete, list(filter(is_comment, above)), sheet)
     if not rows:
         return layout
-    if _take_commented_names(layout, reading):
-        return layout
-
-    if n_titles := _count_titles(rows, delimiter, reading):
+    n_titles = _rows_above_commented_header(sample, layout, reading)
+    if n_titles is None:
+        n_titles = _count_titles(rows, delimiter, reading)
+    if n_titles:
         span = f"line {rows[0].line}" if n_titles == 1 else f"lines {rows[0].line} to {rows[n_titles - 1].line}"
         reading.note(f"Skipped {span} as a title.")
-        layout.rows = rows[n_titles:]
-        layout.comments = list(filter(is_comment, sample.lines[: layout.rows[0].line - 1]))
+        layout = _below(n_titles, layout, sample)
+    if names := _commented_names(layout, reading):
+        reading.note("Took the column names from the comment above the rows.")
+        layout.names, layout.header = names, reading.header is True
+        return layout
     first, *rest = layout.rows
     if reading.header or (reading.header is None and _has_header(first, rest, delimiter, reading)):
         if reading.header is None:
@@ -140,18 +145,28 @@ def find_layout(sample: Sample, reading: Reading, sheet: bool = False) -> Layout
     return layout
 
 
-def _take_commented_names(layout: Layout, reading: Reading) -> bool:
-    """Use the column names in the last comment, unless the table has a header of its own."""
-    names = _commented_names(layout, reading)
-    first, *rest = layout.rows
-    if names is None or [name.lower() for name in names] == [field.lower() for field in first.fields]:
-        return False
-    delimiter = layout.dialect.delimiter
-    if delimiter and endpoint_columns(first.fields) and _is_header(first, rest, delimiter):
-        return False
-    reading.note("Took the column names from the comment above the rows.")
-    layout.names, layout.header = names, reading.header is True
-    return True
+def _below(n_titles: int, layout: Layout, sample: Sample) -> Layout:
+    rows = layout.rows[n_titles:]
+    return replace(layout, rows=rows, comments=list(filter(is_comment, sample.lines[: rows[0].line - 1])))
+
+
+def _rows_above_commented_header(sample: Sample, layout: Layout, reading: Reading) -> int | None:
+    """How many rows stand above a comment that names the columns, if there is one near the top."""
+    if _commented_names(layout, reading):
+        return 0
+    rows = layout.rows
+    for place, row in enumerate(rows[:3]):
+        if (
+            place
+            and is_comment(sample.lines[row.line - 2])
+            and _commented_names(_below(place, layout, sample), reading)
+        ):
+            if any(len(_filled(title)) == len(_filled(row)) for title in rows[:place]):
+                reading.warn(f"Line {row.line - 1} names the columns, so the rows above it are no edges.")
+            return place
+        if any(map(is_number, _filled(row)[:2])) or endpoint_columns(row.fields):
+            break
+    return None
 
 
 def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -> int:
@@ -169,7 +184,7 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
             named = len(_filled(last)) >= 2 and (delimiter or len(last.fields) in (width - 1, width))
             if named or endpoint_columns(last.fields) == (0, 1):
                 above = above[:-1]
-                apart = not above or above[-1].line + 1 < last.line or endpoint_columns(last.fields)
+                apart = not above or above[-1].line + 1 < last.line or bool(endpoint_columns(last.fields))
                 if not apart and any(len(_filled(title)) == len(_filled(last)) for title in above):
                     return 0
             return len(above)
@@ -184,8 +199,9 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
     if delimiter and place:
         if _is_header(rows[place], rows[place + 1 :], delimiter) or reading.header:
             return place
-        if all(" " in _filled(title)[0] and len(title.fields) == 1 for title in rows[:place]):
-            reading.warn(f"Line {rows[0].line} has a single field, {shown(rows[0].fields[0])}, and is no edge.")
+        apart = rows[place - 1].line + 1 < rows[place].line
+        if apart or all(" " in _filled(title)[0] and len(title.fields) == 1 for title in rows[:place]):
+            reading.warn(f"Line {rows[0].line} has a single field, {shown(_filled(rows[0])[0])}, and is no edge.")
             return place
     return 0
 
@@ -209,7 +225,7 @@ def _is_header(first: Record, rest: list[Record], delimiter: str | None) -> bool
         family = re.compile(re.escape(names[0][:-1]) + r"(\d+|[A-Za-z])")
         related = any(family.fullmatch(field) for row in rest if row.fields != fields for field in row.fields)
         return not _reappears(names, first, rest) and not (related and family.fullmatch(names[1]))
-    if len(fields) > 2 and not fields[0] and any(row.fields[0] for row in rest):
+    if len(fields) > 2 and not fields[0] and (not rest or any(row.fields[0] for row in rest)):
         return True  # the empty corner above an index
     if any(map(is_weight_name, fields[2:])) and not _reappears(fields[2:], first, rest):
         return True
@@ -249,19 +265,22 @@ def _has_row_names(header: Record, rows: list[Record], sample: Sample, reading: 
 
 
 def _commented_names(layout: Layout, reading: Reading) -> list[str] | None:
-    """The column names in the last comment, as in "#node1<tab>node2" or "# FromNodeId ToNodeId"."""
+    """The column names in the last comment, such as "#node1 node2", unless the table has its own header."""
+    (first, *rest), own_delimiter = layout.rows, layout.dialect.delimiter
     if not layout.comments:
         return None
+    if own_delimiter and endpoint_columns(first.fields) and _is_header(first, rest, own_delimiter):
+        return None
     text = layout.comments[-1].lstrip().lstrip("#%")
-    for delimiter in (layout.dialect.delimiter, None):
+    for delimiter in (own_delimiter, None):
         names = [name.strip().strip('"') for name in text.split(delimiter)]
-        if len(names) == layout.width:
-            ends = endpoint_columns(names)
-            asked = any(name in names for name in reading.columns or () if isinstance(name, str))
-            if asked or (ends and (delimiter or abs(ends[0] - ends[1]) == 1)):
-                return names
-            if any(map(is_weight_name, names[2:])) and not ends:
-                return names
+        if len(names) != layout.width or [name.lower() for name in names] == [name.lower() for name in first.fields]:
+            continue
+        ends = endpoint_columns(names)
+        asked = any(name in names for name in reading.columns or () if isinstance(name, str))
+        known = (delimiter or abs(ends[0] - ends[1]) == 1) if ends else any(map(is_weight_name, names[2:]))
+        if asked or known:
+            return names
     return None
 
 

@@ -16,6 +16,7 @@ from .._report import Report
 from .detect import choose_reader
 from .formats import READERS, WITH_COLUMNS, format_name
 from .kcg import read_kcg
+from .labels import look_alikes
 from .memory import object_edges
 from .reading import Edges, Limits, Reading, start_reading
 from .source import is_file, open_source
@@ -116,12 +117,16 @@ def _read_file(given: Any, reading: Reading) -> Edges | Graph:
             reader = choose_reader(source, reading)
             if reader not in WITH_COLUMNS:
                 reading.refuse_table_options()
-            if reader != "kcg":
-                return READERS[reader](source, reading)
-            reading.refuse_min_weight()
-            return read_kcg(source.path or source.seekable(reading).read(), reading.name)
+            if reader == "kcg":
+                reading.refuse_min_weight()
+                return read_kcg(source.path or source.seekable(reading).read(), reading.name)
+            edges = READERS[reader](source, reading)
     except RecursionError:
         raise LimitError(f"{reading.name} is nested more deeply than Python can follow") from None
+    if twins := look_alikes(edges.labels):
+        one, other = (ascii(label[:60]) for label in twins)
+        reading.warn(f"The labels {one} and {other} look the same but are different vertices.")
+    return edges
 
 
 def warn_caller(message: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import numbers
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .adjacency import dense_edges, looks_like_adjacency, sparse_edges
-from .frames import array_edges, column_edges, frame_columns, frame_edges, numeric_weights
+from .frames import array_edges, column_edges, frame_columns, frame_edges, numeric_weights, with_header
 from .labels import in_label_order
 from .nodes import DIRECTED, names_or_ids, weight_attribute
 from .reading import Edges, Reading, shown
@@ -74,17 +75,23 @@ def _pair_edges(pairs: Iterable[Any], reading: Reading) -> Edges:
         if all(len(row) == len(rows) for row in rows):
             cells = list(itertools.chain.from_iterable(rows))
             if all(isinstance(cell, int | float) for cell in cells) and looks_like_adjacency(np.array(rows)):
-                return dense_edges(np.array(rows), reading)
-        if width > 4:
+                return array_edges(np.array(rows), reading)
+        if width > 4 and not reading.header:
             raise reading.error(f"an item has {width} entries", "Pass pairs, or choose two with columns=")
     columns = [np.fromiter(column, object, len(rows)) for column in itertools.zip_longest(*rows)]
     frame = pd.DataFrame({place: pd.Series(column, dtype=object) for place, column in enumerate(columns)})
+    frame = with_header(frame, reading)
+    typed = frame.copy(deep=False)  # tells which columns hold numbers; the ids stay the objects they are
     for place in range(2, width):
-        if reading.min_weight is not None and any(isinstance(entry, Mapping) for entry in columns[place]):
-            frame[place] = _attribute_weights([entry or {} for entry in columns[place]], reading)
-        elif reading.columns is None or place not in reading.columns[:2]:
-            frame[place] = frame[place].map(lambda entry: np.nan if entry is None else entry).infer_objects()
-    return column_edges(frame, frame_columns(frame, reading), reading)
+        column = frame.iloc[:, place]
+        if reading.min_weight is not None and any(isinstance(entry, Mapping) for entry in column):
+            column = pd.Series(
+                _attribute_weights([e if isinstance(e, Mapping) else {} for e in column], reading), column.index
+            )
+            frame.isetitem(place, column)
+        if all(entry is None or isinstance(entry, numbers.Real) for entry in column):
+            typed.isetitem(place, np.zeros(len(frame)))
+    return column_edges(frame, frame_columns(typed, reading), reading)
 
 
 def _attribute_weights(attributes: list[Mapping[Any, Any]], reading: Reading) -> np.ndarray:

@@ -186,11 +186,12 @@ def whole_text(source: Source, reading: Reading) -> str:
 def sample_lines(source: Source, reading: Reading) -> Sample:
     """The lines of a small file, or else the leading comments and up to a thousand rows."""
     lines: list[str] = []
-    n_rows = 0
+    n_rows = size = 0
     quiet = replace(reading, monitor=reading.monitor.part(0, 0), notes=[], warnings=[])
     for block in blocks(source, quiet, SAMPLE_BYTES):
-        if n_rows >= _FEWEST_ROWS:
+        if n_rows >= _FEWEST_ROWS or (n_rows >= 2 and size > 64 * SAMPLE_BYTES):
             return Sample(lines, False)
+        size += len(block.data)
         for line in io.BytesIO(block.data):
             if n_rows == _MOST_ROWS or len(lines) == _MOST_LINES:
                 return Sample(lines, False)

@@ -70,6 +70,13 @@ def test_text_columns_keep_the_order_of_first_appearance():
     assert kc.load(frame).labels.tolist() == ["z", "7", "007", "y"]
 
 
+def test_rows_with_a_header(edges_of):
+    rows = [["source", "target", "n"], ["a", "b", 1], ["b", "c", 2]]
+    assert edges_of(kc.load(rows, header=True, min_weight=2)) == edges_of([("b", "c")])
+    with pytest.warns(UserWarning, match="header=True"):
+        assert kc.load(rows).m == 3
+
+
 def test_unsigned_ids_stay_exact():
     assert kc.load(np.array([[2**64 - 1, 2**64 - 2]], np.uint64)).labels.tolist() == [2**64 - 2, 2**64 - 1]
 

@@ -74,6 +74,7 @@ def test_loops_and_repeats_are_counted(read):
         "#score\tnode1\tnode2\n1\ta\tb\n1\tb\tc\n1\tc\ta\n",
         "a\tb\t\nb\tc\tnote\nc\ta\t\n",
         "a\tb\nb\tc\tsome note\nc\ta\n",
+        "My report\t\t\n#node1\tnode2\tscore\na\tb\t1\nb\tc\t1\nc\ta\t1\n",
         "a|b\nb|c\nc|a\n",
         "a b {}\nb c {'weight': 1, 'kind': 'x y'}\nc a {'a': 1, 'b': 2}\n",
         "a b 0,5\nb c 1,5\nc a 2,5\n",
@@ -103,6 +104,8 @@ def test_forms_of_one_table(request, read, edges_of, text, chunked):
         "1\t\t2\n2\t\t3\n3\t\t1\n",
         "1 2\n2 3 0.5\n3 1 0.5 1700000000\n",
         "1 2 1\n2 3 1\n3 1 1\n",
+        "1 -> 2\n2 -> 3\n3 -> 1\n",
+        "[1, 2]\n[2, 3]\n[3, 1]\n",
         "1, 2\n2, 3\n3, 1\n",
         ",0,1\n0,1,2\n1,2,3\n2,3,1\n",
         "3 3 3\n1 2\n2 3\n3 1\n",
@@ -156,6 +159,8 @@ def test_a_windows_code_page_is_a_stated_guess(read):
         ("2 3 3\n1 1\n2 3\n1 2\n", "two-mode"),
         (",e1,e2,e3\nann,1,0,1\nbob,0,1,1\n", "two-mode"),
         ("name,e1,e2\nann,1,0\nbob,0,1\n", "two-mode"),
+        (",a,b,c\na,0,#REF!,1\nb,1,0,1\nc,1,1,0\n", "line 2.*'#REF!' is not a number"),
+        ("[(1, 2), (2, 3)]\n", "printed Python list"),
         ("1 0 1 0\n0 1 1 0\n", "two-mode"),
         (",a,b,c,d\na,0,1,1,0\nb,1,0,1,0\n", "4 columns but only 2 rows.*cut off"),
     ],
@@ -180,6 +185,16 @@ def test_faults_are_named(read, content, message):
         ("a #b\n#b c\n", "skipped as comments", 1),
         ("1.23457E+11,1\n1,2\n", "rounded", 2),
         ("".join(f"{i} {i + 1}\n" for i in range(9)) + "Total 9\n", "except 'Total'", 10),
+        ("Ann Lee,Bob\nAnn\xa0Lee,Cy\n", "look the same", 2),
+        ("Zoë a\nZoe\u0308 b\n", "look the same", 2),
+        ("target,weight\na,1\nb,2\nc,1\n", "named like a weight", 3),
+        ("userId,movieId\n1,2\n2,3\n", "two different sets", 2),
+        ("0 1 2\n1 0 3\n1 2 0\n", 'format="edgelist"', 3),
+        ("1 2\n2 3\nfoo bar\n3 4\n", "except 'foo', 'bar'", 4),
+        ("a,0.5\nb,2\nc,1\na,2\n", "holds fractions", 4),
+        ("My report,,\n,,\na,b,1\nb,c,2\n", "single field", 2),
+        ("1 2 3 4\n2 3 4\n3 4\n", 'format="adjlist"', 3),
+        ("from to\n1 5 6\n2 6 7\n3 7 5\n", "counts the rows", 3),
         ("# nothing\n", "no rows", 0),
         ("", "no rows", 0),
     ],
@@ -262,6 +277,8 @@ def test_min_weight_drops_missing_weights_with_a_warning(read):
         ",a,b,c\na,0,1,0\nb,0,0,2\nc,-1,0,0\n",
         "name;a;b;c\nc;0,5;;\nb;1;;1\na;;;\n",
         '"a" "b" "c"\n"a" 0 1 1\n"b" 1 0 1\n"c" 1 1 0\n',
+        ",A,B,C\na,0,1,1\nb,1,0,1\nc,1,1,0\n",
+        "a,b,c,name\n0,1,1,a\n1,0,1,b\n1,1,0,c\n",
         "a,b,c\n0,1,1\n1,0,1\n1,1,0\n",
         "Title\n\ta\tb\tc\na\tFALSE\tTRUE\tTRUE\nb\tTRUE\tFALSE\tTRUE\nc\tTRUE\tTRUE\tFALSE\n",
     ],
@@ -269,6 +286,11 @@ def test_min_weight_drops_missing_weights_with_a_warning(read):
 def test_labelled_matrices(read, edges_of, text):
     graph = read(text)
     assert (graph.report.format, edges_of(graph)) == ("matrix", edges_of(TRIANGLE))
+
+
+def test_a_matrix_whose_column_names_r_has_changed(read):
+    graph = read('"","X7","Ann.Lee","Bo"\n"7",0,1,0\n"Ann Lee",1,0,1\n"Bo",0,1,0\n')
+    assert (graph.labels.tolist(), graph.m) == (["7", "Ann Lee", "Bo"], 2)
 
 
 def test_a_bare_matrix_can_be_overruled(read, edges_of):
