@@ -14,7 +14,6 @@ import numpy as np
 
 from .._engine.cluster import run_searches
 from .._engine.exact import count_total
-from .._engine.oriented import Oriented
 from .._engine.pool import Team
 from .._engine.tasks import Plan
 from .._monitor import Progress
@@ -98,8 +97,7 @@ def estimate(
 
 def _count_one_color(k: int, colors: int, seed: int, trial: int, plan: Plan, team: Team) -> int:
     coloring = np.random.default_rng([trial, colors, seed]).integers(colors, size=plan.n, dtype=np.int32)
-    sparse = plan.graph.links.select(team.part(0, 0.1), colors=coloring)
-    return count_total(k, replace(plan, graph=Oriented(sparse, sparse)), team.part(0.1, 1))
+    return count_total(k, replace(plan, colors=coloring), team)
 
 
 def _sample(

@@ -91,18 +91,16 @@ class Adjacency:
         team: Team,
         *,
         key: I32 | None = None,
-        colors: I32 | None = None,
         names: I32 | None = None,
         compressed: bool | None = None,
     ) -> Adjacency:
         """Copy the entries that pass at most one filter, in two parallel passes: measure, then write.
 
-        `key` keeps the neighbours that are later by (key, number), `colors` those of the vertex's own colour,
-        and `names` those whose new name is not negative, which it renames.
+        `key` keeps the neighbours that are later by (key, number). `names` keeps those whose new name is not
+        negative, and renames them.
         """
         compressed = self.compressed if compressed is None else compressed
-        filters = {_BY_KEY: key, _BY_COLOR: colors, _BY_NAME: names}
-        rule, values = next(((r, v) for r, v in filters.items() if v is not None), (_ALL, NO_IDS))
+        rule, values = (_BY_KEY, key) if key is not None else (_ALL, NO_IDS) if names is None else (_BY_NAME, names)
         offsets = np.zeros(self.n + 1, np.int64)
 
         def new_selection(output: Reader, writing: bool) -> _Selection:
@@ -139,10 +137,10 @@ class Adjacency:
         sizes = (int(degrees.max(initial=0)), int(degrees.sum(dtype=np.int64)))
         if degrees.min(initial=0) < 0 or sizes != (self.max_degree, self.n_entries):
             return False
-        return bool(_is_simple_and_symmetric(self.reader(), self.n))
+        return _is_simple_and_symmetric(self.reader(), self.n)
 
 
-_ALL, _BY_KEY, _BY_COLOR, _BY_NAME = range(4)
+_ALL, _BY_KEY, _BY_NAME = range(3)
 
 
 class _Selection(Struct):
@@ -170,8 +168,6 @@ def _select(selection: _Selection, first: int, last: int) -> None:
             kept[count] = values[other] if rule == _BY_NAME else other
             if rule == _BY_KEY:
                 count += values[other] + (other > vertex) > values[vertex]
-            elif rule == _BY_COLOR:
-                count += values[other] == values[vertex]
             elif rule == _BY_NAME:
                 count += values[other] >= 0
             else:
@@ -214,7 +210,7 @@ def _count_inside(reader: Reader, vertices: I32, count: int, inside: U8) -> int:
 
 
 @entry
-def _is_simple_and_symmetric(reader: Reader, n: int) -> int:
+def _is_simple_and_symmetric(reader: Reader, n: int) -> bool:
     # Each edge adds its hash at one end and takes it off at the other. This needs no memory, and an
     # asymmetry that slipped through could give a wrong count but no wild access.
     balance = 0

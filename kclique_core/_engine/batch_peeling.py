@@ -16,7 +16,7 @@ from .exact import exact_sum
 from .orders import by_degree, ranks
 from .peeling import ALIVE, Remover, Rounds
 from .pool import Team, new_control
-from .tasks import Plan, Tasks
+from .tasks import LATER, Plan, Tasks
 from .wide import limbs_for, to_integers
 from .wide_counting import Sums, sum_per_vertex
 
@@ -46,7 +46,7 @@ class _WideUpdate:
         self._graph, self._k, self._counts = graph, k, counts
         self._degrees = graph.degrees(team) if plan.by_edge else None
         self.position = np.full(graph.n, ALIVE, np.int32)
-        self._tasks = Tasks(control=new_control(), position=self.position, peeling=True)
+        self._tasks = Tasks(control=new_control(), keep=LATER, marks=self.position)
         self._lost = np.zeros((graph.n, limbs_for(plan, k)), np.uint32)
         parts = [Sums.allocate(plan, graph, self._tasks, k, self._lost) for _ in range(team.threads)]
         self._jobs = [partial(sum_per_vertex, sums) for sums in parts]

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._native import I32, I64, U16, Struct, inlined, kernel
-from .._native.words import INT64_MAX, bit, highest, larger, lowest, smaller
+from .._native.words import bit, highest, larger, lowest, smaller
 
 _DIGITS = 11  # of base 64 in 63 bits
 _NONE = -1
@@ -82,12 +82,13 @@ def take_lowest(buckets: Buckets, taken: I32) -> int:
         bucket = 64 * digit + lowest(buckets.occupied[digit])
         buckets.occupied[digit] ^= bit(bucket)
         vertex, buckets.heads[bucket] = buckets.heads[bucket], _NONE
-        least = INT64_MAX
         while vertex != _NONE:
             taken[count] = vertex
-            least = smaller(least, buckets.counts[vertex])
             vertex = buckets.links[2 * vertex]
             count += 1
+    least = buckets.counts[taken[0]]
+    for at in range(count):
+        least = smaller(least, buckets.counts[taken[at]])
     buckets.level = larger(buckets.level, least)
     kept = 0
     for at in range(count):

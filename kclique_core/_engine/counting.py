@@ -66,8 +66,8 @@ def _post_credits(counter: Counter, cliques: int) -> None:
                 ledger.changed[atomic_add(ledger.n_changed, 0, 1)] = vertex
 
 
-@kernel
-def solve_problems(counter: Counter) -> None:
+@entry
+def run_counter(counter: Counter) -> None:
     """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
     hood, search = counter.hood, counter.search
     while next_problem(hood):
@@ -90,11 +90,6 @@ def solve_problems(counter: Counter) -> None:
         counter.cliques = add_capped(counter.cliques, cliques)
         if counter.cliques == INT64_MAX:
             search.control[STOP] = 1
-
-
-@entry
-def run_counter(counter: Counter) -> None:
-    solve_problems(counter)
 
 
 def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int | None:

@@ -28,7 +28,7 @@ from .lists import Reader, read_list
 from .matrix import fill_arcs, matrix_size, symmetrize
 from .oriented import LARGEST_WHOLE
 from .pool import DONE, NEXT, STOP
-from .tasks import Tasks
+from .tasks import EVERY, LATER, Tasks
 
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
 
@@ -139,19 +139,18 @@ def _release_slots(hood: Neighbourhood) -> None:
 
 @inlined
 def _gather_root(hood: Neighbourhood, root: int) -> None:
-    outer, position = hood.outer, hood.tasks.position
+    outer, keep, marks = hood.outer, hood.tasks.keep, hood.tasks.marks
     if hood.outer_size > hood.capacity:
         for index in range(hood.outer_size):
             hood.in_hub[outer[index] >> 6] = 0
     neighbours, degree = read_list(hood.around, root)
     size = 0
     if degree + 1 >= hood.least:
-        peeling = hood.tasks.peeling
-        own = position[root] if peeling else 0
+        own = 0 if keep == EVERY else marks[root]
         for at in range(degree):
             other = neighbours[at]
             outer[size] = other
-            size += position[other] > own if peeling else True
+            size += 1 if keep == EVERY else marks[other] > own if keep == LATER else marks[other] == own
             prefetch(hood.links.offsets, other)
     if size > hood.capacity:
         for index in range(size):

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._native import I32, I64, Struct, entry
+from .._native import I32, I64, Struct, call_entry, entry
 from .._native.words import atomic_load
 from .adjacency import Adjacency
 from .buckets import Buckets, insert, refile, take_lowest
-from .counting import Counter, Ledger, run_counter, solve_problems
+from .counting import Counter, Ledger, run_counter
 from .pool import NEXT, STOP, Team, new_control, run_together
-from .tasks import Plan, Tasks
+from .tasks import LATER, Plan, Tasks
 
 ALIVE = 2**31 - 1  # the position of a vertex that is not yet removed
 
@@ -42,7 +42,7 @@ class Remover:
     def __init__(self, graph: Adjacency, plan: Plan, k: int, counts: I64, team: Team) -> None:
         run_counter.compile()
         self.position = np.full(graph.n, ALIVE, np.int32)
-        self.tasks = Tasks(control=new_control(), position=self.position, peeling=True)
+        self.tasks = Tasks(control=new_control(), keep=LATER, marks=self.position)
         self.ledger = Ledger(
             counts=counts,
             sign=-1,
@@ -69,6 +69,7 @@ class Remover:
 
 class _Peeler(Struct):
     counter: Counter
+    run_counter: int
     buckets: Buckets
     n: int
     heavy_work: int
@@ -91,7 +92,7 @@ def _peel_light_rounds(peeler: _Peeler) -> bool:
     """Peel until the end, or until a heavy round is taken out of the queue; then the result is true."""
     counter, buckets, order = peeler.counter, peeler.buckets, peeler.order
     tasks, ledger = counter.hood.tasks, counter.ledger
-    position = tasks.position
+    position = tasks.marks
     if peeler.n_rounds == 0:
         for vertex in range(peeler.n):
             # Most vertices are in no clique. They are the first round, and need no bucket.
@@ -134,7 +135,7 @@ def _peel_light_rounds(peeler: _Peeler) -> bool:
         tasks.roots, tasks.listed, tasks.by_edge = order[start:], True, False
         tasks.n_tasks = tasks.chunk = batch
         tasks.control[NEXT] = 0
-        solve_problems(counter)
+        call_entry(peeler.run_counter, counter)
     return False
 
 
@@ -145,6 +146,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
     remover = Remover(graph, plan, k, counts, team)
     peeler = _Peeler(
         counter=remover.counters[0],
+        run_counter=run_counter.address,
         buckets=Buckets.allocate(counts),
         n=graph.n,
         heavy_work=_HEAVY_WORK if len(remover.jobs) > 1 else _NEVER,

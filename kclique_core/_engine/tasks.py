@@ -14,6 +14,8 @@ from .pool import DONE, NEXT, Team, new_control
 _CHUNKS_PER_THREAD = 1024
 _LARGEST_CHUNK = 128
 
+EVERY, LATER, SAME = range(3)
+
 
 class Tasks(Struct):
     """A task is a root, or under edge parallelism one entry of a root's list.
@@ -24,9 +26,9 @@ class Tasks(Struct):
         The roots if `listed`; otherwise they are 0 to `n_roots` - 1.
     first_task
         If `by_edge`, the number of each root's first task.
-    position
-        If `peeling`, each vertex's place in the order of removal. A root's neighbourhood is then its
-        neighbours that are removed after it.
+    keep, marks
+        Which of a root's neighbours are searched: `EVERY` one; while peeling those with a `LATER` mark, the
+        place in the order of removal; while sampling those with the `SAME` mark, the colour.
     """
 
     control: I64
@@ -37,8 +39,8 @@ class Tasks(Struct):
     by_edge: bool = False
     n_tasks: int = 0
     chunk: int = 1
-    position: I32 = NO_IDS
-    peeling: bool = False
+    keep: int = EVERY
+    marks: I32 = NO_IDS
 
     def assign(self, roots: I32 | int, degrees: I32 | None, threads: int) -> None:
         """Start over with these roots, or this many. `degrees`, one for each root, selects edge parallelism."""
@@ -61,12 +63,13 @@ class Tasks(Struct):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """How to search a graph. `roots`, if given, limits the search to the cliques that start at them."""
+    """How to search a graph. `roots` limits it to the cliques that start there, and `colors` to those of one."""
 
     graph: Oriented
     by_edge: bool
     pivoting: bool
     roots: I32 | None = None
+    colors: I32 | None = None
 
     @property
     def n(self) -> int:
@@ -80,6 +83,8 @@ class Plan:
 
     def tasks(self, team: Team) -> Tasks:
         tasks = Tasks(control=new_control())
+        if self.colors is not None:
+            tasks.keep, tasks.marks = SAME, self.colors
         degrees = self.graph.out.degrees(team) if self.by_edge else None
         if self.roots is None:
             tasks.assign(self.n, degrees, team.threads)

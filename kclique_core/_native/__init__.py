@@ -8,7 +8,7 @@ Nothing checks bounds: the Python code that fills a `Struct` sizes its arrays. E
 API lives in this package.
 """
 
-from .compiling import entry, inlined, jit, kernel
+from .compiling import call_entry, entry, inlined, jit, kernel
 from .memory import I32, I64, U8, U16, U32, Struct
 
-__all__ = ["I32", "I64", "U8", "U16", "U32", "Struct", "entry", "inlined", "jit", "kernel"]
+__all__ = ["I32", "I64", "U8", "U16", "U32", "Struct", "call_entry", "entry", "inlined", "jit", "kernel"]

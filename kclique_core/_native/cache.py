@@ -14,10 +14,12 @@ import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
-from numba.core import caching, config
+from numba.core import caching
 from numba.misc.appdirs import user_cache_dir
+
+from .._monitor import announce_compiling
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -42,8 +44,8 @@ def _private_temporary_folder() -> Path | None:
 
 
 def _candidate_folders() -> Iterator[Path]:
-    if config.CACHE_DIR:
-        yield Path(config.CACHE_DIR, "kclique")
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "kclique")
     yield _PACKAGE / "__pycache__"
     if (home_cache := Path(user_cache_dir("kclique", appauthor=False))).is_absolute():
         yield home_cache
@@ -69,7 +71,7 @@ class _Locator(caching.InTreeCacheLocator):
 
 
 class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes: ClassVar = [_Locator]
+    _locator_classes = [_Locator]  # noqa: RUF012
 
 
 class _Cache(caching.FunctionCache):
@@ -77,19 +79,20 @@ class _Cache(caching.FunctionCache):
 
     _impl_class = _Storage
 
-    def __init__(self, function: Callable[..., Any], on_miss: Callable[[], None]) -> None:
+    def __init__(self, function: Callable[..., Any], needs_runtime: bool) -> None:
         super().__init__(function)
-        self._on_miss = on_miss
+        # The public method first imports all of numba's NumPy support, which takes a third of a warm start.
+        self._load = super().load_overload if needs_runtime else self._load_overload
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = super().load_overload(signature, context)
+            compiled = self._load(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             compiled = None
             with contextlib.suppress(OSError):
                 self.flush()
         if compiled is None:
-            self._on_miss()
+            announce_compiling()
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -97,9 +100,9 @@ class _Cache(caching.FunctionCache):
             super().save_overload(signature, compiled)
 
 
-def enable_cache(dispatcher: Any, on_miss: Callable[[], None]) -> None:
-    """Cache a numba function on disk if any folder is writable. `on_miss` is called before it compiles."""
+def enable_cache(dispatcher: Any, *, needs_runtime: bool) -> None:
+    """Cache a numba function on disk if any folder is writable."""
     if _cache_folder() is None:
-        on_miss()
+        announce_compiling()
     else:
-        dispatcher._cache = _Cache(dispatcher.py_func, on_miss)
+        dispatcher._cache = _Cache(dispatcher.py_func, needs_runtime)

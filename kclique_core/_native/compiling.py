@@ -11,10 +11,11 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.extending import intrinsic
 
-from .._monitor import announce_compiling
 from .cache import enable_cache
 from .memory import as_word, numba_type
+from .pipeline import KernelCompiler
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -32,12 +33,19 @@ if hasattr(os, "register_at_fork"):
 
 
 def _signature(function: Callable[..., Any]) -> Any:
-    *arguments, result = (numba_type(hint) for hint in typing.get_type_hints(function).values())
-    return result(*arguments)
+    *arguments, result = typing.get_type_hints(function).values()
+    return (numba.boolean if result is bool else numba_type(result))(*map(numba_type, arguments))
 
 
 class _Kernel(CPUDispatcher):
-    """Compiles once, for its annotations, whatever literals its callers pass."""
+    """Compiles once, for its annotations, whatever literals its callers pass.
+
+    It never becomes machine code on its own, so callers find it under itself, not under an entry point.
+    """
+
+    def __init__(self, function: Callable[..., Any], forceinline: bool) -> None:
+        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
+        super().__init__(function, targetoptions=options, pipeline_class=KernelCompiler)
 
     def get_call_template(self, args: Any, keywords: Any) -> Any:
         if not self.signatures:
@@ -45,16 +53,22 @@ class _Kernel(CPUDispatcher):
             self.disable_compile()
         return super().get_call_template(args, keywords)
 
+    def add_overload(self, compiled: Any) -> None:
+        self.overloads[tuple(compiled.signature.args)] = compiled
+        self.targetctx.insert_user_function(self, compiled.fndesc, [compiled.library])
+
+    def get_overload(self, signature: Any) -> Any:
+        return self
+
 
 def kernel(function: F) -> F:
-    """A compiled function that only other kernels call."""
-    return cast(F, _Kernel(function, targetoptions=_OPTIONS | {"no_cpython_wrapper": True}))
+    """A compiled function that only other kernels call. It may call itself, but no kernel that calls it."""
+    return cast(F, _Kernel(function, forceinline=False))
 
 
 def inlined(function: F) -> F:
     """A `kernel` that is always inlined into its callers."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
-    return cast(F, _Kernel(function, targetoptions=options))
+    return cast(F, _Kernel(function, forceinline=True))
 
 
 class entry(Generic[P, R]):
@@ -69,15 +83,37 @@ class entry(Generic[P, R]):
         if self._compiled is None:
             with global_compiler_lock:
                 if self._compiled is None:
-                    self._dispatcher = CPUDispatcher(self._function, targetoptions=_OPTIONS | {"nogil": True})
-                    enable_cache(self._dispatcher, announce_compiling)
+                    self._dispatcher = CPUDispatcher(
+                        self._function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=KernelCompiler
+                    )
+                    enable_cache(self._dispatcher, needs_runtime=False)
                     signature = _signature(self._function)
                     self._types = signature.args
                     self._compiled = self._dispatcher.compile(signature)
         return self._compiled
 
+    @property
+    def address(self) -> int:
+        """For `call_entry`, which spares another entry compiling this one's code a second time."""
+        self.compile()
+        [compiled] = self._dispatcher.overloads.values()
+        return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
     def __call__(self, *args: P.args, **_: P.kwargs) -> R:
         return self.compile()(*(as_word(*pair) for pair in zip(args, self._types, strict=True)))
+
+
+@intrinsic
+def call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
+    """Call the `entry` at an address, which takes one struct and returns nothing."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = context.call_conv.get_function_type(numba.none, [struct])
+        function = builder.inttoptr(args[0], kind.as_pointer())
+        context.call_conv.call_function(builder, function, numba.none, [struct], args[1:])
+        return context.get_dummy_value()
+
+    return numba.none(numba.int64, struct), generate
 
 
 def jit(function: F) -> F:
@@ -86,7 +122,7 @@ def jit(function: F) -> F:
     @functools.cache
     def dispatcher() -> Any:
         compiled = numba.njit(nogil=True)(function)
-        enable_cache(compiled, announce_compiling)
+        enable_cache(compiled, needs_runtime=True)
         return compiled
 
     return cast(F, functools.wraps(function)(lambda *args: dispatcher()(*args)))

@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from .memory import WORD, Pointer
 from .words import call_llvm, cpu_has, instruction
@@ -59,10 +59,10 @@ def _nonzero_lanes(builder: Any, vector: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(vector.type.count)), WORD)
 
 
-@intrinsic
-def lane_count(_: Any) -> Any:
+@instruction(_INT)
+def lane_count(builder: Any) -> Any:
     """How many rows a `Lanes` value holds; a constant."""
-    return _INT(), lambda *_: WORD(_vector().count)
+    return WORD(_vector().count)
 
 
 @instruction(_LANES, Pointer, _INT)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import operator
 import typing
-from functools import cache
-from typing import Any, dataclass_transform
+from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 import numpy.typing as npt
@@ -53,16 +53,14 @@ class StructType(types.Type):
         super().__init__(name)
 
 
-@cache
-def numba_type(annotation: Any) -> types.Type:
+def numba_type(annotation: Any) -> Any:
     """The type that kernels use for a Python annotation."""
     if annotation in _ELEMENTS:
         return Pointer(_ELEMENTS[annotation])
     if typing.get_origin(annotation) is tuple:
         return types.Tuple([numba_type(part) for part in typing.get_args(annotation)])
     if issubclass(annotation, Struct):
-        fields = {name: numba_type(hint) for name, hint in typing.get_type_hints(annotation).items()}
-        return StructType(f"{annotation.__module__}.{annotation.__name__}".replace(".", "_"), fields)
+        return annotation._type
     return {int: types.int64, bool: types.int64, type(None): types.none}[annotation]
 
 
@@ -82,19 +80,24 @@ class Struct:
     An instance keeps its arrays alive. Kernels may assign to the integer fields, and Python sees that.
     """
 
+    _type: ClassVar[StructType]
+    _defaults: ClassVar[dict[str, Any]]
+
     def __init_subclass__(cls) -> None:
-        names = list(cls.__annotations__)
-        cls._defaults = {name: getattr(cls, name) for name in names if hasattr(cls, name)}  # type: ignore[attr-defined]
-        for index, (name, expected) in enumerate(numba_type(cls).fields.items()):
+        hints = inspect.get_annotations(cls, eval_str=True)
+        fields = {name: numba_type(hint) for name, hint in hints.items()}
+        cls._type = StructType(f"{cls.__module__}.{cls.__name__}".replace(".", "_"), fields)
+        cls._defaults = {name: getattr(cls, name) for name in fields if hasattr(cls, name)}
+        for index, (name, expected) in enumerate(fields.items()):
             setattr(cls, name, _field(index, expected))
 
     def __init__(self, **values: Any) -> None:
-        fields = numba_type(type(self)).fields
+        fields = self._type.fields
         # The spare cache line keeps two threads' structs from sharing one.
         self._words = np.zeros(len(fields) + _CACHE_LINE_WORDS, np.int64)
         self._address = self._words.ctypes.data
         self._referents: dict[int, Any] = {}
-        values = self._defaults | values  # type: ignore[attr-defined]
+        values = self._defaults | values
         if values.keys() != fields.keys():
             raise TypeError(f"{type(self).__name__} got wrong fields: {values.keys() ^ fields.keys()}")
         for name, value in values.items():
@@ -164,7 +167,7 @@ def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 class _Fields(templates.AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:  # type: ignore[override]
         return struct.fields.get(name)
 
 

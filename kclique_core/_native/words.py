@@ -38,7 +38,8 @@ def instruction(result: types.Type, *operands: types.Type | type[Pointer]) -> Ca
             pairs = zip(operands, given, strict=True)
             return result(*(actual if wanted is Pointer else wanted for wanted, actual in pairs)), generate
 
-        typers = {
+        typers: dict[int, Any] = {
+            0: lambda context: resolve(),
             1: lambda context, a: resolve(a),
             2: lambda context, a, b: resolve(a, b),
             3: lambda context, a, b, c: resolve(a, b, c),
