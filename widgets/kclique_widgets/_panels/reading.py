@@ -143,9 +143,10 @@ class Reading(Panel):
 
     def _show_rows(self) -> None:
         preview = self._preview
-        if preview is None:
+        if preview is None or self._source is None:
             return
-        caption = f"The start of the file, read as {preview.format}." if preview.format else "The start of the file."
+        read_as = f", read as {preview.format}" if preview.format else ""
+        caption = f"The start of {self._source.name}{read_as}."
         if preview.table is None:
             rows = f'<pre class="kc-code">{for_html(preview.text)}</pre>' if preview.text else ""
         else:

@@ -29,7 +29,7 @@ function mountPlot(el, Plotly, onPick) {
     button.onclick = () => {
       const { data, layout } = JSON.parse(json);
       const filename = layout.meta.title.toLowerCase().replace(/[^a-z0-9]+/g, "-");
-      const size = { width: 900, height: layout.height + 120, scale: format === "png" ? 2 : 1 };
+      const size = { width: 900, height: layout.height, scale: format === "png" ? 2 : 1 };
       Plotly.downloadImage({ data, layout }, { format, filename, ...size });
     };
     header.append(button);
@@ -59,7 +59,12 @@ function mountPlot(el, Plotly, onPick) {
     header.classList.toggle("kc-empty", !data.length);
     plot.style.height = `${layout.meta.height}px`;
     drawnWidth = plot.clientWidth;
-    if (!drawnWidth) return; // in a hidden tab; the observer below draws it when it is shown
+    if (!drawnWidth) {
+      // Hidden, in a tab or for a moment while the theme changes. Observing anew reports the next real width.
+      resizing.unobserve(plot);
+      resizing.observe(plot);
+      return;
+    }
     const clear = "rgba(0,0,0,0)";
     const page = {
       template: TEMPLATES[theme()],
@@ -84,12 +89,20 @@ function mountPlot(el, Plotly, onPick) {
     if (onPick && !listening) listen();
   }
 
-  const resizing = new ResizeObserver(() => plot.clientWidth !== drawnWidth && requestAnimationFrame(draw));
-  const theming = new MutationObserver(() => {
-    Plotly.purge(plot); // an update would keep the old template's colours on the axes
+  // A mere update would leave the legend where it was at the old width.
+  function drawAfresh() {
+    Plotly.purge(plot);
     listening = false;
     draw();
+  }
+
+  let resized;
+  const resizing = new ResizeObserver(() => {
+    clearTimeout(resized);
+    const changed = () => plot.clientWidth && plot.clientWidth !== drawnWidth;
+    resized = setTimeout(() => changed() && drawAfresh(), drawnWidth ? 100 : 0);
   });
+  const theming = new MutationObserver(drawAfresh);
   resizing.observe(plot);
   theming.observe(document.body, { attributeFilter: ["data-jp-theme-light", "data-vscode-theme-kind"] });
   return {

@@ -32,13 +32,13 @@ def lines(xy: np.ndarray, edges: np.ndarray, colour: str, width: float = 1.0) ->
 def canvas(traces: Sequence[Trace], xy: np.ndarray, title: str, caption: str, **layout: Any) -> go.Figure:
     """A figure without axes, with room around `xy` for names."""
     low, high = xy.min(axis=0), xy.max(axis=0)
-    room = np.maximum(high - low, 0.5) * (0.13, 0.09)
+    room = np.maximum(high - low, 0.5) * (0.12, 0.07)
     x, y = ({"visible": False, "range": [low[side] - room[side], high[side] + room[side]]} for side in (0, 1))
-    return figure(traces, title, caption, 420, xaxis=x, yaxis=y, **layout)
+    return figure(traces, title, caption, 440, xaxis=x, yaxis=y, **layout)
 
 
 def _size(drawing: Drawing) -> float:
-    return float(np.clip(100 / np.sqrt(len(drawing.labels)), 7, 18))
+    return float(np.clip(110 / np.sqrt(len(drawing.labels)), 7, 18))
 
 
 def _edges(drawing: Drawing, kept: np.ndarray | slice = slice(None)) -> Trace:
@@ -62,9 +62,10 @@ def _names_and_rings(drawing: Drawing, importance: np.ndarray, selection: Iterab
     labels = drawing.labels.tolist()
     scaled = drawing.xy / np.maximum(np.ptp(drawing.xy, axis=0), 1e-9)
     named: list[int] = []
+    height = 0.12 if len(labels) > _MAX_NAMED else 0.05
     for vertex in dict.fromkeys([*chosen.tolist(), *descending(importance).tolist()]):
         width = 0.02 + 0.016 * len(shortened(labels[vertex], 18))
-        if not (np.abs(scaled[named] - scaled[vertex]) < (width, 0.05)).all(axis=1).any():
+        if not (np.abs(scaled[named] - scaled[vertex]) < (width, height)).all(axis=1).any():
             named.append(vertex)
         if len(labels) > _MAX_NAMED and len(named) == _FEW_NAMES:
             break
@@ -163,7 +164,7 @@ def round_on(drawing: Drawing, peeling: kc.Peeling, round: int, selection: Itera
     row = next(peeling.rounds.loc[round:round].itertuples())
     caption = (
         f"The round starts with {n_vertices(row.n_vertices)} at density {rounded(row.density)}, and peels "
-        f"the {exact(row.peeled)} whose count is at most {threshold_text(row.threshold)}.{drawing.left_out}"
+        f"{exact(row.peeled)}: all whose count is at most {threshold_text(row.threshold)}.{drawing.left_out}"
     )
     title = f"Round {round:,} of {len(peeling.rounds):,}"
     return canvas(traces, drawing.xy, title, caption, showlegend=True)

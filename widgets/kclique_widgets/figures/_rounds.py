@@ -75,7 +75,7 @@ def peeled_per_round(peeling: kc.Peeling, *, selection: Iterable[Any] = ()) -> g
         "xaxis": whole_axis("round", len(shown)),
         "yaxis": log_axis("vertices peeled", floats(shown["peeled"])),
     }
-    return figure(_curve(peeling, shown, "peeled", selection), title, caption, 280, **axes)
+    return figure(_curve(peeling, shown, "peeled", selection), title, caption, 320, **axes)
 
 
 def round_sizes(peeling: kc.Peeling) -> go.Figure:
@@ -97,9 +97,9 @@ def round_sizes(peeling: kc.Peeling) -> go.Figure:
     }
     caption = "Rounds on the right give many threads work at once; those on the left are nearly serial."
     x = axis(
-        "vertices peeled in a round (bins double)", type="category", tickangle=0, dtick=1 + (len(heights) - 1) // 6
+        "vertices peeled in a round (bins double)", type="category", tickangle=0, dtick=1 + (len(heights) - 1) // 5
     )
-    return figure([bars], title, caption, 280, xaxis=x, yaxis=whole_axis("rounds", heights.max()))
+    return figure([bars], title, caption, 320, xaxis=x, yaxis=whole_axis("rounds", heights.max()))
 
 
 def size_bins(peeling: kc.Peeling) -> np.ndarray:
@@ -129,4 +129,4 @@ def density_per_round(
         traces.append(points([1, len(rounds)], [optimum.density] * 2, [name] * 2, mode="lines", name=name, line=line))
     caption = f"Cliques per vertex in what is left. The star is peeling's densest subgraph.{thinned}"
     y = axis(f"{peeling.k}-cliques per vertex", rangemode="tozero")
-    return figure(traces, title, caption, 280, xaxis=whole_axis("round", len(shown)), yaxis=y, showlegend=True)
+    return figure(traces, title, caption, 320, xaxis=whole_axis("round", len(shown)), yaxis=y, showlegend=True)

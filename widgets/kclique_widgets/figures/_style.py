@@ -95,13 +95,13 @@ def figure(traces: Sequence[Trace], title: str, caption: str, height: int = 320,
     ``layout.meta`` repeats the three, for pages that set the text themselves.
     """
     lines = [for_plotly(line) for line in textwrap.wrap(caption, _CAPTION_WIDTH)]
-    top = 74 + _LINE_HEIGHT * len(lines)
+    top = (84 if layout.get("showlegend") else 62) + _LINE_HEIGHT * len(lines)
     heading = {
         "text": f"<b>{for_plotly(title)}</b>",
-        "subtitle": {"text": "<br>".join(lines), "font": {"size": 12, "color": GREY}},
+        "subtitle": {"text": "<br>".join(lines), "font": {"size": 12}},
         "font": {"size": 15},
         "x": 0.01,
-        "y": 1 - 24 / (height + top),
+        "y": 1 - 22 / (height + top),
     }
     defaults = {
         "template": template(),
