@@ -15,7 +15,7 @@ lab: $(VENV)/.installed
 	$(BIN)/kclique-lab $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --nbval-lax --nbval-current-env tests notebooks $(ARGS)
+	$(BIN)/python -m pytest --nbval-lax --nbval-current-env --doctest-modules tests notebooks kclique_core $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
