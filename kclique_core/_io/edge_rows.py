@@ -11,6 +11,7 @@ import numpy as np
 from .collector import EdgeCollector
 from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
 from .fields import Rows, Splitter, flags, numbers
+from .integer_pairs import integer_pairs
 from .labels import integer_value
 from .layout import Layout, counts_rows, is_number
 from .reading import CUT_OFF, Reading, shown
@@ -99,11 +100,15 @@ class EdgeRows:
         splitter = Splitter(layout.dialect, self._reading)
         regular = self._narrowest == layout.width <= (self._widest or layout.width)
         regular = regular and not (self._attributes and self._weighs)
-        integers = (source, target) if self._numeric_ids and weight not in (source, target) else ()
+        pairs = regular and self._numeric_ids and {source, target} == {0, 1} and not self._weighs
         for block in table:
             columns = None
-            if regular and not splitter.held:
-                columns = regular_columns(block, layout.dialect, layout.width, wanted, integers)
+            if not splitter.held:
+                if pairs and (ids := integer_pairs(block, layout.dialect, layout.width)) is not None:
+                    self.collector.add(ids[source], ids[target])
+                    continue
+                if regular:
+                    columns = regular_columns(block, layout.dialect, layout.width, wanted)
             if columns is None:
                 marked = any(f"\n{mark}".encode() in block.data for mark in COMMENT_MARKS)
                 self.skipped_marks |= marked and not layout.dialect.marks_are_labels
@@ -185,8 +190,7 @@ class EdgeRows:
         import pyarrow.compute as pc
 
         layout, reading = self._layout, self._reading
-        named = layout.dropped and not isinstance(sources, np.ndarray)
-        if named and layout.names and endpoint_columns(layout.names) == self._columns[:2]:
+        if layout.dropped and layout.names and endpoint_columns(layout.names) == self._columns[:2]:
             source, target = (layout.names[end] for end in self._columns[:2])
             repeated = flags(pc.and_(pc.equal(sources, source), pc.equal(targets, target)))
             if repeated.any():

@@ -119,11 +119,7 @@ class _Unpacking(io.RawIOBase):
 
 
 def is_file(source: object) -> bool:
-    return (
-        isinstance(source, str | os.PathLike)
-        or callable(getattr(type(source), "read", None))
-        or (hasattr(source, "read") and hasattr(source, "close"))
-    )
+    return isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ import numpy as np
 from .reading import CUT_OFF, Reading
 from .source import Source
 
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 4 * 2**20
 SAMPLE_BYTES = 2**16
 COMMENT_MARKS = ("#", "%")
 _FEWEST_ROWS, _MOST_ROWS, _MOST_LINES = 12, 1000, 2**20  # of a sample

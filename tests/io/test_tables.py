@@ -2,10 +2,14 @@
 
 import io
 import random
+import warnings
 
 import pytest
 
 import kclique_core as kc
+from kclique_core._io import integer_pairs
+from kclique_core._io.fields import Dialect
+from kclique_core._io.text import Block
 
 TRIANGLE = [("a", "b"), ("b", "c"), ("c", "a")]
 NUMBERED = [(1, 2), (2, 3), (3, 1)]
@@ -315,6 +319,32 @@ def test_blocks_agree_with_a_line_by_line_reference(read, edges_of, monkeypatch,
         labels, pairs = sorted(map(int, labels)), [list(map(int, pair)) for pair in pairs]
     assert graph.labels.tolist() == labels
     assert edges_of(graph) == edges_of(pair for pair in pairs if pair[0] != pair[1])
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t", ",", ";"])
+@pytest.mark.parametrize("extra", [[], ["0.5"]])
+def test_the_compiled_parser_agrees_with_the_general_one(read, monkeypatch, delimiter, extra):
+    def outcome(text, smallest_block):
+        monkeypatch.setattr("kclique_core._io.integer_pairs.SMALLEST_BLOCK", smallest_block)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                graph = read(text, header=False)
+        except kc.GraphFormatError as error:
+            return str(error)
+        return graph.labels.tolist(), graph.edges().tolist()
+
+    monkeypatch.setattr("kclique_core._io.layout._SAMPLE_ROWS", 5)
+    rows = [[str(10**digits - 1), str(digits), *extra] for digits in (3, 0, 1, 5, 9, 10, 18)]
+    for odd in ["7", "007", "00", "-3", "9" * 19, "9" * 40, "1.0", "1x", "", " 4", "4 ", "#", '"5"', "1\t2", "4,4"]:
+        for last in (["1", odd, *extra], [odd, "1", *extra], ["1", "2", odd]):
+            text = "".join(delimiter.join(row) + "\n" for row in [*rows, last])
+            assert outcome(text, 0) == outcome(text, len(text) + 1), last
+
+
+def test_the_compiled_parser_takes_plain_and_padded_pairs(monkeypatch):
+    monkeypatch.setattr(integer_pairs, "SMALLEST_BLOCK", 0)
+    ids = integer_pairs.integer_pairs(Block(1, 2, b"0 12 x\n  345\t 6 0.5 \n"), Dialect(), 3)
+    assert ids.tolist() == [[0, 345], [12, 6]]
 
 
 def test_an_error_far_down_has_its_line(read, monkeypatch):
