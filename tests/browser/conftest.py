@@ -3,23 +3,16 @@ import os
 import pytest
 
 
-def unavailable(reason):
-    if os.environ.get("CI") == "true":
-        pytest.fail(reason)
-    pytest.skip(reason)
-
-
 @pytest.fixture(scope="module")
 def chromium():
-    try:
-        from playwright.sync_api import sync_playwright
+    from playwright.sync_api import sync_playwright
 
-        from browser.lab import find_browser
-    except ImportError:
-        unavailable("the browser tests need Playwright: pip install playwright")
+    from browser.lab import find_browser
+
     executable = find_browser()
     if executable is None:
-        unavailable("the browser tests need Chromium or Chrome on PATH, or its path in KCLIQUE_BROWSER")
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up("the browser tests need Chromium or Chrome on PATH, or its path in KCLIQUE_BROWSER")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=executable)
         yield browser
@@ -49,8 +42,8 @@ def lab(chromium, tmp_path_factory):
 def dashboard(lab):
     """The page on Les Misérables at k = 4. No test may open a dialog or make it ask another host."""
     lab.tab("Distribution")
-    lab.set_k(4)
     lab.sample("les_miserables")
+    lab.set_k(4)
     lab.finished(4)
     yield lab
     assert (lab.outside, lab.dialogs) == ([], [])

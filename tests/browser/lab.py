@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-PATIENCE = 180  # seconds; a cold engine compiles, and the machine may be busy
+PATIENCE = 120  # seconds; a cold engine compiles, and the machine may be busy
 
 
 def find_browser():
@@ -93,16 +93,24 @@ class Dashboard:
     def named(self, name):
         expect(self.root.locator(".kc-name")).to_contain_text(name)
 
+    @contextlib.contextmanager
+    def opening_by(self, way):
+        """Opens one way to a graph, and afterwards waits for the chooser to close, as it does on a load."""
+        closed = self.root.get_by_role("button", name="Open a graph…")
+        if closed.is_visible():
+            closed.click()
+        self.press(way)
+        yield
+        expect(closed).to_be_visible()
+
     def sample(self, name):
-        self.press("Open a graph…")
-        self.press("Samples")
-        self.root.get_by_role("cell", name=name, exact=True).click()
+        with self.opening_by("Samples"):
+            self.root.get_by_role("cell", name=name, exact=True).click()
         self.named(name)
 
     def upload(self, path):
-        self.press("Open a graph…")
-        self.press("Upload")
-        self.root.locator("input[type=file]").set_input_files(path)
+        with self.opening_by("Upload"):
+            self.root.locator("input[type=file]").set_input_files(path)
         self.named(path.name)
 
     def total(self):

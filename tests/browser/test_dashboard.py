@@ -2,11 +2,17 @@
 
 import csv
 import math
+import os
 
 import networkx as nx
 import pytest
 
-expect = pytest.importorskip("playwright.sync_api").expect
+if os.environ.get("CI") != "true":
+    pytest.importorskip("playwright")
+
+from playwright.sync_api import expect
+
+from browser.lab import Dashboard
 
 HOSTILE = ["<img src=x onerror=alert(1)>", "=1+1", '"); import os', "$a$ <b>b</b>"]
 
@@ -120,8 +126,6 @@ def test_a_tab_draws_at_its_full_width(dashboard, tab, title):
 
 
 def test_exports_download_and_keep_hostile_names_as_text(dashboard, chromium, tmp_path):
-    from browser.lab import Dashboard
-
     with (path := tmp_path / "names.csv").open("w", newline="") as file:
         csv.writer(file).writerows([("source", "target"), *nx.complete_graph(HOSTILE).edges])
     dashboard.upload(path)
@@ -171,12 +175,15 @@ def test_a_reload_shows_the_latest_state_and_stays_live(dashboard):
     expect(dashboard.total()).to_have_text("467")
 
 
-def test_the_selection_comes_back_to_python(dashboard):
+def test_the_selection_comes_back_to_python_and_a_variable_can_be_opened(dashboard):
     dashboard.root.get_by_role("cell", name="Enjolras", exact=True).click()
     expect(dashboard.root.locator(".kc-selected")).to_contain_text("Enjolras")
     dashboard.page.locator(".jp-MarkdownCell").last.click()
     dashboard.page.keyboard.press("b")
     cell = dashboard.page.locator(".jp-CodeCell").last
-    cell.locator(".cm-content").fill("explorer.selection")
+    cell.locator(".cm-content").fill("trio = [(1, 2), (2, 3), (3, 1)]; explorer.selection")
     dashboard.page.keyboard.press("Control+Enter")
     expect(cell.locator(".jp-OutputArea-output")).to_have_text("['Enjolras']")
+    with dashboard.opening_by("Python"):
+        dashboard.root.get_by_role("cell", name="trio").click()
+    dashboard.named("trio 3 vertices")

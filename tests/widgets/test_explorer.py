@@ -106,10 +106,12 @@ def test_it_counts_on_the_cluster_that_it_is_given(explore):
 def test_a_hopeless_run_is_cancelled_by_its_button(explore):
     explorer = explore(nx.gnp_random_graph(400, 0.9, seed=1), 2)
     explorer.k = 14
+    explorer._tabs.selected_index = TABS.index("Spectrum")
     assert not explorer._controls.cancel.disabled
     explorer._controls.cancel.click()
     with pytest.raises(kc.Cancelled):
         explorer.wait()
+    assert not explorer._state.jobs.running
     assert "Cancelled. The views show the last finished run, at k = 2" in explorer._controls.status.value
 
 

@@ -143,3 +143,14 @@ def test_a_failed_report_leaves_the_old_file(karate, tmp_path):
 
 def test_a_report_on_a_graph_without_cliques_says_so(tmp_path):
     assert "The graph has no 3-clique" in write_report([(1, 2)], 3, tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+class Alike:
+    def __str__(self):
+        return "alike"
+
+
+@pytest.mark.parametrize("labels", [pd.date_range("2020", periods=4, unit="ns"), [Alike() for _ in range(4)]])
+def test_the_code_keeps_the_graph_when_labels_have_no_literal(explore, labels):
+    again = rerun(explore(nx.complete_graph(labels), 3))
+    assert (again["graph"].n, again["result"].n_cliques) == (4, 4)

@@ -61,12 +61,14 @@ def _loading(source: Source, graph: kc.Graph | None, abridged: bool) -> tuple[li
     if graph is None or (abridged and not listed):
         return [], "graph = ...  # your graph; the full script holds a copy of it"
     imports = ["import networkx as nx"]
+    labels = graph.labels.tolist()
+    if len(set(map(literal, labels))) < graph.n:  # objects that print alike must stay apart
+        labels = list(range(graph.n))
+    pairs = np.column_stack(sparse.triu(graph.to_scipy()).nonzero()).astype("<u4")
     if listed:
-        edges = _wrapped_list(map(tuple, graph.edges().tolist()))
-        adding = f"edges = {edges}\n"
+        adding = f"edges = {_wrapped_list((labels[first], labels[second]) for first, second in pairs.tolist())}\n"
     else:
         imports = ["import base64", "import zlib", "", *imports, "import numpy as np"]
-        pairs = np.column_stack(sparse.triu(graph.to_scipy()).nonzero()).astype("<u4")
         text = base64.encodebytes(zlib.compress(pairs.tobytes(), 1)).decode()
         adding = (
             f'packed = """\n{textwrap.indent(text, "    ")}"""\n'
@@ -74,7 +76,7 @@ def _loading(source: Source, graph: kc.Graph | None, abridged: bool) -> tuple[li
             "edges = ((vertices[first], vertices[second]) for first, second in pairs.tolist())\n"
         )
     return imports, (
-        f"vertices = {_wrapped_list(graph.labels.tolist())}\n{adding}"
+        f"vertices = {_wrapped_list(labels)}\n{adding}"
         "network = nx.Graph()\nnetwork.add_nodes_from(vertices)\nnetwork.add_edges_from(edges)\n"
         "graph = kc.load(network)"
     )

@@ -66,6 +66,7 @@ class State:
         self.jobs = Jobs(self._progressed, self._ended)
         self.lock = self.jobs.lock
         self._main: Job | None = None
+        self._cancelling = False
         self._derived: dict[str, _Derived] = {}
         _states.add(self)
 
@@ -154,7 +155,8 @@ class State:
         with self.lock:
             if (urgent or not self.busy) and (name not in self._derived or self._derived[name].key != key):
                 entry = self._derived[name] = _Derived(key)
-                self.jobs.start(name, title, work, lambda value: setattr(entry, "value", value))
+                if urgent or not self._cancelling:  # Cancel must not be what sets off other long work
+                    self.jobs.start(name, title, work, lambda value: setattr(entry, "value", value))
             return self.known(name, key)
 
     def known(self, name: str, key: object) -> Any:
@@ -209,10 +211,12 @@ class State:
     def _ended(self, job: Job) -> None:
         if job.error is not None:
             self.failed = job
+        self._cancelling = isinstance(job.error, kc.Cancelled)
         try:
             self.changed()
         except Exception as error:  # a view failed, on a thread where nobody would see it
             job.error, self.failed = error, job
+        self._cancelling = False
         self._progressed()
 
 

@@ -65,22 +65,24 @@ def _thinned(edges: np.ndarray) -> np.ndarray:
 
 @functools.lru_cache(maxsize=16)
 def _layout(n: int, edge_bytes: bytes) -> np.ndarray:
-    """Each component in a square whose area is its size, the squares packed in rows."""
+    """Each component in a square that grows with its size, the squares packed in rows."""
     edges = np.frombuffer(edge_bytes, np.int64).reshape(-1, 2)
     # Longer edges between vertices of high degree give a large clique room.
     lengths = sparse.csr_array((_crowding(edges) ** 0.3, edges.T.astype(np.int32)), shape=(n, n))
     n_components, component_of = csgraph.connected_components(lengths, directed=False)
     components = [np.flatnonzero(component_of == component) for component in range(n_components)]
+    components.sort(key=len, reverse=True)
+    diameters = (np.array([len(members) for members in components]) - 1.0) ** 0.65
+    sides = 1.15 * diameters + 1.4  # with a gap, so that separate components do not look linked
+    row_width = 1.3 * np.sqrt(_ROW_SHAPE * np.sum(sides**2))
     xy = np.zeros((n, 2))
-    row_width = np.sqrt(_ROW_SHAPE * n) * 1.3
     left = top = row_height = 0.0
-    for members in sorted(components, key=len, reverse=True):
-        side = np.sqrt(len(members))
+    for members, diameter, side in zip(components, diameters, sides, strict=True):
         if left and left + side > row_width:
             left, top, row_height = 0.0, top + row_height, 0.0
         row_height = max(row_height, side)
         centre = (left + side / 2, -top - row_height / 2)
-        xy[members] = _connected_layout(lengths[members][:, members]) * side * 0.43 + centre
+        xy[members] = _connected_layout(lengths[members][:, members]) * diameter / 2 + centre
         left += side
     return xy
 

@@ -95,7 +95,7 @@ def figure(traces: Sequence[Trace], title: str, caption: str, height: int = 320,
     ``layout.meta`` repeats the three, for pages that set the text themselves.
     """
     lines = [for_plotly(line) for line in textwrap.wrap(caption, _CAPTION_WIDTH)]
-    top = (84 if layout.get("showlegend") else 62) + _LINE_HEIGHT * len(lines)
+    top = (90 if layout.get("showlegend") else 62) + _LINE_HEIGHT * len(lines)
     heading = {
         "text": f"<b>{for_plotly(title)}</b>",
         "subtitle": {"text": "<br>".join(lines), "font": {"size": 12}},
