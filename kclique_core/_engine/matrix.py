@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from .._native import I32, I64, U8, U16, inlined, kernel
 from .._native.lanes import MOST_LANES, clear_eight, eight_holding, take_flags
+from .._native.lookups import flag_slots, slots_as_set
 from .._native.words import (
     bit,
     clear,
@@ -51,14 +52,10 @@ def fill_arcs(links: Reader, members: I32, size: int, slots: U16, flags: U8, arc
     for row in range(size):
         targets, count = read_list(links, members[row])
         if size < 64:
-            found = 0
-            for at in range(count):
-                found |= bit(slots[targets[at]])
-            arcs[row] = shift_down(found, 1)
-            n_arcs += popcount(shift_down(found, 1))
+            arcs[row] = found = shift_down(slots_as_set(targets, count, slots), 1)
+            n_arcs += popcount(found)
         else:
-            for at in range(count):
-                flags[slots[targets[at]]] = 1
+            flag_slots(targets, count, slots, flags)
             for word in range(words):
                 found = take_flags(flags, 64 * word + 1)
                 arcs[word * stride(words) + row] = found

@@ -30,6 +30,7 @@ from .oriented import LARGEST_WHOLE
 from .pool import DONE, NEXT, STOP
 from .tasks import EVERY, LATER, Tasks
 
+_AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
 
 
@@ -46,6 +47,7 @@ class Neighbourhood(Struct):
     least: int  # problems without room for a clique of this size are skipped
     most: int  # larger cliques do not matter
     capacity: int
+    read_ahead: int  # if the roots' lists follow each other in memory, their total length
 
     task: int = 0
     task_end: int = 0
@@ -87,6 +89,7 @@ class Neighbourhood(Struct):
             least=least,
             most=most,
             capacity=capacity,
+            read_ahead=0 if around.compressed or tasks.listed or tasks.keep != EVERY else around.n_entries,
             outer=outer,
             in_hub=np.zeros(around.n // 64 + 1 if around.max_degree > capacity else 0, np.int64),
             inner=np.empty(capacity + 2, np.int32),
@@ -139,7 +142,7 @@ def _release_slots(hood: Neighbourhood) -> None:
 
 @inlined
 def _gather_root(hood: Neighbourhood, root: int) -> None:
-    outer, keep, marks = hood.outer, hood.tasks.keep, hood.tasks.marks
+    outer, links, keep, marks = hood.outer, hood.links, hood.tasks.keep, hood.tasks.marks
     if hood.outer_size > hood.capacity:
         for index in range(hood.outer_size):
             hood.in_hub[outer[index] >> 6] = 0
@@ -147,11 +150,16 @@ def _gather_root(hood: Neighbourhood, root: int) -> None:
     size = 0
     if degree + 1 >= hood.least:
         own = 0 if keep == EVERY else marks[root]
+        ahead = hood.around.offsets[root + 1] + 2 * _AHEAD <= hood.read_ahead
         for at in range(degree):
             other = neighbours[at]
             outer[size] = other
             size += 1 if keep == EVERY else marks[other] > own if keep == LATER else marks[other] == own
-            prefetch(hood.links.offsets, other)
+            if ahead:  # the lists of later roots' members take two cache misses to reach
+                prefetch(links.offsets, neighbours[at + 2 * _AHEAD])
+                prefetch(links.ids, links.offsets[neighbours[at + _AHEAD]])
+            else:
+                prefetch(links.offsets, other)
     if size > hood.capacity:
         for index in range(size):
             hood.in_hub[outer[index] >> 6] |= bit(outer[index])

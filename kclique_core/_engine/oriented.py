@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
-from .._native import I32, I64, entry
+from .._native import I32, I64, U8, Struct, entry
+from .._native.words import larger
 from .adjacency import Adjacency
 from .pool import Team
 
@@ -45,44 +48,67 @@ def direct(graph: Adjacency, key: I32, team: Team) -> Oriented:
     return Oriented(out, links if links.max_degree < out.max_degree else out)
 
 
+class _Orienting(Struct):
+    """One thread's view of the arrays, and the longest out-list that it has met."""
+
+    offsets: I64
+    ids: I32
+    key: I32
+    is_later: U8  # for each entry
+    out_offsets: I64
+    out_ids: I32
+    max_degree: int = 0
+
+
 def _later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
     if graph.compressed:
         return graph.select(team, key=key)
-    # Every count pays for this step, so plain lists have their own loops, without `select`'s staging copy.
-    offsets = np.empty(graph.n + 1, np.int64)
-    ids = np.empty(graph.n_entries // 2, np.int32)
+    # Every count pays for this step, so plain lists have loops of their own, which compare each entry only once.
+    offsets, ids = np.empty(graph.n + 1, np.int64), np.empty(graph.n_entries // 2, np.int32)
+    arrays = {"offsets": graph.offsets, "ids": graph.data, "key": key, "out_offsets": offsets, "out_ids": ids}
+    new_state = partial(_Orienting, is_later=np.empty(graph.n_entries, np.uint8), **arrays)
+    sizes: dict[tuple[int, int], int] = {}
 
-    def run(writing: bool, team: Team) -> None:
-        team.sweep(
-            lambda _, first, last: _orient(graph.offsets, graph.data, key, offsets, ids, writing, first, last),
-            lambda: None,
-            graph.offsets,
-        )
+    def mark(state: _Orienting, first: int, last: int) -> None:
+        sizes[first, last] = _mark_later(state, first, last)
 
-    offsets[0] = 0
-    run(False, team.part(0, 0.5))
-    max_degree = int(offsets.max())
-    np.cumsum(offsets, out=offsets)
-    run(True, team.part(0.5, 1))
-    return Adjacency(offsets, ids, max_degree, len(ids))
+    marked = team.part(0, 0.7).sweep(mark, new_state, graph.offsets)
+    slices = sorted(sizes)
+    starts = dict(zip(slices, accumulate((sizes[span] for span in slices), initial=0), strict=False))
+
+    def copy(state: _Orienting, first: int, last: int) -> None:
+        _copy_later(state, first, last, starts[first, last], sizes[first, last])
+
+    team.part(0.7, 1).sweep(copy, lambda: marked[0], graph.offsets)
+    offsets[-1] = len(ids)
+    return Adjacency(offsets, ids, max(state.max_degree for state in marked), len(ids))
 
 
 @entry
-def _orient(
-    offsets: I64, ids: I32, key: I32, out_offsets: I64, out_ids: I32, writing: bool, first: int, last: int
-) -> None:
+def _mark_later(state: _Orienting, first: int, last: int) -> int:
+    """Mark the entries to keep and count them. The out-offsets are from the start of the slice."""
+    offsets, ids, key, is_later, out_offsets = state.offsets, state.ids, state.key, state.is_later, state.out_offsets
+    kept = longest = 0
     for vertex in range(first, last):
-        own = key[vertex] << 32 | vertex
-        at = offsets[vertex]
-        if writing:
-            to, end = out_offsets[vertex], out_offsets[vertex + 1]
-            while to < end:
-                other = ids[at]
-                out_ids[to] = other
-                to += (key[other] << 32 | other) > own
-                at += 1
-        else:
-            later = 0
-            for entry_at in range(at, offsets[vertex + 1]):
-                later += (key[ids[entry_at]] << 32 | ids[entry_at]) > own
-            out_offsets[vertex + 1] = later
+        own, start = key[vertex] << 32 | vertex, kept
+        for at in range(offsets[vertex], offsets[vertex + 1]):
+            other = ids[at]
+            later = (key[other] << 32 | other) > own
+            is_later[at] = later
+            kept += later
+        out_offsets[vertex] = start
+        longest = larger(longest, kept - start)
+    state.max_degree = larger(state.max_degree, longest)
+    return kept
+
+
+@entry
+def _copy_later(state: _Orienting, first: int, last: int, start: int, size: int) -> None:
+    ids, is_later, out_offsets, out_ids = state.ids, state.is_later, state.out_offsets, state.out_ids
+    for vertex in range(first, last):
+        out_offsets[vertex] += start
+    at, to = state.offsets[first], start
+    while to < start + size:
+        out_ids[to] = ids[at]
+        to += is_later[at]
+        at += 1
