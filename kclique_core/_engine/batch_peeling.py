@@ -14,9 +14,9 @@ from .._native import I32
 from .adjacency import Adjacency
 from .exact import exact_sum
 from .orders import by_degree, ranks
-from .peeling import ALIVE, Remover, Rounds
+from .peeling import Remover, Rounds
 from .pool import Team, new_control
-from .tasks import LATER, Plan, Tasks
+from .tasks import ALIVE, LATER, Plan, Tasks
 from .wide import limbs_for, to_integers
 from .wide_counting import Sums, sum_per_vertex
 

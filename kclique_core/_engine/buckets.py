@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._native import I32, I64, U16, Struct, inlined, kernel
-from .._native.words import bit, highest, larger, lowest, smaller
+from .._native.words import bit, highest, larger, lowest, prefetch, smaller
 
 _DIGITS = 11  # of base 64 in 63 bits
 _NONE = -1
@@ -43,6 +43,13 @@ def _bucket_for(buckets: Buckets, vertex: int) -> int:
     count = larger(buckets.counts[vertex], buckets.level)
     digit = highest(count ^ buckets.level | 1) * 43 >> 8  # the bit's index divided by six
     return 64 * digit + (count >> 6 * digit & 63)
+
+
+@inlined
+def prefetch_vertex(buckets: Buckets, vertex: int) -> None:
+    prefetch(buckets.counts, vertex)
+    prefetch(buckets.bucket_of, vertex)
+    prefetch(buckets.links, 2 * vertex)
 
 
 @kernel

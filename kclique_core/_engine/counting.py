@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 
 from .._native import I32, I64, U8, Struct, entry, kernel
-from .._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, words_for
+from .._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, prefetch, words_for
 from .adjacency import Adjacency
 from .last_levels import Search, count_closing
 from .lists import NO_BYTES, NO_IDS, NO_WORDS
 from .neighbourhood import Neighbourhood, next_problem, prepare_search
 from .pool import STOP, Team
 from .search import capped_binomials, scratch_size, search_matrix
-from .tasks import Plan, Tasks
+from .tasks import ALIVE, LATER, Plan, Tasks
 
 
 class Ledger(Struct):
-    """The per-vertex counts that all threads add to. While peeling, it also lists the vertices that changed."""
+    """The per-vertex counts that all threads add to. Peeling subtracts, and lists the live vertices that changed."""
 
     counts: I64 = NO_WORDS
-    sign: int = 1
+    shared: bool = True  # whether other threads are at work; a lone one needs no atomics
     is_changed: U8 = NO_BYTES
     changed: I32 = NO_IDS
     n_changed: I64 = NO_WORDS
@@ -57,13 +57,22 @@ def _post_credits(counter: Counter, cliques: int) -> None:
     hood, ledger, credit = counter.hood, counter.ledger, counter.credit
     for index in range(hood.n_held):
         credit[hood.held[index]] += cliques
+    counts, members, peeling, shared = ledger.counts, hood.members, hood.tasks.keep == LATER, ledger.shared
     for index in range(hood.size + 2):
-        if credit[index]:
-            vertex = hood.members[index]
-            atomic_add(ledger.counts, vertex, ledger.sign * credit[index])
-            credit[index] = 0
-            if ledger.sign < 0 and not ledger.is_changed[vertex] and not atomic_swap(ledger.is_changed, vertex, 1):
+        amount, credit[index] = credit[index], 0
+        vertex = members[index]
+        if amount == 0 or (peeling and hood.tasks.marks[vertex] != ALIVE):
+            continue
+        if shared:
+            atomic_add(counts, vertex, -amount if peeling else amount)
+            if peeling and not ledger.is_changed[vertex] and not atomic_swap(ledger.is_changed, vertex, 1):
                 ledger.changed[atomic_add(ledger.n_changed, 0, 1)] = vertex
+        else:
+            counts[vertex] += -amount if peeling else amount
+            if peeling:
+                ledger.changed[ledger.n_changed[0]] = vertex
+                ledger.n_changed[0] += 1 - ledger.is_changed[vertex]
+                ledger.is_changed[vertex] = 1
 
 
 @entry
@@ -72,6 +81,8 @@ def run_counter(counter: Counter) -> None:
     hood, search = counter.hood, counter.search
     while next_problem(hood):
         needed, words = hood.most - hood.n_held, words_for(hood.size)
+        for index in range(hood.size if search.crediting and hood.whole else 0):
+            prefetch(counter.ledger.counts, hood.members[index])
         # The arcs hold each edge and each triangle once, so small totals need no undirected matrix.
         from_arcs = hood.whole and not search.crediting
         if needed == 0:

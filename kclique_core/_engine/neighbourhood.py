@@ -129,6 +129,9 @@ def _claim_root(hood: Neighbourhood) -> int:
         hood.branch_end = hood.task - tasks.first_task[index]
     else:
         hood.task += 1
+        if tasks.listed and index + 4 < tasks.n_tasks:
+            prefetch(hood.around.offsets, tasks.roots[index + 4])
+            prefetch(hood.around.ids, hood.around.offsets[tasks.roots[index + 2]])
     return tasks.roots[index] if tasks.listed else index
 
 

@@ -15,15 +15,14 @@ import numpy as np
 from .._native import I32, I64, Struct, call_entry, entry
 from .._native.words import atomic_load
 from .adjacency import Adjacency
-from .buckets import Buckets, insert, refile, take_lowest
+from .buckets import Buckets, insert, prefetch_vertex, refile, take_lowest
 from .counting import Counter, Ledger, run_counter
 from .pool import NEXT, STOP, Team, new_control, run_together
-from .tasks import LATER, Plan, Tasks
-
-ALIVE = 2**31 - 1  # the position of a vertex that is not yet removed
+from .tasks import ALIVE, LATER, Plan, Tasks
 
 _HEAVY_WORK = 250_000  # about nanoseconds: several times what it takes to wake the other threads
 _WORK_PER_STEP = 8
+_AHEAD = 8  # vertices, for prefetching
 _NEVER = 2**62
 
 
@@ -45,9 +44,8 @@ class Remover:
         self.tasks = Tasks(control=new_control(), keep=LATER, marks=self.position)
         self.ledger = Ledger(
             counts=counts,
-            sign=-1,
             is_changed=np.zeros(graph.n, np.uint8),
-            changed=np.empty(graph.n, np.int32),
+            changed=np.empty(graph.n + 1 + _AHEAD, np.int32),
             n_changed=np.zeros(1, np.int64),
         )
         threads = max(1, min(team.threads, graph.n))
@@ -56,6 +54,9 @@ class Remover:
         self._degrees = graph.degrees(team) if plan.by_edge else None
 
     def assign(self, batch: I32) -> None:
+        """Prepare the jobs for these roots, which it sorts: neighbours in memory share their neighbours."""
+        batch.sort()
+        self.ledger.shared = True
         self.tasks.assign(batch, None if self._degrees is None else self._degrees[batch], len(self.jobs))
 
     def take_removed(self) -> int:
@@ -115,8 +116,8 @@ def _peel_light_rounds(peeler: _Peeler) -> bool:
         for at in range(ledger.n_changed[0]):
             vertex = ledger.changed[at]
             ledger.is_changed[vertex] = 0
-            if position[vertex] == ALIVE:
-                refile(buckets, vertex)
+            prefetch_vertex(buckets, ledger.changed[at + _AHEAD])
+            refile(buckets, vertex)
         ledger.n_changed[0] = 0
 
         start = peeler.round_start = peeler.removed
@@ -134,7 +135,7 @@ def _peel_light_rounds(peeler: _Peeler) -> bool:
             return True
         tasks.roots, tasks.listed, tasks.by_edge = order[start:], True, False
         tasks.n_tasks = tasks.chunk = batch
-        tasks.control[NEXT] = 0
+        tasks.control[NEXT], ledger.shared = 0, False
         call_entry(peeler.run_counter, counter)
     return False
 

@@ -15,6 +15,7 @@ _CHUNKS_PER_THREAD = 1024
 _LARGEST_CHUNK = 128
 
 EVERY, LATER, SAME = range(3)
+ALIVE = 2**31 - 1  # while peeling, the mark of a vertex that is not yet removed
 
 
 class Tasks(Struct):
