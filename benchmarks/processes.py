@@ -45,11 +45,11 @@ def execute(
     command: Sequence[object],
     cap: float = math.inf,
     *,
-    starts_after: str = "",
+    between: tuple[str, str] = ("", ""),
     folder: Path | None = None,
     environment: Mapping[str, object] | None = None,
 ) -> Finished | None:
-    """Run the command; None if it was still running `cap` seconds after it printed `starts_after`."""
+    """Run the command; None if it took over `cap` seconds `between` printing two texts, or its start and end."""
     reader, writer = pty.openpty()  # on a pipe, C's stdio would hold back the line that starts the clock
     started = time.perf_counter()
     process = subprocess.Popen(
@@ -65,8 +65,10 @@ def execute(
     loading, deadline = True, started + _LOADING_CAP_SECONDS
     try:
         while True:
-            if loading and starts_after.encode() in output:
+            if loading and between[0].encode() in output:
                 loading, deadline = False, time.perf_counter() + cap
+            if between[1] and between[1].encode() in output:
+                deadline = math.inf
             if (remaining := deadline - time.perf_counter()) <= 0:
                 if loading:
                     raise RunFailed("it never finished loading the graph")

@@ -21,14 +21,16 @@ class Program(NamedTuple):
     checkout: str
     executable: str
     loaded: str  # what it prints just before its own clock starts; empty if its wall time is used
+    done: str = ""  # what it prints when that clock has stopped; freeing memory can take longer than the run
+    patience: float = 1  # wall seconds allowed for each second of the cap, where its clocks leave steps out
 
 
 PROGRAMS = {
-    "GBBS": Program("gbbs", "Clique_main", "### Params"),
-    "PivotScale": Program("pivotscale", "pivotscale", "Build Time"),
-    "BitCol": Program("k-clique-listing", "BitColNodeParallel", "Iterate over all cliques"),
+    "GBBS": Program("gbbs", "Clique_main", "### Params", "### Running Time:"),
+    "PivotScale": Program("pivotscale", "pivotscale", "Build Time", "Total Time:"),
+    "BitCol": Program("k-clique-listing", "BitColNodeParallel", "Iterate over all cliques", "List Time ="),
     "kClist": Program("kClist", "kClistCore", ""),
-    "CBND": Program("nclique", "degeneracy_cliques", "Graph Memory"),
+    "CBND": Program("nclique", "degeneracy_cliques", "Graph Memory", "NucleusCoreDecomposition took:", 1.5),
     "kClist++": Program("kclistpp", "kCDensestMem", ""),
 }
 GBBS_OPTIONS = (
@@ -83,8 +85,9 @@ def _entrant(
             if not folder.is_dir():
                 raise RunFailed(f"it must run in its checkout, {folder}")
             command = [path, *arguments()]
-            loaded = PROGRAMS[name].loaded
-            finished = execute(command, cap, starts_after=loaded, folder=folder, environment=threads)
+            program = PROGRAMS[name]
+            markers = (program.loaded, program.done)
+            finished = execute(command, cap * program.patience, between=markers, folder=folder, environment=threads)
             if finished is None:
                 return Run(cap, stopped=True)
             return Run(*read(finished, folder), peak_bytes=finished.peak_bytes)

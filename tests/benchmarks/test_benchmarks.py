@@ -81,7 +81,9 @@ def test_a_lower_bound_is_never_reported_as_a_miss_or_as_exact():
 
 def test_a_program_is_stopped_or_its_failure_reported():
     sleeper = [sys.executable, "-c", "import time; print('loaded'); time.sleep(600)"]
-    assert execute(sleeper, 0.01, starts_after="loaded") is None
+    assert execute(sleeper, 0.01, between=("loaded", "done")) is None
+    slow_to_exit = [sys.executable, "-c", "import time; print('loaded done'); time.sleep(0.2)"]
+    assert execute(slow_to_exit, 0.01, between=("loaded", "done")).output.strip() == "loaded done"
     with pytest.raises(RunFailed, match="exit status 1: no graph"):
         execute([sys.executable, "-c", "raise SystemExit('no graph')"])
 
