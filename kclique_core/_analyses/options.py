@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from .._engine.adjacency import Adjacency
+from .._engine.cpus import usable_cpus
 from .._engine.orders import ORDERS, CoreDecomposition, ranks
 from .._engine.oriented import Oriented, direct
-from .._engine.pool import Team, usable_cpus
+from .._engine.pool import Team
 from .._engine.tasks import Plan
 from .._graph import Graph
 from .._io import load

@@ -6,20 +6,19 @@ threading layers abort when two threads call at once or after a fork.
 
 from __future__ import annotations
 
-import math
 import os
 import queue
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from .._monitor import Monitor
 from .._native import I64
+from .cpus import allowed_cpus, confine, starting_places, usable_cpus
 
 Job = Callable[[], object]
 State = TypeVar("State")
@@ -32,27 +31,13 @@ _SMALLEST_SLICE = 1 << 15  # list entries; less is not worth waking a thread for
 _LARGEST_SLICE = 1 << 22  # list entries; more would delay a cancellation
 _SLICES_PER_THREAD = 6
 
-_idle: list[queue.SimpleQueue] = []
+_idle: list[tuple[int, queue.SimpleQueue]] = []
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)  # a child has none of its parent's threads
 
 
 def new_control() -> I64:
     return np.zeros(STOP + 8, np.int64)
-
-
-@cache
-def _container_quota() -> float:
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return math.ceil(int(quota) / int(period))
-    except (OSError, ValueError):
-        return math.inf
-
-
-def usable_cpus() -> int:
-    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return int(min(cpus, _container_quota()))
 
 
 def _attempt(job: Job) -> BaseException | None:
@@ -65,28 +50,30 @@ def _attempt(job: Job) -> BaseException | None:
 
 def _serve(inbox: queue.SimpleQueue) -> None:
     while True:
-        job, outcomes = inbox.get()
+        job, outcomes, cpus = inbox.get()
+        confine(0, cpus)  # now that it is awake, the thread may move freely again
         outcome = _attempt(job)
         del job  # an idle thread must not keep a graph alive
-        _idle.append(inbox)
+        _idle.append((threading.get_native_id(), inbox))
         outcomes.put(outcome)
         del outcome, outcomes
 
 
-def _start(job: Job, outcomes: queue.SimpleQueue) -> None:
+def _start(job: Job, outcomes: queue.SimpleQueue, place: set[int]) -> None:
     try:
-        inbox = _idle.pop()
+        thread_id, inbox = _idle.pop()
+        confine(thread_id, place)
     except IndexError:
         inbox = queue.SimpleQueue()
         threading.Thread(target=_serve, args=(inbox,), name="kclique", daemon=True).start()
-    inbox.put((job, outcomes))
+    inbox.put((job, outcomes, allowed_cpus()))
 
 
 def run_together(jobs: Sequence[Job]) -> None:
     """Run the jobs at once, the first on this thread."""
     outcomes: queue.SimpleQueue = queue.SimpleQueue()
-    for job in jobs[1:]:
-        _start(job, outcomes)
+    for job, place in zip(jobs[1:], starting_places(len(jobs))[1:], strict=True):
+        _start(job, outcomes, place)
     for error in [_attempt(jobs[0]), *(outcomes.get() for _ in jobs[1:])]:
         if error is not None:
             raise error
@@ -110,8 +97,8 @@ class Team:
         outcomes: queue.SimpleQueue = queue.SimpleQueue()
         self.monitor.check()
         try:
-            for job in jobs:
-                _start(job, outcomes)
+            for job, place in zip(jobs, reversed(starting_places(len(jobs))), strict=True):
+                _start(job, outcomes, place)
             running = len(jobs)
             while running:
                 try:

@@ -36,10 +36,10 @@ def jobs(monkeypatch):
     """An event for each job that the pool starts, set when its kernel has returned."""
     events, start = [], pool._start
 
-    def watched_start(job, outcomes):
+    def watched_start(job, *how):
         done = threading.Event()
         events.append(done)
-        start(lambda: (job(), done.set()), outcomes)
+        start(lambda: (job(), done.set()), *how)
 
     monkeypatch.setattr(pool, "_start", watched_start)
     return events
