@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 _LABELS_SHOWN = 12
 
 
+def _readable(number: float) -> str:
+    return f"{number:,.0f}" if 1e5 <= number < 1e15 else f"{number:,.6g}"
+
+
 class Summarised:
     """Displays `_summary` as one line of text, or as a table in Jupyter."""
 
@@ -90,7 +94,7 @@ class Estimate(Summarised):
     seed: int
 
     def _summary(self) -> dict[str, object]:
-        interval = {name: f"{getattr(self, name):.6g}" for name in ("value", "low", "high")}
+        interval = {name: _readable(getattr(self, name)) for name in ("value", "low", "high")}
         return {"k": self.k, **interval, "colors": self.colors, "trials": self.trials, "seed": self.seed}
 
 
@@ -127,7 +131,7 @@ class DenseSubgraph(Summarised):
             "k": self.k,
             "vertices": f"[{shown}{more}]",
             "n_cliques": self.n_cliques,
-            **{name: f"{getattr(self, name):.6g}" for name in ("density", "edge_density", "upper_bound")},
+            **{name: _readable(getattr(self, name)) for name in ("density", "edge_density", "upper_bound")},
             "optimal": self.optimal,
         }
 
@@ -182,5 +186,5 @@ class Peeling(Summarised):
             "n_cliques": self.n_cliques,
             "rounds": len(thresholds),
             **(last if self.epsilon is None else {"epsilon": self.epsilon}),
-            "densest": f"{len(self.densest.vertices):,} vertices of density {self.densest.density:.6g}",
+            "densest": f"{len(self.densest.vertices):,} vertices of density {_readable(self.densest.density)}",
         }

@@ -22,6 +22,7 @@ from .checks import positive_number, whole_number
 from .columns import to_float, to_float_above
 from .options import Options
 
+_SKEW = 1.0  # chosen by measuring the coverage on overlapping cliques
 _MOST_COLORS = 2**31 - 1
 _MOST_TRIALS = 320  # where `relative_error` would need more, fewer colours are the cheaper way
 
@@ -135,6 +136,8 @@ def _interval(seen: list[int], k: int, colors: int, ceiling: int) -> tuple[float
         # trials happen to agree. The counts are skewed to the right, so the interval is on the log scale.
         squares = trials * sum(count * count for count in seen) - total * total
         relative_variance = max(Fraction(squares, (trials - 1) * total * total), Fraction(scale - 1, scale * total))
-        factor = math.exp(float(stdtrit(trials - 1, 0.975)) * math.sqrt(relative_variance))
-        low, high = max(low, value / factor), min(high, value * factor)
+        # Trials that miss the tail give both a low mean and a low variance, so the upper end also gets a
+        # second-order term.
+        reach = float(stdtrit(trials - 1, 0.975)) * math.sqrt(relative_variance)
+        low, high = max(low, value * math.exp(-reach)), min(high, value * math.exp(reach + _SKEW * reach**2))
     return value, min(low, value), max(high, value)

@@ -117,12 +117,13 @@ def find_largest_clique(graph: Adjacency, team: Team) -> np.ndarray:
     out = core.select(setup, key=-np.arange(core.n, dtype=np.int32))
 
     _search_roots.compile()
-    tasks = Plan(Oriented(out, out), by_edge=False, pivoting=False).tasks(team)
+    oriented = Oriented(out, out)
+    tasks = Plan(oriented, by_edge=False, pivoting=False).tasks(team)
     best = np.array([len(clique) << 32 | _ROOTS], np.int64)
     room = out.max_degree + 2
     searchers = [
         _Searcher(
-            hood=Neighbourhood.allocate(tasks, out, out, len(clique) + 1, core.n + 3),
+            hood=Neighbourhood.allocate(tasks, out, oriented, len(clique) + 1, core.n + 3),
             best=best,
             path=np.empty(room + 16, np.int32),
             found=np.empty(room, np.int32),

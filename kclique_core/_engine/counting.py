@@ -39,7 +39,7 @@ class Counter(Struct):
 
     @classmethod
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, ledger: Ledger) -> Counter:
-        hood = Neighbourhood.allocate(tasks, around, plan.graph.links, k, k)
+        hood = Neighbourhood.allocate(tasks, around, plan.graph, k, k)
         search = Search(
             control=tasks.control,
             pivoting=plan.pivoting,

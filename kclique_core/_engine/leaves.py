@@ -43,7 +43,7 @@ class Walker(Struct):
 
     @classmethod
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, least: int, most: int) -> Walker:
-        hood = Neighbourhood.allocate(tasks, around, plan.graph.links, least, most)
+        hood = Neighbourhood.allocate(tasks, around, plan.graph, least, most)
         words = hood.capacity // 64 + 1
         return cls(
             hood=hood,

@@ -16,6 +16,7 @@ from .._native.words import (
     extract,
     lowest,
     popcount,
+    prefetch,
     shift_down,
     smaller,
     stride,
@@ -23,6 +24,7 @@ from .._native.words import (
     words_for,
 )
 from .lists import Reader, read_list
+from .top import Picker, pick_rows, split_members
 
 _SPARSE = 12  # with fewer arcs than one in this many cells, visiting each is quicker than transposing
 
@@ -41,15 +43,21 @@ def size_of(members: I64, words: int) -> int:
 
 
 @kernel
-def fill_arcs(links: Reader, members: I32, size: int, slots: U16, flags: U8, arcs: I64) -> int:
+def fill_arcs(links: Reader, picker: Picker, members: I32, size: int, slots: U16, flags: U8, arcs: I64) -> int:
     """Row i gets the members that member i points to. Returns the number of arcs.
 
-    `slots` holds each member's index plus one, and 0 for every other vertex. A stranger therefore lands on a
+    It sets each member's slot to its index plus one; every other vertex has 0. A stranger therefore lands on a
     spare bit or flag, and the loops need no branch.
     """
     words = words_for(size)
-    n_arcs = 0
-    for row in range(size):
+    n_scanned, scanned = split_members(picker, members, size), picker.scanned
+    for at in range(n_scanned):
+        prefetch(links.ids, links.offsets[members[scanned[at]]])
+    for index in range(size):
+        slots[members[index]] = index + 1
+    n_arcs = pick_rows(picker, size - n_scanned, size, words, arcs)
+    for at in range(n_scanned):
+        row = scanned[at]
         targets, count = read_list(links, members[row])
         if size < 64:
             arcs[row] = found = shift_down(slots_as_set(targets, count, slots), 1)

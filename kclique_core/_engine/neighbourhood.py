@@ -26,9 +26,10 @@ from .._native.words import (
 from .adjacency import Adjacency
 from .lists import Reader, read_list
 from .matrix import fill_arcs, matrix_size, symmetrize
-from .oriented import LARGEST_WHOLE
+from .oriented import LARGEST_WHOLE, Oriented
 from .pool import DONE, NEXT, STOP
 from .tasks import EVERY, LATER, Tasks
+from .top import Picker
 
 _AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
@@ -44,6 +45,7 @@ class Neighbourhood(Struct):
     tasks: Tasks
     around: Reader  # lists a root's neighbourhood
     links: Reader  # lists the edges inside it
+    picker: Picker
     least: int  # problems without room for a clique of this size are skipped
     most: int  # larger cliques do not matter
     capacity: int
@@ -77,7 +79,8 @@ class Neighbourhood(Struct):
     candidates: I64
 
     @classmethod
-    def allocate(cls, tasks: Tasks, around: Adjacency, links: Adjacency, least: int, most: int) -> Neighbourhood:
+    def allocate(cls, tasks: Tasks, around: Adjacency, graph: Oriented, least: int, most: int) -> Neighbourhood:
+        links = graph.links
         capacity = min(around.max_degree, max(LARGEST_WHOLE, links.max_degree))
         if capacity > _MOST_MEMBERS:
             raise LimitError(f"a vertex has {capacity:,} later neighbours; kclique can search {_MOST_MEMBERS:,}")
@@ -86,6 +89,7 @@ class Neighbourhood(Struct):
             tasks=tasks,
             around=around.reader(),
             links=links.reader(),
+            picker=Picker.allocate(graph.top, capacity),
             least=least,
             most=most,
             capacity=capacity,
@@ -186,15 +190,11 @@ def _gather_branch_of_hub(hood: Neighbourhood, second: int) -> int:
 
 @kernel
 def _fill_matrix(hood: Neighbourhood, size: int) -> None:
-    slots, members, links = hood.slots, hood.members, hood.links
-    for index in range(size):
-        slots[members[index]] = index + 1
-        prefetch(links.ids, links.offsets[members[index]])
     hood.size = size
     hood.n_matrices += 1
     hood.has_rows = hood.most <= 2  # no edge among the members matters then
     if not hood.has_rows:
-        hood.n_arcs = fill_arcs(links, members, size, slots, hood.flags, hood.arcs)
+        hood.n_arcs = fill_arcs(hood.links, hood.picker, hood.members, size, hood.slots, hood.flags, hood.arcs)
         hood.work += 24 * size + 4 * hood.n_arcs
 
 

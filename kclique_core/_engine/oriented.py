@@ -12,6 +12,7 @@ from .._native import I32, I64, U8, Struct, entry
 from .._native.words import larger
 from .adjacency import Adjacency
 from .pool import Team
+from .top import NO_TOP, Top, top_of
 
 # A neighbourhood of more vertices is split by a sparse step before it gets a bit matrix, which would take
 # 128 kB at this size and gigabytes for a hub.
@@ -33,19 +34,20 @@ class Oriented:
 
     out: Adjacency
     links: Adjacency
+    top: Top = NO_TOP  # of `links`
 
     def without_hubs(self) -> Oriented:
-        return Oriented(self.links, self.links)
+        return Oriented(self.links, self.links, self.top)
 
 
 def direct(graph: Adjacency, key: I32, team: Team) -> Oriented:
     """Orient a graph by (key, number), in parallel."""
     out = _later_neighbours(graph, key, team)
-    if out.max_degree <= LARGEST_WHOLE:
-        return Oriented(out, out)
-    by_degree = graph.degrees(team)
-    links = out if np.array_equal(key, by_degree) else _later_neighbours(graph, by_degree, team)
-    return Oriented(out, links if links.max_degree < out.max_degree else out)
+    if out.max_degree > LARGEST_WHOLE and not np.array_equal(key, by_degree := graph.degrees(team)):
+        links = _later_neighbours(graph, by_degree, team)
+        if links.max_degree < out.max_degree:
+            return Oriented(out, links, top_of(links, by_degree))
+    return Oriented(out, out, top_of(out, key))
 
 
 class _Orienting(Struct):

@@ -23,7 +23,7 @@ _INT = types.int64
 
 
 @cache
-def _vector() -> ir.VectorType:
+def lanes_vector() -> ir.VectorType:
     return ir.VectorType(WORD, MOST_LANES if cpu_has("avx512vpopcntdq") else 1)
 
 
@@ -31,13 +31,13 @@ class _LanesType(types.Type):
     pass
 
 
-_LANES = _LanesType("lanes")
+LANES = _LanesType("lanes")
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: _LanesType) -> None:
-        super().__init__(manager, numba_type, _vector())
+        super().__init__(manager, numba_type, lanes_vector())
 
 
 def _broadcast(builder: Any, scalar: Any, count: int) -> Any:
@@ -46,7 +46,7 @@ def _broadcast(builder: Any, scalar: Any, count: int) -> Any:
     return builder.shuffle_vector(first, empty, ir.VectorType(cgutils.int32_t, count)(None))
 
 
-def _load(builder: Any, array: Any, index: Any, vector: ir.VectorType) -> Any:
+def load_vector(builder: Any, array: Any, index: Any, vector: ir.VectorType) -> Any:
     return builder.load(builder.bitcast(builder.gep(array, [index]), vector.as_pointer()), align=1)
 
 
@@ -54,7 +54,7 @@ def _store(builder: Any, array: Any, index: Any, value: Any) -> None:
     builder.store(value, builder.bitcast(builder.gep(array, [index]), value.type.as_pointer()), align=1)
 
 
-def _nonzero_lanes(builder: Any, vector: Any) -> Any:
+def nonzero_lanes(builder: Any, vector: Any) -> Any:
     flags = builder.icmp_unsigned("!=", vector, vector.type(None))
     return builder.zext(builder.bitcast(flags, ir.IntType(vector.type.count)), WORD)
 
@@ -62,37 +62,37 @@ def _nonzero_lanes(builder: Any, vector: Any) -> Any:
 @instruction(_INT)
 def lane_count(builder: Any) -> Any:
     """How many rows a `Lanes` value holds; a constant."""
-    return WORD(_vector().count)
+    return WORD(lanes_vector().count)
 
 
-@instruction(_LANES, Pointer, _INT)
+@instruction(LANES, Pointer, _INT)
 def load_lanes(builder: Any, words: Any, index: Any) -> Any:
-    return _load(builder, words, index, _vector())
+    return load_vector(builder, words, index, lanes_vector())
 
 
-@instruction(types.none, Pointer, _INT, _LANES)
+@instruction(types.none, Pointer, _INT, LANES)
 def store_lanes(builder: Any, words: Any, index: Any, lanes: Any) -> None:
     _store(builder, words, index, lanes)
 
 
-@instruction(_LANES, _INT)
+@instruction(LANES, _INT)
 def in_every_lane(builder: Any, word: Any) -> Any:
-    return _broadcast(builder, word, _vector().count)
+    return _broadcast(builder, word, lanes_vector().count)
 
 
-@instruction(_LANES, _LANES, _LANES)
+@instruction(LANES, LANES, LANES)
 def add_lanes(builder: Any, left: Any, right: Any) -> Any:
     return builder.add(left, right)
 
 
-@instruction(_LANES, _LANES, _INT)
+@instruction(LANES, LANES, _INT)
 def count_common(builder: Any, lanes: Any, word: Any) -> Any:
     """For each lane, how many members it shares with `word`."""
     common = builder.and_(lanes, _broadcast(builder, word, lanes.type.count))
     return call_llvm(builder, f"llvm.ctpop.v{lanes.type.count}i64", lanes.type, common)
 
 
-@instruction(_LANES, _LANES, _INT, _LANES)
+@instruction(LANES, LANES, _INT, LANES)
 def where_member(builder: Any, sets: Any, member: Any, values: Any) -> Any:
     """`values` in the lanes whose set holds the one-bit word `member`, else 0. At least one lane does."""
     if sets.type.count == 1:
@@ -101,12 +101,12 @@ def where_member(builder: Any, sets: Any, member: Any, values: Any) -> Any:
     return builder.select(builder.icmp_unsigned("!=", common, sets.type(None)), values, sets.type(None))
 
 
-@instruction(_INT, _LANES)
+@instruction(_INT, LANES)
 def union_of_lanes(builder: Any, lanes: Any) -> Any:
     return call_llvm(builder, f"llvm.vector.reduce.or.v{lanes.type.count}i64", WORD, lanes)
 
 
-@instruction(_INT, _LANES)
+@instruction(_INT, LANES)
 def sum_of_lanes(builder: Any, lanes: Any) -> Any:
     return call_llvm(builder, f"llvm.vector.reduce.add.v{lanes.type.count}i64", WORD, lanes)
 
@@ -114,8 +114,8 @@ def sum_of_lanes(builder: Any, lanes: Any) -> Any:
 @instruction(_INT, Pointer, _INT, _INT)
 def eight_holding(builder: Any, words: Any, index: Any, member: Any) -> Any:
     """Which of the eight sets from `index` on hold the one-bit word `member`, as eight bits."""
-    sets = _load(builder, words, index, ir.VectorType(WORD, 8))
-    return _nonzero_lanes(builder, builder.and_(sets, _broadcast(builder, member, 8)))
+    sets = load_vector(builder, words, index, ir.VectorType(WORD, 8))
+    return nonzero_lanes(builder, builder.and_(sets, _broadcast(builder, member, 8)))
 
 
 @instruction(types.none, Pointer, _INT)
@@ -127,6 +127,6 @@ def clear_eight(builder: Any, words: Any, index: Any) -> None:
 def take_flags(builder: Any, flags: Any, index: Any) -> Any:
     """Turn the 64 bytes from `index` on into a set, and zero them."""
     vector = ir.VectorType(cgutils.int8_t, 64)
-    word = _nonzero_lanes(builder, _load(builder, flags, index, vector))
+    word = nonzero_lanes(builder, load_vector(builder, flags, index, vector))
     _store(builder, flags, index, vector(None))
     return word
