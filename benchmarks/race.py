@@ -16,7 +16,7 @@ import kclique_core as kc
 Answer = Mapping[str, int | float]
 
 _MOST_CONTENDERS = 3
-_QUICK_ROUND_SECONDS = 0.3  # quicker rounds are noisier, and cheap enough to repeat three times as often
+_QUICK_ROUND_SECONDS = (0.3, 0.1)  # quicker rounds are noisier; below each, they are repeated three times as often
 _PRINTED_PRECISION = {"count": 1e-5, "density": 1e-9}  # of the peers that answer in floating point
 
 
@@ -113,8 +113,8 @@ def race(entrants: Sequence[Entrant], rules: Rules, expected: Answer | None = No
         for entrant in contenders:
             if entries[entrant.name].finished:
                 attempt(entrant, 2 * rules.cap)
-        if done == 1 and time.perf_counter() - started < _QUICK_ROUND_SECONDS:
-            rounds *= 3
+        if done == 1:
+            rounds *= 3 ** sum(time.perf_counter() - started < seconds for seconds in _QUICK_ROUND_SECONDS)
         done += 1
     return entries
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._native import I32, I64, U8, Struct, entry
-from .._native.words import scramble
-from .lists import NO_IDS, Reader, count_codes, encode, read_list
+from .._native.words import larger, scramble
+from .lists import LONGEST_CODE, NO_BYTES, NO_IDS, Reader, count_codes, encode, read_list
 from .pool import Team, quiet_team
 
 MOST_VERTICES = 2**31 - 2
@@ -94,7 +94,7 @@ class Adjacency:
         names: I32 | None = None,
         compressed: bool | None = None,
     ) -> Adjacency:
-        """Copy the entries that pass at most one filter, in two parallel passes: measure, then write.
+        """Copy, in parallel, the entries that pass at most one filter.
 
         `key` keeps the neighbours that are later by (key, number). `names` keeps those whose new name is not
         negative, and renames them.
@@ -102,29 +102,26 @@ class Adjacency:
         compressed = self.compressed if compressed is None else compressed
         rule, values = (_BY_KEY, key) if key is not None else (_ALL, NO_IDS) if names is None else (_BY_NAME, names)
         offsets = np.zeros(self.n + 1, np.int64)
+        dtype = np.uint8 if compressed else np.int32
+        growth = LONGEST_CODE if compressed and not self.compressed else 1  # no filter makes a byte code longer
+        pieces: dict[tuple[int, int], np.ndarray] = {}
 
-        def new_selection(output: Reader, writing: bool) -> _Selection:
-            return _Selection(
-                source=self.reader(),
-                output=output,
-                writing=writing,
-                rule=rule,
-                values=values,
-                kept=np.empty(self.max_degree + 1, np.int32),
-                codes=np.empty(5 * self.max_degree * compressed, np.uint8),
-            )
+        def new_selection() -> _Selection:
+            kept = np.empty(self.max_degree + 1, np.int32)
+            return _Selection(source=self.reader(), rule=rule, values=values, kept=kept, sizes=offsets[1:])
 
-        sizes = Reader(offsets=offsets, coded=compressed)
-        measured = team.part(0, 0.5).sweep(_select, lambda: new_selection(sizes, False), self.offsets)
-        np.cumsum(offsets, out=offsets)
-        selected = Adjacency(
-            offsets,
-            np.empty(offsets[-1], np.uint8 if compressed else np.int32),
-            max(part.max_degree for part in measured),
-            sum(part.n_entries for part in measured),
+        def copy(selection: _Selection, first: int, last: int) -> None:
+            piece = np.empty((self.offsets[last] - self.offsets[first]) * growth + 8, dtype)
+            outputs = (NO_IDS, piece) if compressed else (piece, NO_BYTES)
+            pieces[first, last] = piece[: _select(selection, first, last, compressed, *outputs)].copy()
+
+        parts = team.sweep(copy, new_selection, self.offsets)
+        return Adjacency(
+            np.cumsum(offsets, out=offsets),
+            np.concatenate([pieces[span] for span in sorted(pieces)]),
+            max(part.max_degree for part in parts),
+            sum(part.n_entries for part in parts),
         )
-        team.part(0.5, 1).sweep(_select, lambda: new_selection(selected.reader(), True), self.offsets)
-        return selected
 
     def is_valid(self) -> bool:
         """Whether this is a simple undirected graph with the stated sizes. Safe on any bytes."""
@@ -145,23 +142,24 @@ _ALL, _BY_KEY, _BY_NAME = range(3)
 
 class _Selection(Struct):
     source: Reader
-    output: Reader
-    writing: bool
     rule: int
     values: I32
     kept: I32
-    codes: U8
+    sizes: I64
     max_degree: int = 0
     n_entries: int = 0
 
 
 @entry
-def _select(selection: _Selection, first: int, last: int) -> None:
-    values, kept, rule, output = selection.values, selection.kept, selection.rule, selection.output
+def _select(selection: _Selection, first: int, last: int, coded: bool, ids: I32, codes: U8) -> int:
+    """Write the lists of a slice to `codes` or to `ids`, and return their length."""
+    values, rule = selection.values, selection.rule
+    length = 0
     for vertex in range(first, last):
         if rule == _BY_NAME and values[vertex] < 0:
             continue
         neighbours, degree = read_list(selection.source, vertex)
+        kept = selection.kept if coded else ids[length:]
         count = 0
         for at in range(degree):
             other = neighbours[at]
@@ -172,17 +170,11 @@ def _select(selection: _Selection, first: int, last: int) -> None:
                 count += values[other] >= 0
             else:
                 count += 1
-        if not selection.writing:
-            output.offsets[vertex + 1] = encode(kept, count, selection.codes) if output.coded else count
-            selection.n_entries += count
-            if count > selection.max_degree:
-                selection.max_degree = count
-        elif output.coded:
-            encode(kept, count, output.codes[output.offsets[vertex] :])
-        else:
-            ids = output.ids[output.offsets[vertex] :]
-            for at in range(count):
-                ids[at] = kept[at]
+        selection.sizes[vertex] = size = encode(kept, count, codes[length:]) if coded else count
+        selection.n_entries += count
+        selection.max_degree = larger(selection.max_degree, count)
+        length += size
+    return length
 
 
 @entry

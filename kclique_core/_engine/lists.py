@@ -9,13 +9,13 @@ from __future__ import annotations
 import numpy as np
 
 from .._native import I32, I64, U8, Struct, inlined, kernel
+from .._native.words import first_bits, highest, prefetch, store_word
 
 NO_IDS = np.empty(0, np.int32)
 NO_BYTES = np.empty(0, np.uint8)
 NO_WORDS = np.empty(0, np.int64)
 
-_PAYLOAD = 0x7F
-_CONTINUES = 0x80
+LONGEST_CODE = 5  # bytes
 
 
 class Reader(Struct):
@@ -34,7 +34,7 @@ def _decode(codes: U8, n_bytes: int, ids: I32) -> int:
     count = value = shift = 0
     for at in range(n_bytes):
         byte = codes[at]
-        value += (byte & _PAYLOAD) << shift
+        value += (byte & 0x7F) << shift
         ids[count] = value
         continues = byte >> 7
         count += 1 - continues
@@ -54,18 +54,23 @@ def read_list(reader: Reader, vertex: int) -> tuple[I32, int]:
 
 @kernel
 def encode(ids: I32, count: int, codes: U8) -> int:
-    """Write a list in the byte code, and return its length in bytes: at most five for each id."""
+    """Write a list in the byte code, and return its length in bytes. It may overwrite the seven that follow."""
     length = previous = 0
     for at in range(count):
-        gap = ids[at] - previous
-        previous = ids[at]
-        while gap > _PAYLOAD:
-            codes[length] = gap | _CONTINUES
-            length += 1
-            gap >>= 7
-        codes[length] = gap
-        length += 1
+        gap, previous = ids[at] - previous, ids[at]
+        further = highest(gap | 1) * 37 >> 8  # the bit's index divided by seven
+        code = gap & 0x7F | gap << 1 & 0x7F00 | gap << 2 & 0x7F0000 | gap << 3 & 0x7F000000 | gap << 4 & 0x7F00000000
+        store_word(codes, length, code | 0x80808080 & first_bits(8 * further))
+        length += 1 + further
     return length
+
+
+@inlined
+def prefetch_list(reader: Reader, vertex: int) -> None:
+    if reader.coded:
+        prefetch(reader.codes, reader.offsets[vertex])
+    else:
+        prefetch(reader.ids, reader.offsets[vertex])
 
 
 @kernel
@@ -76,5 +81,5 @@ def count_codes(codes: U8, n_bytes: int) -> int:
         continues = codes[at] >> 7
         count += 1 - continues
         run = (run + 1) & -continues
-        too_long |= run > 4
+        too_long |= run >= LONGEST_CODE
     return -1 if run | too_long else count

@@ -16,14 +16,13 @@ from .._native.words import (
     extract,
     lowest,
     popcount,
-    prefetch,
     shift_down,
     smaller,
     stride,
     without_lowest,
     words_for,
 )
-from .lists import Reader, read_list
+from .lists import Reader, prefetch_list, read_list
 from .top import Picker, pick_rows, split_members
 
 _SPARSE = 12  # with fewer arcs than one in this many cells, visiting each is quicker than transposing
@@ -52,7 +51,7 @@ def fill_arcs(links: Reader, picker: Picker, members: I32, size: int, slots: U16
     words = words_for(size)
     n_scanned, scanned = split_members(picker, members, size), picker.scanned
     for at in range(n_scanned):
-        prefetch(links.ids, links.offsets[members[scanned[at]]])
+        prefetch_list(links, members[scanned[at]])
     for index in range(size):
         slots[members[index]] = index + 1
     n_arcs = pick_rows(picker, size - n_scanned, size, words, arcs)

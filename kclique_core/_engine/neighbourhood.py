@@ -24,7 +24,7 @@ from .._native.words import (
     words_for,
 )
 from .adjacency import Adjacency
-from .lists import Reader, read_list
+from .lists import Reader, prefetch_list, read_list
 from .matrix import fill_arcs, matrix_size, symmetrize
 from .oriented import LARGEST_WHOLE, Oriented
 from .pool import DONE, NEXT, STOP
@@ -135,7 +135,7 @@ def _claim_root(hood: Neighbourhood) -> int:
         hood.task += 1
         if tasks.listed and index + 4 < tasks.n_tasks:
             prefetch(hood.around.offsets, tasks.roots[index + 4])
-            prefetch(hood.around.ids, hood.around.offsets[tasks.roots[index + 2]])
+            prefetch_list(hood.around, tasks.roots[index + 2])
     return tasks.roots[index] if tasks.listed else index
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -65,9 +66,15 @@ class _Orienting(Struct):
 def _later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
     if graph.compressed:
         return graph.select(team, key=key)
-    # Every count pays for this step, so plain lists have loops of their own, which compare each entry only once.
+    # Every count pays for this step, so plain lists have loops of their own, which write the result in place.
     offsets, ids = np.empty(graph.n + 1, np.int64), np.empty(graph.n_entries // 2, np.int32)
-    arrays = {"offsets": graph.offsets, "ids": graph.data, "key": key, "out_offsets": offsets, "out_ids": ids}
+    arrays: dict[str, Any] = {
+        "offsets": graph.offsets,
+        "ids": graph.data,
+        "key": key,
+        "out_offsets": offsets,
+        "out_ids": ids,
+    }
     new_state = partial(_Orienting, is_later=np.empty(graph.n_entries, np.uint8), **arrays)
     sizes: dict[tuple[int, int], int] = {}
 

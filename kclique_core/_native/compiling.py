@@ -83,7 +83,7 @@ class entry(Generic[P, R]):
         if self._compiled is None:
             with global_compiler_lock:
                 if self._compiled is None:
-                    self._dispatcher = CPUDispatcher(
+                    self._dispatcher: Any = CPUDispatcher(
                         self._function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=KernelCompiler
                     )
                     enable_cache(self._dispatcher, needs_runtime=False)
@@ -103,8 +103,7 @@ class entry(Generic[P, R]):
         return self.compile()(*(as_word(*pair) for pair in zip(args, self._types, strict=True)))
 
 
-@intrinsic
-def call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
+def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
     """Call the `entry` at an address, which takes one struct and returns nothing."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -114,6 +113,9 @@ def call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
         return context.get_dummy_value()
 
     return numba.none(numba.int64, struct), generate
+
+
+call_entry: Any = intrinsic(_call_entry)
 
 
 def jit(function: F) -> F:

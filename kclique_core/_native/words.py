@@ -193,3 +193,9 @@ def words_for(builder: Any, size: Any) -> Any:
 def stride(builder: Any, words: Any) -> Any:
     """The room for one word of every row of a bit matrix, and for a vector read past the last row."""
     return builder.add(builder.shl(words, WORD(6)), WORD(8))
+
+
+@instruction(types.none, Pointer, _INT, _INT)
+def store_word(builder: Any, array: Any, index: Any, word: Any) -> None:
+    """Write eight bytes, lowest first, at any place in an array of bytes."""
+    builder.store(word, builder.bitcast(builder.gep(array, [index]), WORD.as_pointer()), align=1)

@@ -15,6 +15,7 @@ from graphs import (
     multipartite_count,
     some_options,
 )
+from kclique_core._native.picking import picks_bits_quickly
 
 
 def edge_counts(graph, k, **options):
@@ -50,6 +51,15 @@ def test_neighbourhoods_around_each_word_and_the_hub_limit(size):
 @pytest.mark.parametrize(("n", "density", "k"), [(90, 0.7, 4), (150, 0.5, 5), (330, 0.3, 5)])
 def test_dense_neighbourhoods_of_several_words(n, density, k):
     check_counts(nx.gnp_random_graph(n, density, seed=n), k, [*some_options(n), {"orientation": "original"}])
+
+
+@pytest.mark.parametrize("k", [3, 5])
+def test_neighbourhoods_partly_in_the_top_matrix(k):
+    reference = nx.powerlaw_cluster_graph(3000, 7, 0.8, seed=1)
+    reference.add_edges_from((0, v) for v in range(1, 3000, 20))
+    places = kc.orient(reference, "degree")._oriented.top.places
+    assert (0 < np.count_nonzero(places) < 3000) == picks_bits_quickly()
+    check_counts(reference, k, [options for options in EVERY_OPTION if options["method"] == "pivot"])
 
 
 @pytest.mark.parametrize("parts", [[2] * 6 + [1] * 130, [40, 50, 60, 1, 1, 3, 2], [3] * 9])

@@ -68,14 +68,21 @@ def test_no_folder_for_the_cache():
 
 def test_the_portable_path(tmp_path):
     """Without pext and vector popcounts, as on ARM."""
-    tests = [str(HERE / "test_counting.py"), "-q", "-p", "no:cacheprovider", "-k", "dense_neigh or multipartite_closed"]
+    tests = [
+        str(HERE / "test_counting.py"),
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        "dense_neigh or multipartite_closed or top_matrix",
+    ]
     code = f"""
 import pytest
 from kclique_core._native.words import cpu_has
 assert not cpu_has("bmi2") and not cpu_has("avx512vpopcntdq")
 raise SystemExit(pytest.main({tests!r}))
 """
-    assert "15 passed" in finish(start(code, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path)))
+    assert "17 passed" in finish(start(code, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path)))
 
 
 PEAK = """

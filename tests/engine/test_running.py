@@ -113,6 +113,14 @@ def test_a_forked_child_of_a_process_that_has_threads():
         assert children.apply_async(summarise, [5]).get(120) == expected
 
 
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="this system has no CPU affinities")
+def test_no_thread_stays_confined_to_the_cpu_that_it_woke_on():
+    seen = []
+    for _ in range(3):
+        pool.run_together([lambda: seen.append(os.sched_getaffinity(0))] * 2)
+    assert seen == [os.sched_getaffinity(0)] * 6
+
+
 def test_a_listing_that_is_dropped_leaves_no_thread_searching(jobs):
     cliques = kc.cliques(hopeless(), 14)
     assert len(next(cliques)) == 14

@@ -19,6 +19,14 @@ def test_the_estimate_is_unbiased(k, colors):
     assert sum(result.low <= truth <= result.high for result in results) >= 88
 
 
+@pytest.mark.parametrize(("name", "k"), [("planted_clique", 6), ("les_miserables", 5)])
+def test_the_interval_covers_a_heavy_tail(name, k):
+    graph = kc.datasets.load(name)
+    results = [kc.estimate(graph, k, seed=seed, threads=1) for seed in range(200)]
+    truth = len(naive.cliques(graph.to_networkx(), k))
+    assert sum(result.low <= truth <= result.high for result in results) >= 180
+
+
 def test_a_seed_repeats_under_every_option():
     first = kc.estimate(REFERENCE, 4)
     for options in some_options(0, 10):
