@@ -11,8 +11,9 @@ help:
 	@echo "make lint   run ruff and mypy"
 	@echo "make bench  measure against the peers          [GRAPHS=folder PEERS=folder ARGS=count]"
 
+# In a container the only user is often root, whom Jupyter refuses unless told.
 lab: $(VENV)/.installed
-	$(BIN)/kclique-lab $(ARGS)
+	$(BIN)/kclique-lab $(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --nbval-lax --nbval-current-env --doctest-modules tests notebooks kclique_core $(ARGS)
