@@ -8,6 +8,7 @@ from .counting import count_narrow
 from .pool import Team
 from .spectrum import count_sizes
 from .tasks import Plan
+from .triangles import count_triangles, suits_triangles
 from .wide_counting import count_vertices_wide
 
 
@@ -15,6 +16,8 @@ def count_total(k: int, plan: Plan, team: Team) -> int:
     """The number of k-cliques, for k ≥ 2."""
     if k > plan.clique_bound:
         return 0
+    if k == 3 and suits_triangles(plan):
+        return count_triangles(plan, team)
     total = count_narrow(plan, k, team)
     return count_sizes(k, k, plan, team)[0] if total is None else total
 

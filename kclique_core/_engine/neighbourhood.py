@@ -31,7 +31,7 @@ from .pool import DONE, NEXT, STOP
 from .tasks import EVERY, LATER, Tasks
 from .top import Picker
 
-_AHEAD = 24  # entries
+AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
 
 
@@ -157,14 +157,14 @@ def _gather_root(hood: Neighbourhood, root: int) -> None:
     size = 0
     if degree + 1 >= hood.least:
         own = 0 if keep == EVERY else marks[root]
-        ahead = hood.around.offsets[root + 1] + 2 * _AHEAD <= hood.read_ahead
+        ahead = hood.around.offsets[root + 1] + 2 * AHEAD <= hood.read_ahead
         for at in range(degree):
             other = neighbours[at]
             outer[size] = other
             size += 1 if keep == EVERY else marks[other] > own if keep == LATER else marks[other] == own
             if ahead:  # the lists of later roots' members take two cache misses to reach
-                prefetch(links.offsets, neighbours[at + 2 * _AHEAD])
-                prefetch(links.ids, links.offsets[neighbours[at + _AHEAD]])
+                prefetch(links.offsets, neighbours[at + 2 * AHEAD])
+                prefetch(links.ids, links.offsets[neighbours[at + AHEAD]])
             else:
                 prefetch(links.offsets, other)
     if size > hood.capacity:

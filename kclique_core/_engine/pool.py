@@ -114,15 +114,15 @@ class Team:
             raise
 
     def sweep(
-        self, step: Callable[[State, int, int], object], new_state: Callable[[], State], offsets: I64
+        self, step: Callable[[State, int, int], object], new_state: Callable[[], State], offsets: I64, weight: int = 1
     ) -> list[State]:
         """Call ``step(state, first, last)`` on slices of the items, for work that is linear in `offsets`.
 
-        Returns each thread's state.
+        `weight` is the cost of an entry, relative to reading it. Returns each thread's state.
         """
         items, entries = len(offsets) - 1, int(offsets[-1])
         n_slices = min(self.threads * _SLICES_PER_THREAD, entries // _SMALLEST_SLICE)
-        n_slices = max(1, n_slices, entries // _LARGEST_SLICE)
+        n_slices = max(1, n_slices, entries * weight // _LARGEST_SLICE)
         cuts = offsets.searchsorted(np.arange(1, n_slices) * entries // n_slices).tolist()
         slices = list(zip([0, *cuts], [*cuts, items], strict=True))[::-1]
 

@@ -62,6 +62,13 @@ def test_neighbourhoods_partly_in_the_top_matrix(k):
     check_counts(reference, k, [options for options in EVERY_OPTION if options["method"] == "pivot"])
 
 
+def test_triangles_of_a_sparse_graph_on_several_threads():
+    reference = nx.powerlaw_cluster_graph(25_000, 4, 0.7, seed=1)
+    graph, expected = kc.load(reference), len(naive.cliques(reference, 3))
+    for orientation in ("degree", "kcore", "original"):
+        assert kc.count(graph, 3, orientation=orientation, threads=3) == expected
+
+
 @pytest.mark.parametrize("parts", [[2] * 6 + [1] * 130, [40, 50, 60, 1, 1, 3, 2], [3] * 9])
 @pytest.mark.parametrize("k", [4, 5, 7, 9])
 def test_multipartite_closed_form(parts, k):
