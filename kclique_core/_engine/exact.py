@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .counting import count_narrow
+from .lists import NO_WORDS
 from .pool import Team
 from .spectrum import count_sizes
 from .tasks import Plan
@@ -12,20 +13,24 @@ from .triangles import count_triangles, suits_triangles
 from .wide_counting import count_vertices_wide
 
 
+def _count_in_64_bits(plan: Plan, k: int, team: Team, counts: np.ndarray = NO_WORDS) -> int | None:
+    if k == 3 and suits_triangles(plan):
+        return count_triangles(plan, team, counts)
+    return count_narrow(plan, k, team, counts)
+
+
 def count_total(k: int, plan: Plan, team: Team) -> int:
     """The number of k-cliques, for k ≥ 2."""
     if k > plan.clique_bound:
         return 0
-    if k == 3 and suits_triangles(plan):
-        return count_triangles(plan, team)
-    total = count_narrow(plan, k, team)
+    total = _count_in_64_bits(plan, k, team)
     return count_sizes(k, k, plan, team)[0] if total is None else total
 
 
 def count_vertices(k: int, plan: Plan, team: Team) -> np.ndarray:
     """The k-cliques through each vertex, for k ≥ 2: int64 if the total fits, else Python integers."""
     counts = np.zeros(plan.n, np.int64)
-    if k > plan.clique_bound or count_narrow(plan, k, team, counts) is not None:
+    if k > plan.clique_bound or _count_in_64_bits(plan, k, team, counts) is not None:
         return counts
     return count_vertices_wide(plan, k, team).astype(object)
 

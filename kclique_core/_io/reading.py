@@ -47,7 +47,9 @@ class Limits:
 
     Examples
     --------
-    >>> load("web.txt.gz", limits=Limits(vertices=10**9))  # doctest: +SKIP
+    >>> import kclique_core as kc
+    >>> kc.load([(1, 2), (2, 3)], limits=kc.Limits(vertices=10**9)).n
+    3
     """
 
     vertices: int = 200_000_000

@@ -56,7 +56,11 @@ def save(
 
     Examples
     --------
-    >>> save([(1, 2), (2, 3)], "path.csv.gz")  # doctest: +SKIP
+    >>> import tempfile, kclique_core as kc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     kc.save([(1, 2), (2, 3)], f"{folder}/path.csv.gz")
+    ...     kc.load(f"{folder}/path.csv.gz").m
+    2
     """
     name = Path(path).name
     stem, suffix = os.path.splitext(name.lower())

@@ -64,9 +64,11 @@ def test_neighbourhoods_partly_in_the_top_matrix(k):
 
 def test_triangles_of_a_sparse_graph_on_several_threads():
     reference = nx.powerlaw_cluster_graph(25_000, 4, 0.7, seed=1)
-    graph, expected = kc.load(reference), len(naive.cliques(reference, 3))
+    graph, found = kc.load(reference), naive.cliques(reference, 3)
     for orientation in ("degree", "kcore", "original"):
-        assert kc.count(graph, 3, orientation=orientation, threads=3) == expected
+        assert kc.count(graph, 3, orientation=orientation, threads=3) == len(found)
+        counts = kc.count_per_vertex(graph, 3, orientation=orientation, threads=3)
+        assert counts.to_dict() == naive.per_vertex(reference, found)
 
 
 @pytest.mark.parametrize("parts", [[2] * 6 + [1] * 130, [40, 50, 60, 1, 1, 3, 2], [3] * 9])
