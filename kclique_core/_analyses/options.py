@@ -25,7 +25,7 @@ from .checks import one_of, whole_number
 ORIENTATIONS = ("auto", *ORDERS)
 DEFAULT_EPSILON = 1.0
 
-_SETUP_SHARE = 0.05  # of the progress bar, for loading and orienting
+_SETUP_SHARE = 0.05  # of the progress bar, for orienting
 _MOST_THREADS = 1024
 _LARGE_K = 16  # beyond this, the degeneracy is worth a pass of its own: it may settle the answer
 
@@ -88,14 +88,14 @@ class Options:
         elif cores is not None and self.orientation in ("auto", "kcore"):
             oriented = direct(graph, ranks(cores.order), setup)
         else:
-            name = automatic_orientation(graph, k) if self.orientation == "auto" else self.orientation
+            name = automatic_orientation(k) if self.orientation == "auto" else self.orientation
             oriented = direct(graph, ORDERS[name](graph, DEFAULT_EPSILON, setup).key, setup)
         by_edge = self.parallelism == "edge" or (self.parallelism == "auto" and _is_lopsided(oriented, k, team))
         plan = Plan(oriented, by_edge, pivoting)
         return (None if k is not None and k > plan.clique_bound else plan), rest
 
 
-def automatic_orientation(graph: Adjacency, k: int | None) -> str:
+def automatic_orientation(k: int | None) -> str:
     """The degree order is nearly free. The serial core order pays only where the search is deep."""
     return "kcore" if k is None else "degree"
 

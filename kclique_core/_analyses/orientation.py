@@ -53,7 +53,7 @@ def orient(
     graph = options.load(graph)
     adjacency = graph._adjacency
     if name == "auto":
-        name = automatic_orientation(adjacency, 4)
+        name = automatic_orientation(4)
     with options.team("Orienting") as team:
         order = ORDERS[name](adjacency, epsilon, team.part(0, 0.7))
         oriented = direct(adjacency, order.key, team.part(0.7, 1))
