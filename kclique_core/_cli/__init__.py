@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TextIO
 
 from .._errors import LimitError
-from .._io.atomic import atomic_path
+from .._io.streams.atomic import atomic_path
 from . import commands, output
 from .arguments import UsageError, parse
 

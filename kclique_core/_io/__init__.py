@@ -1,13 +1,13 @@
 """Reading and writing graphs.
 
-A file goes from `source` (archives) through `text` (encodings) and `detect` to one reader of `formats`. Every
+A file goes through `streams` (archives and encodings) and `detect` to one reader of the `registry`. Every
 reader returns `Edges`, and states its guesses in the `Reading`.
 """
 
-from .formats import FORMATS
 from .loader import load
 from .previewer import Preview, preview
-from .reading import Limits
-from .writer import save
+from .registry import FORMATS
+from .request import Limits
+from .writing.save import save
 
 __all__ = ["FORMATS", "Limits", "Preview", "load", "preview", "save"]

@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from .columns import endpoint_columns
-from .dimacs import PROBLEM_LINE
-from .kcg import MAGIC
-from .layout import has_relation_column
-from .ligra import TITLES
-from .metis import is_metis
-from .neighbours import sif_delimiter
-from .reading import CUT_OFF, Reading, shown
-from .source import Source
-from .text import SAMPLE_BYTES, is_comment, marked_encoding, rough_start, sample_lines
+from .formats.adjlist_and_sif import sif_delimiter
+from .formats.dimacs import PROBLEM_LINE
+from .formats.ligra import TITLES
+from .formats.metis import is_metis
+from .native.kcg import MAGIC
+from .request import CUT_OFF, Reading, shown
+from .streams.archives import Source
+from .streams.decoding import SAMPLE_BYTES, is_comment, marked_encoding, rough_start, sample_lines
+from .tables.columns import endpoint_columns
+from .tables.layout import has_relation_column
 
 _REPACK = "Unpack it, or repack it as gz, bz2, xz, zip or tar"
 _UNREADABLE = (

@@ -13,13 +13,13 @@ from .._errors import LimitError
 from .._graph import Graph, build_graph
 from .._monitor import Monitor, Progress
 from .._report import Report
+from .building.labels import look_alikes
 from .detect import choose_reader
-from .formats import READERS, WITH_COLUMNS, format_name
-from .kcg import read_kcg
-from .labels import look_alikes
-from .memory import object_edges
-from .reading import Edges, Limits, Reading, start_reading
-from .source import is_file, open_source
+from .native.kcg import read_kcg
+from .objects import object_edges
+from .registry import READERS, WITH_COLUMNS, format_name
+from .request import Edges, Limits, Reading, start_reading
+from .streams.archives import is_file, open_source
 
 _READING_SHARE = 0.7  # of the time; cleaning takes the rest
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep

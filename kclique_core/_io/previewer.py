@@ -10,21 +10,21 @@ import pandas as pd
 
 from .._errors import GraphFormatError, LimitError
 from .._results import Summarised
-from .binary import npy_array, open_parquet
-from .columns import Columns
+from .building.labels import is_integer
 from .detect import choose_reader
-from .edge_rows import table_columns
-from .excel import sheet_as_text
-from .formats import TEXT_TABLES, format_name
-from .frames import array_frame, frame_columns, matrix_edges
-from .labels import is_integer
-from .layout import Layout, find_layout
-from .matrix_table import is_matrix
-from .reading import Limits, Reading, start_reading
-from .sizes import declared_in_comments, may_be_size_line
-from .source import Source, is_file, open_source
-from .table import read_rows, table_format
-from .text import rough_start, sample_lines
+from .registry import TEXT_TABLES, format_name
+from .request import Limits, Reading, start_reading
+from .streams.archives import Source, is_file, open_source
+from .streams.decoding import rough_start, sample_lines
+from .tables.columns import Columns
+from .tables.edge_rows import table_columns
+from .tables.excel import sheet_as_text
+from .tables.frames import array_frame, frame_columns, matrix_edges
+from .tables.layout import Layout, find_layout
+from .tables.matrix_table import is_matrix
+from .tables.parquet_and_numpy import npy_array, open_parquet
+from .tables.reader import read_rows, table_format
+from .tables.size_lines import declared_in_comments, may_be_size_line
 
 _WIDEST_LINE = 200
 _MOST_COLUMNS = 200

@@ -39,7 +39,7 @@ def edges_of():
 @pytest.fixture
 def tiny_blocks(monkeypatch):
     """Make a few lines span several blocks, as those of a large file do."""
-    monkeypatch.setattr("kclique_core._io.text.BLOCK_BYTES", 23)
+    monkeypatch.setattr("kclique_core._io.streams.decoding.BLOCK_BYTES", 23)
 
 
 # A triangle with a tail, and a fifth vertex without an edge. Only the edges 1-2 and 3-4 weigh 5 or more.

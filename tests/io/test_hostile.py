@@ -178,7 +178,7 @@ def test_the_default_limits_refuse_under_a_memory_cap(write, tmp_path):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_progress_rises_and_a_load_can_be_cancelled(read, monkeypatch, pack):
-    monkeypatch.setattr("kclique_core._io.text.BLOCK_BYTES", 2**16)
+    monkeypatch.setattr("kclique_core._io.streams.decoding.BLOCK_BYTES", 2**16)
     data = pack(b"".join(b"%d %d\n" % (i, i * i % 99991) for i in range(50_000)))
     fractions = []
     read(data, progress=fractions.append)

@@ -1,0 +1,1 @@
+"""From ids and matrix entries to numbered edges and their labels."""

@@ -1,0 +1,79 @@
+"""Adjacency matrices, dense or sparse. An entry in either direction is an edge, and 0 is none."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..request import Edges, Reading
+from .labels import in_label_order
+
+
+def looks_like_adjacency(values: np.ndarray) -> bool:
+    """Whether an unlabelled table of numbers is a matrix, where it could also be a short list of edges."""
+    size = len(values)
+    if size < 3 or values.shape != (size, size):
+        return False
+    if size > 4 or not values.diagonal().any() or np.isin(values, (0, 1)).all():
+        return True
+    return bool((values == values.T).all() and (values.diagonal() == values[0, 0]).all() and values[0, 0] == 1)
+
+
+def doubt_adjacency(values: np.ndarray, reading: Reading) -> None:
+    """Warn where a small table that was taken for a matrix makes as much sense as a list of edges."""
+    if len(values) > 8 or np.isin(values, (0, 1)).all() or (values == values.T).all():
+        return
+    ends = values[:, :2].real.astype(float)
+    if (ends >= 0).all() and (ends == np.trunc(ends)).all() and (ends[:, 0] != ends[:, 1]).all():
+        reading.warn('Read the square table as a matrix. Pass format="edgelist" if each row is an edge.')
+
+
+def require_square(shape: Sequence[int], reading: Reading) -> None:
+    if len(shape) != 2:
+        raise reading.error(f"the matrix has the shape {tuple(shape)}", "Pass a square matrix")
+    if shape[0] != shape[1]:
+        raise reading.two_mode_error(f"the matrix has {shape[0]:,} rows and {shape[1]:,} columns")
+    reading.check("vertices", shape[0])
+
+
+def nonzero_entries(
+    rows: np.ndarray, columns: np.ndarray, values: np.ndarray, reading: Reading
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns of the entries that are edges."""
+    keep = values != 0
+    if values.dtype.kind in "fc" and (missing := np.isnan(values)).any():
+        reading.note("Took missing entries of the matrix as no edge.")
+        keep &= ~missing
+    if reading.min_weight is not None:
+        keep[keep] = reading.heavy(values[keep])
+    return (rows, columns) if keep.all() else (rows[keep], columns[keep])
+
+
+def dense_edges(values: np.ndarray, reading: Reading, labels: Sequence[Hashable] | None = None) -> Edges:
+    require_square(values.shape, reading)
+    if values.dtype.kind not in "biufc":
+        try:
+            values = values.astype(float)
+        except (TypeError, ValueError):
+            raise reading.error("the matrix has entries that are not numbers", "Use 0 for no edge") from None
+    reading.check("edges", int(np.count_nonzero(values)))
+    reading.note("Read the table as an adjacency matrix.")
+    rows, columns = np.nonzero(values)
+    rows, columns = nonzero_entries(rows, columns, values[rows, columns], reading)
+    if labels is None:
+        return Edges(rows, columns, pd.RangeIndex(len(values)))
+    return in_label_order(rows, columns, labels)
+
+
+def sparse_edges(matrix: Any, reading: Reading) -> Edges:
+    require_square(matrix.shape, reading)
+    reading.check("edges", matrix.nnz)
+    entries = matrix.tocoo()
+    if not getattr(matrix, "has_canonical_format", True):  # an entry stored twice stands for the sum
+        entries = entries.copy()
+        entries.sum_duplicates()
+    rows, columns = nonzero_entries(entries.row, entries.col, entries.data, reading)
+    return Edges(rows, columns, pd.RangeIndex(matrix.shape[0]))

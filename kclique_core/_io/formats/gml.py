@@ -1,0 +1,84 @@
+"""GML. networkx's reader refuses published files that repeat an edge or a label, so this one is our own."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterator
+
+from ..building.labels import integer_value
+from ..request import CUT_OFF, Edges, Reading, shown
+from ..streams.archives import Source
+from ..streams.decoding import whole_text
+from .declared_nodes import DIRECTED, NodeGraph
+
+_GAP = r"(?:\s++|#[^\n]*+)*+"
+# A closing bracket, a key with its value or opening bracket, or anything else.
+_ITEM = re.compile(rf'{_GAP}(?:(\])|([A-Za-z_][\w.-]*+){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\S+)|\Z)')
+_REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w+);")
+
+
+def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | None, str]]:
+    """Yield (line, path, key, value) for each value, and the same without a key as each list closes."""
+    path: list[str] = []
+    line, counted = 1, 0
+    for number, item in enumerate(_ITEM.finditer(text)):
+        closing, key, opening, quoted, bare, other = item.groups()
+        line, counted = line + text.count("\n", counted, item.end()), item.end()
+        if number % 2**14 == 0:
+            reading.monitor.update(counted / max(len(text), 1))
+        if other or (closing and not path):
+            raise reading.error(f"{shown(other or closing)} is not valid GML here", f"Correct it. {CUT_OFF}", line)
+        if closing:
+            yield line, path, None, ""
+            path.pop()
+        elif opening:
+            path.append(key.lower())
+            reading.check("nesting", len(path))
+        elif key:
+            yield (
+                line,
+                path,
+                key.lower(),
+                bare or _REFERENCE.sub(lambda found: html.unescape(found[0]), quoted),
+            )
+    if path:
+        raise reading.error(f"the file ends inside {shown(path[-1])}", CUT_OFF, line - 1)
+
+
+def _identity(text: str) -> str:
+    value = integer_value(text)
+    return text if value is None else str(value)
+
+
+def read_gml(source: Source, reading: Reading) -> Edges:
+    whole = reading.monitor
+    reading.monitor = whole.part(0, 0.05)
+    text = whole_text(source, reading)
+    reading.monitor = whole.part(0.05, 1)
+    graph, n_graphs = NodeGraph(reading), 0
+    values: dict[str, str] = {}
+    for line, path, key, value in _items(text, reading):
+        if path == ["graph"]:
+            n_graphs += key is None
+            if n_graphs > 1:
+                raise reading.error("the file holds several graphs", "Save each in its own file", line)
+            if (key, value) == ("directed", "1"):
+                reading.note(DIRECTED)
+        elif path not in (["graph", "node"], ["graph", "edge"]):
+            continue
+        elif key is not None:
+            values.setdefault(key, value)
+        else:
+            needed = ("id",) if path[1] == "node" else ("source", "target")
+            if missing := [name for name in needed if name not in values]:
+                raise reading.error(f"this {path[1]} has no {missing[0]}", "Give it one", line)
+            ids = [_identity(values.pop(name)) for name in needed]
+            if path[1] == "node":
+                graph.add_node(ids[0], values.get("label", values.get("name")), line)
+            else:
+                graph.add_edge(ids[0], ids[1], {name: value for name, value in values.items() if name != "id"})
+            values = {}
+    if n_graphs == 0:
+        raise reading.error("there is no 'graph [ ... ]'", CUT_OFF)
+    return graph.finish()

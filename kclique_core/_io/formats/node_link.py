@@ -1,0 +1,167 @@
+"""JSON graphs: the node-link form of D3 and networkx, and its close relatives."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ..building.labels import is_integer
+from ..request import CUT_OFF, Edges, Reading, listed, shown
+from ..streams.archives import Source
+from ..streams.decoding import whole_text
+from ..tables.columns import endpoint_columns
+from .declared_nodes import DIRECTED, NodeGraph
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?')
+_SHAPE = 'Use {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'
+
+
+def _parsed(text: str, reading: Reading) -> Any:
+    brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    reading.check("nesting", int(np.cumsum(steps, dtype=np.int32).max(initial=0)))
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" or "\n" in text[: error.pos].strip():
+                raise
+        return json.loads("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")  # JSON Lines
+    except json.JSONDecodeError as error:
+        remedy = CUT_OFF if steps.sum() > 0 else "Correct it, or export the file again"
+        raise reading.error(f"the JSON is not valid ({error.msg})", remedy, error.lineno) from None
+    except ValueError:
+        raise reading.error("a number has thousands of digits", "Write it as text") from None
+
+
+def _flat(item: Any) -> Any:
+    """A node or an edge, without the wrapper that Cytoscape and graphology put around its attributes."""
+    if isinstance(item, dict):
+        for wrapper in ("data", "attributes"):
+            if isinstance(item.get(wrapper), dict):
+                return {**item[wrapper], **{key: value for key, value in item.items() if key != wrapper}}
+    return item
+
+
+def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any]]:
+    """The nodes and the edges of a document."""
+    if isinstance(document, dict) and isinstance(graphs := document.get("graphs"), list) and graphs:
+        if len(graphs) > 1:
+            raise reading.error("the file holds several graphs", "Save each in its own file")
+        document = graphs[0]
+    for wrapper in ("graph", "elements"):
+        if isinstance(document, dict) and not document.keys() & {"nodes", "links", "edges"}:
+            document = document.get(wrapper, document)
+    if isinstance(document, list):
+        items = [_flat(item) for item in document]
+        is_node = [isinstance(item, dict) and "id" in item and not _end_keys(item) for item in items]
+        nodes = [item for item, node in zip(items, is_node, strict=True) if node]
+        return nodes, [item for item, node in zip(items, is_node, strict=True) if not node]
+    if not isinstance(document, dict):
+        raise reading.error("the JSON is a single value, not a graph", _SHAPE)
+    if document.get("directed") is True:
+        reading.note(DIRECTED)
+    nodes = document.get("nodes", [])
+    if isinstance(nodes, dict):
+        nodes = [{**(node if isinstance(node, dict) else {}), "id": key} for key, node in nodes.items()]
+    lists = [document[key] for key in ("links", "edges") if key in document]
+    if not lists and isinstance(adjacency := document.get("adjacency"), list) and isinstance(nodes, list):
+        lists = [_adjacency_links(nodes, adjacency, reading)]
+    if not lists or not all(isinstance(part, list) for part in (nodes, *lists)):
+        raise reading.error(f"the JSON has no list of links or edges, only {listed(document) or '{}'}", _SHAPE)
+    return [_flat(node) for node in nodes], [_flat(link) for links in lists for link in links]
+
+
+def _adjacency_links(nodes: list[Any], adjacency: list[Any], reading: Reading) -> list[Any]:
+    try:
+        return [
+            {**{key: other[key] for key in other if key != "id"}, "source": node["id"], "target": other["id"]}
+            for node, others in zip(nodes, adjacency, strict=True)
+            for other in others
+        ]
+    except (TypeError, LookupError, ValueError):
+        raise reading.error("the adjacency lists do not match the nodes", _SHAPE) from None
+
+
+def _end_keys(link: dict[str, Any]) -> tuple[str, str] | None:
+    if "source" in link and "target" in link:
+        return "source", "target"
+    keys = list(link)
+    ends = endpoint_columns(keys)
+    return ends and (keys[ends[0]], keys[ends[1]])
+
+
+def _label(value: Any, reading: Reading) -> Hashable:
+    if isinstance(value, dict) and "id" in value:  # D3 replaces the ends of a link by the nodes
+        value = value["id"]
+    if isinstance(value, list):
+        return tuple(_label(part, reading) for part in value)
+    if value is None or isinstance(value, dict | bool) or value != value:
+        raise reading.error(f"{shown(value)} is not the id of a node", "Use text or an integer")
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _link(link: Any, place: int, reading: Reading) -> tuple[Hashable, Hashable, dict[str, Any]]:
+    if isinstance(link, list) and len(link) in (2, 3):
+        extra = link[2] if len(link) == 3 else {}
+        link = {
+            **(extra if isinstance(extra, dict) else {"weight": extra}),
+            "source": link[0],
+            "target": link[1],
+        }
+    keys = _end_keys(link) if isinstance(link, dict) else None
+    if not keys:
+        raise reading.error(f"link {place}, {shown(link)}, lacks a source or a target", _SHAPE)
+    attributes = {}
+    if reading.min_weight is not None:
+        attributes = {key: value for key, value in link.items() if key not in (*keys, "id", "key", "index")}
+    return _label(link[keys[0]], reading), _label(link[keys[1]], reading), attributes
+
+
+def read_node_link(source: Source, reading: Reading) -> Edges:
+    nodes, raw_links = _parts(_parsed(whole_text(source, reading), reading), reading)
+    reading.check("vertices", len(nodes))
+    reading.check("edges", len(raw_links))
+    reading.monitor.check()
+    links = [_link(link, place, reading) for place, link in enumerate(raw_links)]
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    ends = {end for link in links for end in link[:2]}
+    ids, aliases = _ids(nodes, ends, reading)
+    graph = NodeGraph(reading)
+    for node, node_id in zip(nodes, ids, strict=True):
+        name = node.get("label", node.get("name"))
+        graph.add_node(node_id, name if isinstance(name, str) or is_integer(name) else None)
+    reading.monitor.check()
+    for one, other, attributes in links:
+        graph.add_edge(aliases.get(one, one), aliases.get(other, other), attributes)
+    return graph.finish(from_text=False)
+
+
+def _ids(
+    nodes: list[dict[str, Any]], ends: set[Hashable], reading: Reading
+) -> tuple[list[Hashable], dict[Hashable, Hashable]]:
+    """The id of each node, and the id that an end of a link means where it is not that id itself."""
+    by_position = all(isinstance(end, int) and 0 <= end < len(nodes) for end in ends)
+    keys = [key for key in ("id", "Id", "ID", "key") if all(key in node for node in nodes)]
+    if not keys and not by_position:
+        keys = [key for key in ("name", "label") if all(key in node for node in nodes)]
+    if not keys:
+        if not by_position:
+            raise reading.error("some nodes have no id, and the links do not give positions among them", _SHAPE)
+        reading.note("The nodes have no ids, so the links were taken to give their positions.")
+        return list(range(len(nodes))), {}
+    ids = [_label(node[keys[0]], reading) for node in nodes]
+    if ends <= set(ids):
+        return ids, {}
+    by_text = {str(node_id): node_id for node_id in ids}
+    if len(by_text) == len(ids) and all(str(end) in by_text for end in ends):
+        return ids, {end: by_text[str(end)] for end in ends}
+    if by_position:
+        tell = reading.warn if ends & set(ids) else reading.note
+        tell("The links do not use the nodes' ids, so they were taken to give positions in the list of nodes.")
+        return ids, dict(enumerate(ids))
+    return ids, {}

@@ -1,0 +1,144 @@
+"""Pajek networks: vertices, then any mix of edges, arcs, their lists and matrices."""
+
+from __future__ import annotations
+
+import re
+from array import array
+
+import numpy as np
+
+from ..building.labels import in_label_order, typed_labels
+from ..request import CUT_OFF, Edges, Reading, shown
+from ..streams.archives import Source
+from ..streams.decoding import is_comment, numbered_lines
+from .declared_nodes import DIRECTED, names_or_ids
+from .numbered_nodes import NumberedEdges, counts, range_error
+
+_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"|(\S+)')
+_LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_ASIDES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [escaped.replace('\\"', '"') or quoted or plain for escaped, quoted, plain in _WORD.findall(line)]
+
+
+class _Network:
+    def __init__(self, sizes: list[str], line: int, reading: Reading) -> None:
+        numbers = counts(sizes)
+        if not numbers:
+            raise reading.error("*Vertices lacks the number of vertices", "Write it after the word", line)
+        if len(numbers) > 1 and 0 < numbers[1] < numbers[0]:
+            raise reading.two_mode_error(f"*Vertices has a second number, {numbers[1]:,}")
+        self._edges = NumberedEdges(numbers[0], 0, reading)
+        self._reading = reading
+        self._names: dict[int, str] = {}
+        self._by_name: dict[str, int] = {}
+        self._ends, self._weights = array("i"), array("d")
+        self._weighted = False
+        self._entries = 0  # of the matrix being read
+
+    def _vertex(self, word: str, line: int) -> int:
+        if word.isascii() and word.isdigit() and len(word) < 20:
+            if 1 <= (number := int(word)) <= self._edges.n:
+                return number - 1
+        elif word in self._by_name:
+            return self._by_name[word]
+        raise range_error(word, 1, self._edges.n, "vertex", line, self._reading)
+
+    def _number(self, word: str, line: int) -> float:
+        try:
+            return float(word)
+        except ValueError:
+            raise self._reading.error(f"{shown(word)} is not a number", "Correct it", line) from None
+
+    def _add(self, source: int, target: int, weight: float = 1.0) -> None:
+        self._ends.extend((source, target))
+        if self._reading.min_weight is not None:
+            self._weights.append(weight)
+        if len(self._ends) > 2 * self._reading.limits.edges:
+            self._reading.check("edges", len(self._ends) // 2)
+
+    def read(self, section: str, words: list[str], line: int) -> None:
+        if section == "*vertices":
+            vertex = self._vertex(words[0], line)
+            if vertex in self._names:
+                raise self._reading.error(f"vertex {vertex + 1} is declared twice", "Start edges with *Edges", line)
+            self._names[vertex] = words[1] if len(words) > 1 else ""
+            self._by_name.setdefault(self._names[vertex], vertex)
+            self._by_name.pop("", None)
+        elif section == "*matrix":
+            self._weighted = True
+            for word in words:
+                if self._entries == self._edges.n**2:
+                    raise self._reading.error("the matrix has too many entries", "Make it square", line)
+                if weight := self._number(word, line):
+                    self._add(*divmod(self._entries, self._edges.n), weight)
+                self._entries += 1
+        elif section.endswith("list"):
+            source = self._vertex(words[0], line)
+            for word in words[1:]:
+                self._add(source, self._vertex(word, line))
+        else:
+            if words[0].endswith(":"):  # the number of a relation
+                words = words[1:]
+            source_word, target_word, weight_word = [*words, "", "", ""][:3]
+            weight = 1.0
+            if self._reading.min_weight is not None and re.match(r"[-+.0-9]", weight_word):
+                weight, self._weighted = self._number(weight_word, line), True
+            self._add(self._vertex(source_word, line), self._vertex(target_word, line), weight)
+
+    def end_section(self, section: str) -> None:
+        if section == "*matrix":
+            self._edges.require(self._edges.n**2, self._entries, "matrix entries")
+            self._entries = 0
+
+    def finish(self, has_links: bool) -> Edges:
+        reading, n = self._reading, self._edges.n
+        if not has_links and 0 < len(self._names) < n:
+            self._edges.require(n, len(self._names), "vertices")
+        if not has_links:
+            reading.warn(f"The file has no *Edges or *Arcs section. {CUT_OFF}.")
+        if self._ends and not self._weighted:
+            reading.refuse_min_weight()
+        ends = np.array(self._ends, np.int32)
+        self._edges.add(ends[0::2], ends[1::2], None if reading.min_weight is None else np.array(self._weights))
+        edges, ids = self._edges.finish(), range(1, n + 1)
+        names = names_or_ids([name for _, name in sorted(self._names.items())], ids, reading)
+        return edges if names is ids else in_label_order(*edges[:2], typed_labels(list(map(str, names))))
+
+
+def read_pajek(source: Source, reading: Reading) -> Edges:
+    network, section, has_links = None, "", False
+    for line, text in numbered_lines(source, reading):
+        words = [] if is_comment(text) else _words(text)
+        if not words:
+            continue
+        if not text.lstrip().startswith("*"):
+            if network and section in ("*vertices", *_LINKS):
+                network.read(section, words, line)
+            elif section not in _ASIDES:
+                raise reading.error("a Pajek file starts with *Vertices", "Check the format", line)
+            continue
+        keyword = words[0].lower().split(":")[0]
+        if keyword == "*vertices" and section in _ASIDES:
+            continue  # the length of a partition or a vector
+        if network:
+            network.end_section(section)
+        if keyword == "*vertices":
+            if network:
+                raise reading.error("the file holds several networks", "Save each in its own file", line)
+            network = _Network(words[1:3], line, reading)
+        elif keyword not in (*_LINKS, *_ASIDES, "*network"):
+            raise reading.error(f"{shown(words[0])} is not a Pajek section", f"Use *Edges or *Arcs. {CUT_OFF}", line)
+        elif network is None and keyword in _LINKS:
+            raise reading.error("the edges come before *Vertices", "Declare the vertices first", line)
+        if keyword.startswith("*arcs"):
+            reading.note(DIRECTED)
+        section, has_links = keyword, has_links or keyword in _LINKS
+    if network is None:
+        raise reading.error("there is no *Vertices line", CUT_OFF)
+    network.end_section(section)
+    return network.finish(has_links)

@@ -1,0 +1,130 @@
+"""Graphs that are already Python objects."""
+
+from __future__ import annotations
+
+import itertools
+import numbers
+import sys
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .building.labels import in_label_order
+from .building.matrices import dense_edges, looks_like_adjacency, sparse_edges
+from .formats.declared_nodes import DIRECTED, names_or_ids, weight_attribute
+from .request import Edges, Reading, shown
+from .tables.frames import array_edges, column_edges, frame_columns, frame_edges, numeric_weights, with_header
+
+
+def object_edges(source: Any, reading: Reading) -> Edges:
+    """The edges of any in-memory source. Sets `reading.name` to its kind."""
+    if isinstance(source, pd.DataFrame):
+        reading.name = "a DataFrame"
+        return frame_edges(source, reading)
+    if isinstance(source, np.ndarray):
+        reading.name = "an array"
+        return array_edges(source, reading)
+    if _is_instance(source, "pyarrow", "Table"):
+        reading.name = "an Arrow table"
+        return frame_edges(source.to_pandas(), reading)
+    read: Callable[[Any, Reading], Edges]
+    if _is_instance(source, "networkx", "Graph"):
+        reading.name, read = "a networkx graph", _networkx_edges
+    elif _is_instance(source, "igraph", "Graph"):
+        reading.name, read = "an igraph graph", _igraph_edges
+    elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+        reading.name, read = "a sparse matrix", sparse_edges
+    elif isinstance(source, Iterable) and not isinstance(source, bytes | bytearray | dict):
+        reading.name = "a list of pairs"
+        return _pair_edges(source, reading)
+    else:
+        hint = " Wrap the content of a file in io.BytesIO." if isinstance(source, bytes | bytearray) else ""
+        raise TypeError(
+            "a graph must be a path, an open file, pairs of labels, an (m, 2) array, a DataFrame, a SciPy "
+            f"sparse matrix, or a networkx or igraph graph, not {type(source).__name__}.{hint}"
+        )
+    if reading.columns is not None:
+        raise ValueError(f"columns applies to tables of edges, not to {reading.name}")
+    return read(source, reading)
+
+
+def _is_instance(source: object, module: str, name: str) -> bool:
+    """`isinstance` without the import: an instance exists only once its library is loaded."""
+    return isinstance(source, getattr(sys.modules.get(module), name, ()))
+
+
+def _pair_edges(pairs: Iterable[Any], reading: Reading) -> Edges:
+    rows: list[Sequence[Any]] = []
+    for pair in pairs:
+        is_row = isinstance(pair, Iterable) and not isinstance(pair, str | bytes | Mapping)
+        row = pair if type(pair) is tuple else tuple(pair) if is_row else ()
+        if len(row) < 2:
+            raise reading.error(f"item {len(rows)} is {shown(pair)}, not a pair", "Give each edge two labels")
+        rows.append(row)
+        if len(rows) % 2**16 == 1 or len(rows) > reading.limits.edges:
+            reading.monitor.check()
+            reading.check("edges", len(rows))
+    if not rows:
+        return in_label_order([], [], [])
+    width = max(map(len, rows))
+    if reading.format == "matrix":
+        return dense_edges(np.array(rows, object), reading)
+    if reading.format is None and reading.columns is None:
+        if all(len(row) == len(rows) for row in rows):
+            cells = list(itertools.chain.from_iterable(rows))
+            if all(isinstance(cell, int | float) for cell in cells) and looks_like_adjacency(np.array(rows)):
+                return array_edges(np.array(rows), reading)
+        if width > 4 and not reading.header:
+            raise reading.error(f"an item has {width} entries", "Pass pairs, or choose two with columns=")
+    columns = [np.fromiter(column, object, len(rows)) for column in itertools.zip_longest(*rows)]
+    frame = pd.DataFrame({place: pd.Series(column, dtype=object) for place, column in enumerate(columns)})
+    frame = with_header(frame, reading)
+    typed = frame.copy(deep=False)  # tells which columns hold numbers; the ids stay the objects they are
+    for place in range(2, width):
+        column = frame.iloc[:, place]
+        if reading.min_weight is not None and any(isinstance(entry, Mapping) for entry in column):
+            column = pd.Series(
+                _attribute_weights([e if isinstance(e, Mapping) else {} for e in column], reading), column.index
+            )
+            frame.isetitem(place, column)
+        if all(entry is None or isinstance(entry, numbers.Real) for entry in column):
+            typed.isetitem(place, np.zeros(len(frame)))
+    return column_edges(frame, frame_columns(typed, reading), reading)
+
+
+def _attribute_weights(attributes: list[Mapping[Any, Any]], reading: Reading) -> np.ndarray:
+    examples = {name: value for entry in attributes for name, value in entry.items()}
+    name = weight_attribute(examples, reading) if attributes else None
+    return numeric_weights([entry.get(name) for entry in attributes], reading)
+
+
+def _networkx_edges(graph: Any, reading: Reading) -> Edges:
+    labels = list(graph)
+    reading.check("vertices", len(labels))
+    reading.check("edges", graph.number_of_edges())
+    position = {label: place for place, label in enumerate(labels)}
+    ends = np.fromiter((position[end] for edge in graph.edges() for end in edge), np.int32).reshape(-1, 2)
+    if reading.min_weight is not None:
+        ends = ends[reading.heavy(_attribute_weights([data for *_, data in graph.edges(data=True)], reading))]
+    if graph.is_directed():
+        reading.note(DIRECTED)
+    return in_label_order(ends[:, 0], ends[:, 1], labels)
+
+
+def _igraph_edges(graph: Any, reading: Reading) -> Edges:
+    reading.check("vertices", graph.vcount())
+    reading.check("edges", graph.ecount())
+    ends = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
+    if reading.min_weight is not None and len(ends):
+        name = weight_attribute(graph.es[0].attributes(), reading)
+        ends = ends[reading.heavy(numeric_weights(graph.es[name], reading))]
+    if graph.is_directed():
+        reading.note(DIRECTED)
+    labels: Sequence[Hashable] = range(graph.vcount())
+    for attribute in ("name", "_nx_name", "label"):
+        if attribute in graph.vs.attributes():
+            labels = names_or_ids(graph.vs[attribute], labels, reading)
+            break
+    return in_label_order(ends[:, 0], ends[:, 1], labels)

@@ -1,0 +1,58 @@
+"""The formats by name, and the reader of each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from .formats.adjlist_and_sif import read_adjacency_list, read_sif
+from .formats.dimacs import read_dimacs
+from .formats.gml import read_gml
+from .formats.ligra import read_ligra
+from .formats.matrix_market import read_matrix_market
+from .formats.metis import read_metis
+from .formats.node_link import read_node_link
+from .formats.pajek import read_pajek
+from .formats.xml_graphs import read_gexf, read_graphml
+from .request import Edges, Reading
+from .streams.archives import Source
+from .tables.excel import read_excel
+from .tables.parquet_and_numpy import read_npy, read_npz, read_parquet
+from .tables.reader import read_table
+
+READERS: dict[str, Callable[[Source, Reading], Edges]] = {
+    "edgelist": read_table,
+    "csv": read_table,
+    "tsv": read_table,
+    "matrix": read_table,
+    "adjlist": read_adjacency_list,
+    "sif": read_sif,
+    "excel": read_excel,
+    "parquet": read_parquet,
+    "npy": read_npy,
+    "npz": read_npz,
+    "mtx": read_matrix_market,
+    "metis": read_metis,
+    "dimacs": read_dimacs,
+    "pajek": read_pajek,
+    "ligra": read_ligra,
+    "gml": read_gml,
+    "graphml": read_graphml,
+    "gexf": read_gexf,
+    "json": read_node_link,
+}
+FORMATS: tuple[str, ...] = (*READERS, "kcg")
+TEXT_TABLES = ("edgelist", "csv", "tsv", "matrix")
+WITH_COLUMNS = (*TEXT_TABLES, "excel", "parquet", "npy", "npz")
+
+_ALIASES = {"xlsx": "excel", "matrixmarket": "mtx", "nodelink": "json", "adjacencymatrix": "matrix"}
+
+
+def format_name(format: object) -> str | None:
+    """Validate the `format` option."""
+    if format is None:
+        return None
+    name = "".join(filter(str.isalpha, format.lower())) if isinstance(format, str) else ""
+    name = _ALIASES.get(name, name)
+    if name not in FORMATS:
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    return name

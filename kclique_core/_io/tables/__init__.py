@@ -1,0 +1,1 @@
+"""Tables of edges and matrices: as text, sheets, Parquet, arrays and frames."""

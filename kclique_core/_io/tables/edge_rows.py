@@ -1,0 +1,204 @@
+"""The rows of a text table of edges, read and checked block by block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..building.collector import EdgeCollector
+from ..building.labels import integer_value
+from ..request import CUT_OFF, Reading, shown
+from ..streams.decoding import COMMENT_MARKS, Block
+from .arrow_blocks import regular_columns
+from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
+from .fields import Rows, Splitter, flags, numbers
+from .integer_pairs import integer_pairs
+from .layout import Layout, counts_rows, is_number
+from .size_lines import size_numbers
+
+# What may follow the two ends of an edge in a row that is longer than the others.
+_NOT_A_NAME = r"^(?:$|[#%{]|[+-]?\.?[0-9][0-9.,eE+-]*$|(?i:nan?|inf)$)"
+_SPLIT_NAME = "Quote names that hold the separator, or pass columns= if the extra fields do not matter"
+_NEIGHBOURS = 'If each line lists neighbours, pass format="adjlist" or "metis"; if not, columns=(0, 1)'
+
+
+def _has_attributes(layout: Layout) -> bool:
+    """Whether rows end in a dictionary, as networkx writes them."""
+    return layout.dialect.delimiter is None and {field[:1] for field in layout.column(2)} == {"{"}
+
+
+def _header_names(layout: Layout, reading: Reading) -> list[str] | None:
+    """The column names, or None where the row that `header=True` dropped is a size line."""
+    by_name = any(isinstance(column, str) for column in reading.columns or ())
+    return None if layout.dropped and size_numbers(layout.dropped.fields) and not by_name else layout.names
+
+
+def table_columns(layout: Layout, reading: Reading) -> Columns:
+    kinds, names = layout.kinds(), _header_names(layout, reading)
+    if _has_attributes(layout):
+        return choose_columns(None, kinds, replace(reading, min_weight=None))._replace(weight=None)
+    indexed = len(layout.rows) > 1 and counts_rows(layout.column(0))
+    if indexed and names is None and reading.columns is None and len(kinds) > 2:
+        second, third = layout.column(1), layout.column(2)
+        if kinds[1] == kinds[2] == "text":
+            kinds[0] = "empty"
+        elif all(map(str.isdigit, third)) and len(set(third)) > 2 and len(set(second)) < len(second) > 4:
+            reading.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
+    columns = choose_columns(names, kinds + ["text"] * (2 - len(kinds)), reading, counts_rows=indexed)
+    if reading.columns is None and not (names and endpoint_columns(names)):
+        fractional = [end for end in columns[:2] if _holds_fractions(layout.column(end))]
+        if len(fractional) == 1:
+            reading.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
+    return columns
+
+
+def _holds_fractions(column: list[str]) -> bool:
+    if len(column) < 4 or all(map(str.isdigit, column)) or not all(map(is_number, column)):
+        return False
+    return any(integer_value(field) is None for field in column)
+
+
+class EdgeRows:
+    """Checks the rows of a table and hands their ends to a collector."""
+
+    def __init__(self, layout: Layout, reading: Reading) -> None:
+        self.collector = EdgeCollector(reading)
+        self.skipped_marks = any(comment.lstrip()[1:2].isalnum() for comment in layout.comments)
+        self._layout, self._reading = layout, reading
+        self._columns = table_columns(layout, reading)
+        self._attributes = _has_attributes(layout)
+        self._weighs = reading.min_weight is not None
+        self._narrowest = min((len(row.fields) for row in layout.rows), default=2)
+        self._numeric_ids = all(is_number(field) for end in self._columns[:2] for field in layout.column(end))
+        self._checks_widths = reading.columns is None and not layout.sheet and not self._attributes
+        names = _header_names(layout, reading)
+        # Numbers cannot be split as names can, though a decimal comma could split a weight.
+        splittable = not self._numeric_ids or (self._weighs and layout.dialect.delimiter == ",")
+        self._widest = len(names) if names and layout.dropped and splittable and self._checks_widths else None
+        if self._checks_widths and not names and layout.dialect.delimiter is None:
+            self._doubt_extra_words()
+
+    def _doubt_extra_words(self) -> None:
+        rows, third = self._layout.rows, self._layout.column(2)
+        if not self._numeric_ids:
+            if self._narrowest > 2 and self._columns[:2] == (0, 1) and not any(map(is_number, third)):
+                self._reading.warn(
+                    "Only the first two words of each line were taken as vertices. If names hold spaces, "
+                    "separate the fields with tabs or commas; if not, columns=(0, 1) confirms it."
+                )
+        elif len({len(row.fields) for row in rows[1:]}) > 1 and all("".join(row.fields).isdigit() for row in rows):
+            sources = self._layout.column(0)[1:]
+            if len(set(sources)) == len(sources):
+                self._reading.warn(f"Only the first two numbers of each line were taken. {_NEIGHBOURS}.")
+
+    def read(self, table: Iterator[Block]) -> None:
+        layout, (source, target, weight) = self._layout, self._columns
+        wanted = [source, target, *([weight] if self._weighs and weight is not None else [])]
+        splitter = Splitter(layout.dialect, self._reading)
+        regular = self._narrowest == layout.width <= (self._widest or layout.width)
+        regular = regular and not (self._attributes and self._weighs)
+        pairs = regular and self._numeric_ids and {source, target} == {0, 1} and not self._weighs
+        for block in table:
+            columns = None
+            if not splitter.held:
+                if pairs and (ids := integer_pairs(block, layout.dialect, layout.width)) is not None:
+                    self.collector.add(ids[source], ids[target])
+                    continue
+                if regular:
+                    columns = regular_columns(block, layout.dialect, layout.width, wanted)
+            if columns is None:
+                marked = any(f"\n{mark}".encode() in block.data for mark in COMMENT_MARKS)
+                self.skipped_marks |= marked and not layout.dialect.marks_are_labels
+                self.add(splitter.split(block))
+            else:
+                lines = range(block.first_line, block.first_line + block.n_lines)
+                self._collect(columns[source], columns[target], columns.get(weight or 0), lines)
+        splitter.finish()
+
+    def add(self, rows: Rows) -> None:
+        import pyarrow.compute as pc
+
+        if len(rows.lines) == 0:
+            return
+        source, target, weight = self._columns
+        sources, targets = rows.column(source), rows.column(target)
+        lacking = flags(pc.or_(pc.equal(sources, ""), pc.equal(targets, "")))
+        remedy = "Give it both or remove it, or choose other columns with columns="
+        self._refuse(
+            rows,
+            lacking,
+            "lacks a source or a target",
+            f"{remedy}. {CUT_OFF}" if lacking.argmax() == len(lacking) - 1 else remedy,
+        )
+        if self._checks_widths:
+            self._check_widths(rows)
+        weights = None
+        if self._weighs:
+            weights = self._attribute_weights(rows) if self._attributes else rows.column(weight or 0)
+        self._collect(sources, targets, weights, rows.lines)
+
+    def _refuse(self, rows: Rows, faulty: np.ndarray, fault: str, remedy: str) -> None:
+        if faulty.any():
+            at = int(faulty.argmax())
+            text = shown((self._layout.dialect.delimiter or " ").join(rows.row(at)))
+            raise self._reading.error(
+                f"the row {text} {fault.format(width=rows.widths[at])}", remedy, int(rows.lines[at])
+            )
+
+    def _check_widths(self, rows: Rows) -> None:
+        """Refuse rows whose extra fields show that a name was split, or that these are not edges."""
+        import pyarrow.compute as pc
+
+        def matches(place: int, pattern: str) -> np.ndarray:
+            return flags(pc.match_substring_regex(rows.column(place), pattern))
+
+        if self._widest is not None:
+            if rows.widths.max() > self._widest:
+                fault = f"has {{width}} fields where the header has {self._widest}"
+                self._refuse(rows, ~matches(self._widest, "^(?:$|#)"), fault, _SPLIT_NAME)
+            return
+        odd = rows.widths != self._narrowest
+        if not odd.any() or _header_names(self._layout, self._reading):
+            return
+        fault = f"has {{width}} fields where other rows have {self._narrowest}"
+        if self._numeric_ids:  # a weight and a time may be optional, but a third number makes a list
+            for place in range(2, 5):
+                odd &= matches(place, "^[0-9]+$")
+            self._refuse(rows, odd, fault, _NEIGHBOURS)
+        elif self._layout.dialect.delimiter != "\t":
+            self._refuse(rows, odd & ~matches(2, _NOT_A_NAME), fault, _SPLIT_NAME)
+
+    def _attribute_weights(self, rows: Rows) -> Any:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        offsets = np.append(rows.starts, len(rows.cells)).astype(np.int32)
+        lines = pc.binary_join(pa.ListArray.from_arrays(offsets, rows.cells), " ")
+        for name in WEIGHT_NAMES:
+            pattern = rf"(?i)'{name.replace('combined', 'combined_?')}': (?:np\.\w+\()?(?P<value>[^,)}}]+)"
+            values = pc.extract_regex(lines, pattern).flatten()[0]
+            if values.null_count < len(values):
+                return values.fill_null("")
+        if self.collector.rows == 0:
+            self._reading.refuse_min_weight()
+        return values.fill_null("")
+
+    def _collect(self, sources: Any, targets: Any, weights: Any, lines: Any) -> None:
+        import pyarrow.compute as pc
+
+        layout, reading = self._layout, self._reading
+        if layout.dropped and layout.names and endpoint_columns(layout.names) == self._columns[:2]:
+            source, target = (layout.names[end] for end in self._columns[:2])
+            repeated = flags(pc.and_(pc.equal(sources, source), pc.equal(targets, target)))
+            if repeated.any():
+                reading.warn(f"Skipped line {lines[int(repeated.argmax())]}, which repeats the header.")
+                sources, targets = sources.filter(~repeated), targets.filter(~repeated)
+                weights, lines = weights and weights.filter(~repeated), np.asarray(lines)[~repeated]
+        keep = None
+        if self._weighs:
+            delimiter = layout.dialect.delimiter
+            keep = reading.heavy(numbers(weights, lambda row: int(lines[row]), reading, "the weight", delimiter))
+        self.collector.add(sources, targets, keep)

@@ -1,0 +1,98 @@
+"""Excel workbooks. The sheet of edges becomes CSV in memory, so that it follows the rules of any table."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from ..request import Edges, Reading, listed, shown
+from ..streams.archives import Source
+from .columns import endpoint_columns
+from .parquet_and_numpy import library_errors
+from .reader import read_table
+
+_LAST_ROW = 2**20
+_NOT_EDGES = re.compile(r"node|vert|read ?me|note|info|about|meta|legend|attribute|summary", re.IGNORECASE)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    elif isinstance(value, int | float) and abs(value) >= 1e15 and float(f"{value:.14e}") == float(value):
+        return f"{value:.14e}"  # Excel keeps 15 digits, and the table reader warns of ids in this form
+    return "" if value is None else str(value).strip()
+
+
+def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # the stored ones are often wrong
+    return itertools.islice(sheet.iter_rows(values_only=True), _LAST_ROW)
+
+
+def _edge_sheet(workbook: Any, reading: Reading) -> Any:
+    tops = {
+        sheet: [row for row in itertools.islice(_cells(sheet), 100) if sum(cell is not None for cell in row) > 1]
+        for sheet in workbook.worksheets
+    }
+    sheets = list(tops)
+    for is_likely in (
+        lambda sheet: tops[sheet],
+        lambda sheet: sheet.sheet_state == "visible",
+        lambda sheet: any(endpoint_columns(row) for row in tops[sheet][:10]),
+        lambda sheet: not _NOT_EDGES.search(sheet.title),
+    ):
+        sheets = [sheet for sheet in sheets if is_likely(sheet)] or sheets
+    if len(sheets) > 1 and tops[sheets[0]]:
+        raise reading.error(
+            f"several sheets could hold the edges: {listed(sheet.title for sheet in sheets)}",
+            "Save one by itself, or pass pandas.read_excel(path, sheet_name=...) to load",
+        )
+    if len(tops) > 1:
+        reading.note(f"Took the sheet {shown(sheets[0].title)}.")
+    return sheets[0]
+
+
+def sheet_as_text(source: Source, reading: Reading, most_rows: int | None = None) -> tuple[Source, set[str]]:
+    """The sheet of edges as CSV, and the text of its cells that are dates or errors."""
+    import openpyxl
+
+    content = io.BytesIO()
+    text = io.TextIOWrapper(content, "utf-8", "backslashreplace", newline="")
+    writer, width = csv.writer(text), 0
+    mangled = {"#N/A", "#REF!", "#VALUE!", "#NAME?"}
+    with library_errors("Excel", reading), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+        workbook = openpyxl.load_workbook(source.seekable(reading), read_only=True, data_only=True, keep_links=False)
+        for row in itertools.islice(_cells(_edge_sheet(workbook, reading)), most_rows):
+            reading.monitor.check()
+            fields = [_text(cell) for cell in row]
+            while fields and not fields[-1]:
+                fields.pop()
+            width = max(width, len(fields))
+            writer.writerow(fields and fields + [""] * (width - len(fields)))
+            reading.check("unpacked_bytes", content.tell())
+            mangled.update(_text(cell) for cell in row if isinstance(cell, datetime.date))
+    text.detach()
+
+    def rewound() -> io.BytesIO:
+        content.seek(0)
+        return content
+
+    size = max(content.tell(), 1)
+    return Source("sheet.csv", rewound, lambda: content.tell() / size), mangled
+
+
+def read_excel(source: Source, reading: Reading) -> Edges:
+    text, mangled = sheet_as_text(source, reading)
+    edges = read_table(text, reading, sheet=True)
+    if edges.labels.dtype == "str" and len(found := edges.labels[edges.labels.isin(mangled)]):
+        reading.warn(
+            f"Some vertices are dates or errors ({listed(found, 3)}). Excel turns names such as SEPT2 into "
+            "dates; format the columns as text."
+        )
+    return edges

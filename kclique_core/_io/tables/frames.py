@@ -1,0 +1,204 @@
+"""Edges in a DataFrame or an array."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..building.collector import EdgeCollector
+from ..building.labels import in_label_order, is_integer
+from ..building.matrices import dense_edges, doubt_adjacency, looks_like_adjacency
+from ..request import Edges, Reading, shown
+from .columns import Columns, choose_columns, endpoint_columns
+
+_ROWS_PER_CHUNK = 2**20
+
+
+def array_edges(array: np.ndarray, reading: Reading) -> Edges:
+    return frame_edges(array_frame(array, reading), reading)
+
+
+def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
+    if np.ma.is_masked(array):
+        raise reading.error("the array has masked entries", "Drop or fill them first")
+    array = np.asarray(array)
+    if array.dtype.names:
+        return pd.DataFrame(array.ravel())
+    if array.size == 0 and array.shape[0] == 0:
+        return pd.DataFrame()
+    if array.ndim != 2:
+        raise reading.error(f"the array has the shape {array.shape}", "Pass (m, 2) edges or a square matrix")
+    if array.dtype.kind == "S":
+        array = np.char.decode(array, "utf-8", "backslashreplace")
+    return pd.DataFrame(array, copy=False)
+
+
+def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
+    if frame.shape == (0, 0):
+        return in_label_order([], [], [])
+    frame = with_header(frame, reading)
+    if (matrix := matrix_edges(frame, reading)) is not None:
+        return matrix
+    frame = _with_endpoint_index(frame)
+    return column_edges(frame, frame_columns(frame, reading), reading)
+
+
+def with_header(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Take the first row as the column names if there are none and `header=True` asks for it."""
+    if len(frame) == 0 or not _is_unnamed(frame.columns):
+        return frame
+    first = frame.iloc[0].tolist()
+    if reading.header:
+        return frame.iloc[1:].set_axis(list(map(str, first)), axis=1)
+    if reading.header is None and [str(name).lower() for name in first[:2]] == ["source", "target"]:
+        reading.warn("Took the first row, which looks like a header, as an edge. Pass header=True if it is one.")
+    return frame
+
+
+def _with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its index as columns where that holds an end of the edges, as after a groupby."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if len(levels) != frame.index.nlevels or endpoint_columns(list(frame.columns)):
+        return frame
+    return frame.reset_index() if len(levels) == 2 or endpoint_columns([*levels, *frame.columns]) else frame
+
+
+def frame_columns(frame: pd.DataFrame, reading: Reading) -> Columns:
+    kinds = ["number" if dtype.kind in "iuf" else "text" for dtype in frame.dtypes]
+    counts_rows = False
+    if kinds[:1] == ["number"] and len(frame) > 2:
+        counts_rows = bool((frame.iloc[:100, 0].diff().iloc[1:] == 1).all())
+    names = None if _is_unnamed(frame.columns) else list(frame.columns)
+    return choose_columns(names, kinds, reading, counts_rows=counts_rows)
+
+
+def _is_unnamed(axis: pd.Index) -> bool:
+    return axis.equals(pd.RangeIndex(len(axis)))
+
+
+def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
+    """The frame as an adjacency matrix, or None if it lists edges."""
+    forced = reading.format == "matrix"
+    n_rows, width = frame.shape
+    if not forced and (reading.format == "edgelist" or reading.columns or endpoint_columns(list(frame.columns))):
+        return None
+    numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
+    if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
+        if forced or (all(numeric) and n_rows == width and looks_like_adjacency(frame.to_numpy())):
+            if not forced:
+                doubt_adjacency(frame.to_numpy(), reading)
+            return dense_edges(frame.to_numpy(), reading)
+        if n_rows == 2 and width > 4:
+            raise reading.error(f"the shape is (2, {width})", "Transpose it, so that each row is an edge")
+        if n_rows == width > 2 and all(numeric):
+            reading.warn('Read the square table as a list of edges. Pass format="matrix" if it is a matrix.')
+    else:
+        tables = [frame] if n_rows == width else []
+        if n_rows == width - 1 and n_rows > 1:  # the row labels are still a column, as after read_csv
+            tables.append(frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0))
+        for table in tables:
+            place = {str(name): at for at, name in enumerate(table.columns)}
+            if len(place) == n_rows and set(place) == set(map(str, table.index)):
+                ordered = table.iloc[:, [place[str(label)] for label in table.index]]
+                return dense_edges(ordered.to_numpy(na_value=0), reading, table.index.tolist())
+    if forced or _is_incidence(frame, numeric):
+        raise reading.two_mode_error(f"the {n_rows:,} rows and {width:,} columns of the matrix do not match")
+    return None
+
+
+def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
+    if frame.shape[1] < 3 or len(frame) < 2 or not all(numeric):
+        return False
+    values = frame.iloc[:1000].to_numpy(float, na_value=0)
+    if frame.shape[1] > 4 and (values == 0).mean() > 0.5 and (values[:, :2] == 0).mean() > 0.5:
+        return True
+    return bool(np.isin(values, (0, 1)).all()) and (frame.shape[1] > 3 or len(frame) > 3)
+
+
+def checked_ends(frame: pd.DataFrame, columns: Columns, reading: Reading) -> tuple[Any, Any, np.ndarray | None]:
+    """The sources, the targets, and which rows reach `min_weight`."""
+    ends = [frame.iloc[:, columns.source], frame.iloc[:, columns.target]]
+    for end in ends:
+        if (missing := end.isna()).any():
+            raise reading.error(
+                f"row {shown(frame.index[int(missing.argmax())])} has no vertex in column {shown(end.name)}",
+                "Drop such rows; if pandas took a name such as NA as missing, pass it keep_default_na=False",
+            )
+    keep = None
+    if reading.min_weight is not None and columns.weight is not None:
+        keep = reading.heavy(numeric_weights(frame.iloc[:, columns.weight], reading))
+    return _ids(ends[0], reading), _ids(ends[1], reading), keep
+
+
+def column_edges(frame: pd.DataFrame, columns: Columns, reading: Reading) -> Edges:
+    """The edges in known columns of a frame."""
+    reading.check("edges", len(frame))
+    sources, targets, keep = checked_ends(frame, columns, reading)
+    kinds = {ids.dtype.kind if isinstance(ids, np.ndarray) else "text" for ids in (sources, targets)}
+    if kinds not in ({"i"}, {"text"}):
+        return _object_edges(sources.tolist(), targets.tolist(), keep, reading)
+    collector = EdgeCollector(reading, from_text=False)
+    for start in range(0, len(frame), _ROWS_PER_CHUNK):
+        reading.monitor.update(start / len(frame))
+        rows = slice(start, start + _ROWS_PER_CHUNK)
+        collector.add(sources[rows], targets[rows], None if keep is None else keep[rows])
+    return collector.finish()
+
+
+def numeric_weights(weights: Any, reading: Reading) -> np.ndarray:
+    """Weights of any type as numbers, with NaN for the missing ones."""
+    series = weights if isinstance(weights, pd.Series) else pd.Series(weights, dtype=object)
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufc":
+        return series.to_numpy()
+    try:
+        return series.to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise reading.error(f"a weight is not a number ({error})", "Correct it, or omit min_weight") from None
+
+
+def _ids(column: pd.Series, reading: Reading) -> Any:
+    """A column as signed integers, as Arrow text or, failing both, as objects."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(column.dtype.categories.dtype)
+    if column.dtype.kind in "iuf":
+        values = column.to_numpy()
+        if values.dtype.kind == "i" or len(values) == 0:
+            return values
+        if values.dtype.kind == "u":
+            return values.astype(np.int64 if values.max() < 2**63 else object)
+        if np.isfinite(values).all() and (values == np.trunc(values)).all():
+            if np.abs(values).max() >= 2.0 ** (np.finfo(values.dtype).nmant + 1):
+                raise reading.error(
+                    f"ids in column {shown(column.name)} are too large to be exact as {values.dtype}",
+                    "Keep ids as integers or text",
+                )
+            return values.astype(np.int64)
+    elif column.dtype != object and pd.api.types.is_string_dtype(column.dtype):
+        import pyarrow as pa
+
+        text = pa.array(column, pa.large_string())
+        return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    return column.to_numpy(object)
+
+
+def _object_edges(sources: list[Any], targets: list[Any], keep: np.ndarray | None, reading: Reading) -> Edges:
+    position: dict[Hashable, int] = {}
+    codes = np.empty((len(sources), 2), np.int32)
+    for start in range(0, len(sources), 2**16):
+        reading.monitor.update(start / len(sources))
+        rows = slice(start, start + 2**16)
+        pairs = zip(sources[rows], targets[rows], strict=True)
+        try:
+            codes[rows].ravel()[:] = [position.setdefault(end, len(position)) for pair in pairs for end in pair]
+        except TypeError as error:
+            raise reading.error(f"a vertex cannot be a label ({error})", "Use hashable labels") from None
+        reading.check("vertices", len(position))
+    twins = (label for label in position if is_integer(label) and str(label) in position)
+    if any(isinstance(label, str) for label in position) and (twin := next(twins, None)) is not None:
+        reading.note(f"The number {twin} and the text '{twin}' are different vertices.")
+    if keep is not None:
+        codes = codes[keep]
+    return in_label_order(codes[:, 0], codes[:, 1], list(position))

@@ -1,0 +1,215 @@
+"""Adjacency matrices written as text tables, with or without labels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..building.labels import in_label_order, typed_labels
+from ..building.matrices import doubt_adjacency, looks_like_adjacency, nonzero_entries
+from ..request import CUT_OFF, Edges, Reading, listed, shown
+from ..streams.archives import Source
+from ..streams.decoding import blocks_from
+from .columns import endpoint_columns, is_weight_name, simplified
+from .fields import MISSING, Record, Rows, cell_line_finder, numbers, table_rows
+from .layout import Layout, counts_rows, is_number, without_empty_end
+
+
+class _Margins(NamedTuple):
+    """Where the labels of a matrix stand."""
+
+    labels: list[str] | None  # of the columns
+    label_column: int | None  # the place of the rows' labels
+    rows: list[Record]  # the first rows of entries
+
+
+def _is_entry(field: str) -> bool:
+    return is_number(field) or field.lower() in (*MISSING, "true", "false")
+
+
+def _loosely(label: str) -> str:
+    """What is left of a label once R has made it a column name: 7 becomes X7, and "A b" becomes A.b."""
+    return re.sub(r"^x(?=\d)", "", simplified(label))
+
+
+def _spelling(labels: Sequence[str], row_labels: Sequence[str]) -> Callable[[str], str]:
+    """How to compare the labels of rows and columns: exactly, unless only a looser way matches them."""
+    loose = set(map(_loosely, labels))
+    if set(row_labels) <= set(labels) or len(loose) < len(labels):
+        return str
+    return _loosely if set(map(_loosely, row_labels)) <= loose else str
+
+
+def _top_and_rows(layout: Layout) -> tuple[list[str], list[Record]]:
+    """The top row, with a corner if it lacks one, and the rows below."""
+    top, rows = (layout.dropped, layout.rows) if layout.dropped else (layout.rows[0], layout.rows[1:])
+    fields = top.fields
+    short = bool(rows) and len(fields) == len(rows[0].fields) - 1 and all(fields)
+    return ["", *fields] if short and (len(fields) > 3 or not is_number(fields[0])) else fields, rows
+
+
+def _labelled(layout: Layout) -> _Margins | None:
+    """The margins, if some column repeats the labels of the top row, or most of them."""
+    top, rows = _top_and_rows(layout)
+    if not rows or len(top) < 3:
+        return None
+    texts = [place for place, field in enumerate(rows[0].fields[: len(top)]) if not _is_entry(field)]
+    for place in dict.fromkeys([0, *texts[:3]]):
+        labels = without_empty_end(top[:place] + top[place + 1 :])
+        row_labels = [row.fields[place] for row in rows if place < len(row.fields)]
+        if is_number(top[place]) or len(set(row_labels)) < len(rows) or len(labels) < 2:
+            continue
+        cells = [field for row in rows[:20] for field in row.fields[:place] + row.fields[place + 1 : 50]]
+        if sum(map(_is_entry, cells)) < 0.7 * len(cells):
+            continue
+        spelled = _spelling(labels, row_labels)
+        shared = len(set(map(spelled, row_labels)) & set(map(spelled, labels)))
+        # Fewer rows than columns is a long matrix, or one that was cut off.
+        telling = len(labels) > 2 + all(map(is_number, labels))
+        if shared == len(labels) == len(rows) or (telling and shared > max(1, 0.7 * len(rows))):
+            return _Margins(labels, place, rows)
+    return None
+
+
+def _is_square(layout: Layout, reading: Reading) -> bool:
+    rows = [without_empty_end(row.fields) for row in layout.rows]
+    width = len(rows[0])
+    if width < 3 or any(len(row) != width for row in rows):
+        return False
+    if not all(is_number(field) for row in rows[:20] for field in row[:50]):
+        return False
+    if not layout.complete:
+        return width >= max(len(rows), 50)
+    if len(rows) != width:
+        return False
+    try:
+        values = np.array(rows, float)
+    except ValueError:
+        return width > 4
+    if square := looks_like_adjacency(values):
+        doubt_adjacency(values, reading)
+    return square
+
+
+def is_matrix(layout: Layout, reading: Reading) -> bool:
+    """Whether the table is an adjacency matrix. Refuses a matrix between two different sets."""
+    if reading.format == "matrix":
+        return True
+    if reading.format == "edgelist" or reading.columns is not None or not layout.rows:
+        return False
+    if _labelled(layout):
+        return True
+    names = layout.names or []
+    if endpoint_columns(names):
+        return False
+    if all(names) and not any(map(is_weight_name, names)) and _is_square(layout, reading):
+        return True
+    if _is_rectangular(layout):
+        raise reading.two_mode_error(
+            "the table looks like a matrix whose rows and columns do not match (if it lists edges, pass "
+            "columns=; if rows are missing, it was cut off)"
+        )
+    return False
+
+
+def _is_rectangular(layout: Layout) -> bool:
+    first = layout.column(0)
+    labelled = layout.names is not None and len(set(first)) == len(first)
+    cells = [without_empty_end(row.fields)[labelled:50] for row in layout.rows[:100]]
+    entries = [field for row in cells for field in row]
+    if len(cells) < 2 or not entries or not all(map(_is_entry, entries)):
+        return False
+    width = layout.width - labelled
+    zeros = sum(field in ("", "0", "0.0") for row in cells for field in row[:2])
+    binary = set(entries) <= {"", "0", "1", "0.0", "1.0"}
+    if layout.names and labelled and not any(map(is_number, first)):
+        return width > 1 and (binary or not layout.names[0] or zeros > len(cells) / 2)
+    if labelled and not counts_rows(first):
+        return binary and width > 2
+    return (binary and width > 2 and (width > 3 or len(cells) > 3)) or (width > 4 and zeros > len(cells))
+
+
+def _margins(layout: Layout) -> _Margins:
+    if found := _labelled(layout):
+        return found
+    top, rows = _top_and_rows(layout)
+    if rows and not is_number(top[0]):
+        if top[0] and all(_is_entry(row.fields[0]) for row in rows):
+            return _Margins(without_empty_end(top), None, rows)
+        return _Margins(without_empty_end(top[1:]), 0, rows)
+    return _Margins(None, None, layout.rows)
+
+
+def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
+    if not layout.rows:
+        return in_label_order([], [], [])
+    labels, label_column, first_rows = _margins(layout)
+    n = len(without_empty_end(first_rows[0].fields) if labels is None else labels)
+    reading.check("vertices", n)
+    reading.note("Read the table as an adjacency matrix.")
+
+    row_labels: list[str] = []
+    sources, targets = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    n_rows = n_edges = 0
+    for rows in table_rows(blocks_from(first_rows[0].line, source, reading), layout.dialect, reading):
+        row, column = _entries(rows, n, label_column, layout, reading)
+        sources.append(row + n_rows)
+        targets.append(column)
+        n_rows, n_edges = n_rows + len(rows.lines), n_edges + len(row)
+        reading.check("edges", n_edges)
+        if label_column is not None:
+            row_labels += rows.column(label_column).to_pylist()
+    ends = np.concatenate(sources), np.concatenate(targets)
+    if labels is not None and len(set(labels)) < n:
+        raise reading.error("two columns of the matrix have the same label", "Give each its own")
+    if labels is not None and label_column is not None:
+        order, labels = _matched(labels, row_labels, reading)
+        ends = order[ends[0]], ends[1]
+    elif n_rows != n:
+        raise reading.two_mode_error(f"the matrix has {n_rows:,} rows and {n:,} columns")
+    return Edges(*ends, pd.RangeIndex(n)) if labels is None else in_label_order(*ends, typed_labels(labels))
+
+
+def _matched(labels: list[str], row_labels: list[str], reading: Reading) -> tuple[np.ndarray, list[str]]:
+    """The column that each row stands for, and the columns' labels as the rows spell them."""
+    spelled = _spelling(labels, row_labels)
+    position = {spelled(label): place for place, label in enumerate(labels)}
+    if strangers := [label for label in row_labels if spelled(label) not in position]:
+        raise reading.two_mode_error(f"some rows have no column ({listed(strangers, 4)}; correct any misspelling)")
+    order = [position[spelled(label)] for label in row_labels]
+    if len(set(order)) < len(order):
+        raise reading.error("two rows of the matrix have the same label", "Give each its own")
+    if len(order) < len(labels):
+        raise reading.error(f"the matrix has {len(labels):,} columns but only {len(order):,} rows", CUT_OFF)
+    if spelled is not str:
+        reading.note("Matched the labels of rows and columns without regard to case and punctuation.")
+    return np.array(order, np.int64), [label for _, label in sorted(zip(order, row_labels, strict=True))]
+
+
+def _entries(
+    rows: Rows, n: int, label_column: int | None, layout: Layout, reading: Reading
+) -> tuple[np.ndarray, np.ndarray]:
+    """The row within the block, and the column, of each entry that is an edge."""
+    row, column = rows.places()
+    cells, widths = np.arange(len(row)), rows.widths
+    if label_column is not None:
+        cells = np.flatnonzero(column != label_column)
+        row, column, widths = row[cells], (column - (column > label_column))[cells], widths - 1
+    line_of = cell_line_finder(rows, cells)
+    values = numbers(rows.cells.take(cells), line_of, reading, "the entry", layout.dialect.delimiter)
+    wrong = widths < n
+    wrong[row[(column >= n) & ~np.isnan(values)]] = True
+    if wrong.any():
+        at = int(wrong.argmax())
+        raise reading.error(
+            f"the row that starts with {shown(rows.row(at)[0])} has {widths[at]:,} entries, and the matrix has "
+            f"{n:,} columns",
+            f"Give every row an entry for each column. {CUT_OFF}",
+            int(rows.lines[at]),
+        )
+    inside = column < n
+    return nonzero_entries(row[inside], column[inside], values[inside], reading)

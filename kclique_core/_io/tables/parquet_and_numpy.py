@@ -1,0 +1,154 @@
+"""Parquet and NumPy files. Their sizes are checked before they are read, and nothing is unpickled."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import zipfile
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import Cancelled, GraphFormatError, LimitError
+from ..building.collector import EdgeCollector
+from ..building.matrices import require_square, sparse_edges
+from ..request import CUT_OFF, Edges, Reading, listed
+from ..streams.archives import Source
+from .columns import Columns, endpoint_columns
+from .frames import array_edges, checked_ends, column_edges, frame_columns, frame_edges, matrix_edges
+
+_BATCH_ROWS = 2**20
+
+
+@contextlib.contextmanager
+def library_errors(kind: str, reading: Reading) -> Iterator[None]:
+    """Around another library's parser, which may raise anything on a damaged file."""
+    try:
+        yield
+    except (GraphFormatError, LimitError, Cancelled, MemoryError):
+        raise
+    except Exception as error:
+        raise reading.error(f"this is not a whole, valid {kind} file ({str(error)[:200]})", CUT_OFF) from error
+
+
+def open_parquet(source: Source, reading: Reading) -> tuple[Any, pd.DataFrame]:
+    """The file, and its first rows."""
+    import pyarrow.parquet as pq
+
+    with library_errors("Parquet", reading):
+        file = pq.ParquetFile(source.seekable(reading))
+        n_rows = file.metadata.num_rows
+        reading.check("edges", n_rows)
+        stored = sum(file.metadata.row_group(group).total_byte_size for group in range(file.num_row_groups))
+        reading.check("unpacked_bytes", max(stored, 8 * n_rows))
+        names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
+        first = next(file.iter_batches(1000, columns=names), file.schema_arrow.empty_table().select(names))
+        return file, first.to_pandas(ignore_metadata=True)
+
+
+def read_parquet(source: Source, reading: Reading) -> Edges:
+    file, head = open_parquet(source, reading)
+    n_rows = file.metadata.num_rows
+    if n_rows <= max(len(head), head.shape[1]):
+        with library_errors("Parquet", reading):
+            frame = file.read().to_pandas()
+        return frame_edges(frame, reading)
+    matrix_edges(head, reading)  # it has too many rows to be one, but may be two-mode
+    columns = frame_columns(head, reading)
+    wanted = columns[: 2 if reading.min_weight is None else 3]
+    names = [head.columns[place] for place in wanted]
+
+    def frames() -> Iterator[pd.DataFrame]:
+        batches, done = file.iter_batches(_BATCH_ROWS, columns=list(dict.fromkeys(names))), 0
+        while True:
+            with library_errors("Parquet", reading):
+                if (batch := next(batches, None)) is None:
+                    return
+                frame = batch.to_pandas(ignore_metadata=True)[names]
+            yield frame.set_axis(pd.RangeIndex(done, done := done + len(frame)))
+            reading.monitor.update(done / n_rows)
+
+    dtypes = head.dtypes.iloc[list(columns[:2])]
+    if not (all(dtype.kind == "i" for dtype in dtypes) or all(dtype == "str" for dtype in dtypes)):
+        return column_edges(pd.concat(frames()), Columns(0, 1, 2), reading)
+    collector = EdgeCollector(reading, from_text=False)
+    for frame in frames():
+        collector.add(*checked_ends(frame, Columns(0, 1, 2), reading))
+    return collector.finish()
+
+
+def _read_array(stream: IO[bytes], size: int, reading: Reading) -> np.ndarray:
+    """The array in a stream of `size` bytes, once its header has proved honest."""
+    with library_errors("NumPy", reading):
+        version = np.lib.format.read_magic(stream)
+        read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+        if dtype.hasobject:
+            raise reading.error(
+                "the array holds pickled objects, and loading those could run code",
+                "Save numbers or fixed-width text",
+            )
+        if len(shape) == 2:
+            reading.check("edges", shape[0])
+        declared, present = math.prod(shape) * max(dtype.itemsize, 1), size - stream.tell()
+        if declared > present:
+            raise reading.error(f"the header declares {declared:,} bytes but {present:,} follow", CUT_OFF)
+        stream.seek(0)
+        array = np.lib.format.read_array(stream, allow_pickle=False)
+        return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def npy_array(source: Source, reading: Reading) -> np.ndarray:
+    stream = source.seekable(reading)
+    size = stream.seek(0, os.SEEK_END)
+    stream.seek(0)
+    return _read_array(stream, size, reading)
+
+
+def read_npy(source: Source, reading: Reading) -> Edges:
+    return array_edges(npy_array(source, reading), reading)
+
+
+def read_npz(source: Source, reading: Reading) -> Edges:
+    with library_errors(".npz", reading):
+        archive = zipfile.ZipFile(source.seekable(reading))
+        arrays = {
+            member.filename.removesuffix(".npy"): _read_array(archive.open(member), member.file_size, reading)
+            for member in archive.infolist()
+        }
+    if {"format", "shape", "data"} <= arrays.keys():
+        return sparse_edges(_sparse_matrix(arrays, reading), reading)
+    if len(arrays) == 1 or "edges" in arrays:
+        if skipped := [name for name in arrays if name != "edges" and len(arrays) > 1]:
+            reading.note(f"Took the array 'edges' and skipped {listed(skipped)}.")
+        return array_edges(arrays.get("edges", next(iter(arrays.values()))), reading)
+    shapes = {array.shape for array in arrays.values()}
+    if len(shapes) == 1 and len(shapes.pop()) == 1 and (reading.columns or endpoint_columns(list(arrays))):
+        return frame_edges(pd.DataFrame(arrays), reading)
+    raise reading.error(
+        f"the file holds several arrays: {listed(arrays)}",
+        "Open it with numpy.load and pass the edges to load",
+    )
+
+
+def _sparse_matrix(arrays: dict[str, np.ndarray], reading: Reading) -> Any:
+    """What `scipy.sparse.save_npz` stored, with the full check of its indices that `load_npz` leaves out."""
+    from scipy import sparse
+
+    with library_errors("SciPy .npz", reading):
+        shape, kind = tuple(arrays["shape"].tolist()), arrays["format"].astype(str).item()
+        require_square(shape, reading)
+        if kind == "coo":
+            coordinates = tuple(arrays["coords"]) if "coords" in arrays else (arrays["row"], arrays["col"])
+            return sparse.coo_array((arrays["data"], coordinates), shape=shape)
+        if kind == "dia":
+            return sparse.dia_array((arrays["data"], arrays["offsets"]), shape=shape)
+        build = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}[kind]
+        if (np.diff(arrays["indptr"].astype(np.int64)) < 0).any():
+            raise ValueError("the index pointer decreases")
+        matrix = build((arrays["data"], arrays["indices"], arrays["indptr"]), shape=shape)
+        matrix.check_format(full_check=True)
+        return matrix

@@ -1,0 +1,71 @@
+"""Text tables: edge lists, CSV and TSV, or matrices."""
+
+from __future__ import annotations
+
+from ..building.labels import in_label_order
+from ..request import Edges, Reading
+from ..streams.archives import Source
+from ..streams.decoding import COMMENT_MARKS, blocks_from, sample_lines
+from .edge_rows import EdgeRows
+from .fields import rows_of
+from .layout import Layout, explain_no_header, find_layout
+from .matrix_table import is_matrix, read_matrix
+from .size_lines import (
+    Declared,
+    declared_by_header,
+    declared_in_comments,
+    judge_first_row,
+    may_be_size_line,
+    with_declared_vertices,
+)
+
+
+def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edges:
+    layout = find_layout(sample_lines(source, reading), reading, sheet)
+    declared = declared_in_comments(layout.comments, source.suffix, reading)
+    if is_matrix(layout, reading):
+        reading.format = reading.format or "matrix"
+        return read_matrix(source, layout, reading)
+    reading.format = reading.format or table_format(layout)
+    if not layout.rows and layout.complete:
+        reading.warn("The file has no rows, so the graph is empty.")
+        reading.compare_count(declared.edges or 0, 0)
+        return in_label_order([], [], [])
+
+    explain_no_header(layout, reading)
+    rows, size_line = read_rows(source, layout, declared, reading)
+    declared = size_line or declared_by_header(layout, rows.collector) or declared
+    if declared.edges is not None and rows.collector.rows != 2 * declared.edges:  # some list both directions
+        reading.compare_count(declared.edges, rows.collector.rows)
+    edges = with_declared_vertices(rows.collector.finish(), declared.vertices, reading)
+    labels = edges.labels
+    if rows.skipped_marks and labels.dtype == "str" and labels.str.startswith(COMMENT_MARKS).any():
+        reading.warn(
+            "Some labels start with # or %, and lines that start so were skipped as comments. If those are "
+            "edges, quote the labels, or use CSV with a header."
+        )
+    return edges
+
+
+def read_rows(source: Source, layout: Layout, declared: Declared, reading: Reading) -> tuple[EdgeRows, Declared | None]:
+    """Every row, and what the first declares if it turns out to be a size line."""
+    rows = EdgeRows(layout, reading)
+    if not may_be_size_line(layout, reading):
+        rows.read(blocks_from(layout.first_line, source, reading))
+        return rows, None
+    first = layout.rows[0]
+    rows.read(blocks_from(first.line + 1, source, reading))
+    if declared.edges != rows.collector.rows + 1 and (
+        size_line := judge_first_row(layout, rows.collector, source.suffix, reading)
+    ):
+        return rows, size_line
+    rows.add(rows_of([first]))
+    rows.collector.move_last_to_front()
+    return rows, None
+
+
+def table_format(layout: Layout) -> str:
+    delimiter = layout.dialect.delimiter
+    if delimiter == "\t":
+        return "tsv" if layout.dropped else "edgelist"
+    return "csv" if delimiter else "edgelist"
