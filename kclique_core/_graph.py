@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ._engine.adjacency import MOST_VERTICES, Adjacency
-from ._engine.cleaning import simple_adjacency
-from ._engine.pool import quiet_team
+from ._engine.graph.adjacency import MOST_VERTICES, Adjacency
+from ._engine.graph.cleaning import simple_adjacency
+from ._engine.running.pool import quiet_team
 from ._errors import LimitError
 from ._monitor import Monitor
 from ._report import Report

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 if TYPE_CHECKING:
-    from ._engine.adjacency import Adjacency
-    from ._engine.oriented import Oriented
+    from ._engine.graph.adjacency import Adjacency
+    from ._engine.graph.oriented import Oriented
 
 _LABELS_SHOWN = 12
 

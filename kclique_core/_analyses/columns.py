@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from .._engine.exact import exact_sum
+from .._engine.counting.exact import exact_sum
 
 
 def count_column(counts: np.ndarray) -> np.ndarray:

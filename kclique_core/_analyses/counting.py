@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._engine.cluster import run_searches
-from .._engine.exact import count_total, count_vertices, exact_sum
-from .._engine.pool import Team
-from .._engine.spectrum import count_sizes
-from .._engine.tasks import Plan
-from .._engine.wide_counting import count_edges
+from .._engine.counting.cluster import run_searches
+from .._engine.counting.exact import count_total, count_vertices, exact_sum
+from .._engine.counting.spectrum import count_sizes
+from .._engine.counting.wide_counting import count_edges
+from .._engine.running.pool import Team
+from .._engine.search.tasks import Plan
 from .._monitor import Progress
 from .._results import Orientation
 from .checks import whole_number

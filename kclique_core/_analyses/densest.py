@@ -16,11 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.adjacency import Adjacency
-from .._engine.branch_and_bound import greedy_clique
-from .._engine.clique_network import TooLarge, best_vertex_set
-from .._engine.orders import CoreDecomposition
-from .._engine.pool import Team
+from .._engine.graph.adjacency import Adjacency
+from .._engine.graph.orders import CoreDecomposition
+from .._engine.groups.clique_network import TooLarge, best_vertex_set
+from .._engine.listing.branch_and_bound import greedy_clique
+from .._engine.running.pool import Team
 from .._monitor import OutOfTime, Progress
 from .._results import DenseSubgraph, Orientation
 from .checks import positive_number, whole_number

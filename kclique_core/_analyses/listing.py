@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.adjacency import Adjacency
-from .._engine.branch_and_bound import find_largest_clique
-from .._engine.listing import stream_cliques, stream_maximal
-from .._engine.pool import Team
+from .._engine.graph.adjacency import Adjacency
+from .._engine.listing.branch_and_bound import find_largest_clique
+from .._engine.listing.streams import stream_cliques, stream_maximal
+from .._engine.running.pool import Team
 from .._graph import Graph
 from .._monitor import Progress
 from .._results import Orientation

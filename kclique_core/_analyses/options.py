@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.adjacency import Adjacency
-from .._engine.cpus import usable_cpus
-from .._engine.orders import ORDERS, CoreDecomposition, ranks
-from .._engine.oriented import Oriented, direct
-from .._engine.pool import Team
-from .._engine.tasks import Plan
+from .._engine.graph.adjacency import Adjacency
+from .._engine.graph.orders import ORDERS, CoreDecomposition, ranks
+from .._engine.graph.oriented import Oriented, direct
+from .._engine.running.cpus import usable_cpus
+from .._engine.running.pool import Team
+from .._engine.search.tasks import Plan
 from .._graph import Graph
 from .._io import load
 from .._monitor import Monitor, Progress

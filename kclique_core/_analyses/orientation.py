@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._engine.orders import ORDERS, ranks
-from .._engine.oriented import direct
+from .._engine.graph.orders import ORDERS, ranks
+from .._engine.graph.oriented import direct
 from .._monitor import Progress
 from .._results import Orientation
 from .checks import one_of, positive_number

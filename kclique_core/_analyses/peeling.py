@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._engine.adjacency import Adjacency
-from .._engine.batch_peeling import peel_in_batches
-from .._engine.exact import exact_sum
-from .._engine.peeling import Rounds, peel_narrow
-from .._engine.pool import Team
+from .._engine.counting.exact import exact_sum
+from .._engine.graph.adjacency import Adjacency
+from .._engine.peeling.batch_peeling import peel_in_batches
+from .._engine.peeling.rounds import Rounds, peel_narrow
+from .._engine.running.pool import Team
 from .._monitor import Progress
 from .._results import Orientation, Peeling
 from .checks import positive_number, whole_number

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.cluster import run_searches
-from .._engine.exact import count_total
-from .._engine.pool import Team
-from .._engine.tasks import Plan
+from .._engine.counting.cluster import run_searches
+from .._engine.counting.exact import count_total
+from .._engine.running.pool import Team
+from .._engine.search.tasks import Plan
 from .._monitor import Progress
 from .._results import Estimate, Orientation
 from .checks import positive_number, whole_number

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine.peeling import Rounds
+from .._engine.peeling.rounds import Rounds
 from .._graph import Graph
 from .._results import DenseSubgraph
 from .columns import to_float, to_float_above

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._engine.adjacency import MOST_VERTICES
+from .._engine.graph.adjacency import MOST_VERTICES
 from .._errors import GraphFormatError, LimitError
 from .._monitor import Monitor
 

@@ -27,7 +27,7 @@ _PACKAGE = Path(__file__).parent.parent
 @functools.cache
 def _source_stamp() -> str:
     digest = hashlib.sha256()
-    for path in sorted([*_PACKAGE.glob("_native/*.py"), *_PACKAGE.glob("_engine/*.py")]):
+    for path in sorted([*_PACKAGE.glob("_native/*.py"), *_PACKAGE.glob("_engine/**/*.py")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._engine.adjacency import Adjacency
+from ..._engine.graph.adjacency import Adjacency
 from ..._errors import GraphFormatError
 from ..._graph import Graph
 from ..._monitor import Monitor

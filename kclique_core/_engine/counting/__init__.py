@@ -1,0 +1,1 @@
+"""Counts of cliques: in total, by size, per vertex and per edge."""

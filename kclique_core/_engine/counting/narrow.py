@@ -1,0 +1,113 @@
+"""Counting in 64 bits, in total and per vertex. Peeling runs the same kernel to take cliques away."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..._native import I32, I64, U8, Struct, entry, kernel
+from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, prefetch, words_for
+from ..graph.adjacency import Adjacency
+from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
+from ..running.pool import STOP, Team
+from ..search.last_levels import Search, count_closing
+from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
+from ..search.recursion import capped_binomials, scratch_size, search_matrix
+from ..search.tasks import ALIVE, LATER, Plan, Tasks
+
+
+class Ledger(Struct):
+    """The per-vertex counts that all threads add to. Peeling subtracts, and lists the live vertices that changed."""
+
+    counts: I64 = NO_WORDS
+    shared: bool = True  # whether other threads are at work; a lone one needs no atomics
+    is_changed: U8 = NO_BYTES
+    changed: I32 = NO_IDS
+    n_changed: I64 = NO_WORDS
+
+
+class Counter(Struct):
+    """One thread's part of a count."""
+
+    hood: Neighbourhood
+    search: Search
+    ledger: Ledger
+    credit: I64
+    scratch: I64
+    cliques: int = 0
+
+    @classmethod
+    def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, ledger: Ledger) -> Counter:
+        hood = Neighbourhood.allocate(tasks, around, plan.graph, k, k)
+        search = Search(
+            control=tasks.control,
+            pivoting=plan.pivoting,
+            crediting=len(ledger.counts) > 0,
+            binomials=capped_binomials(plan.clique_bound, k),
+            columns=k,
+        )
+        credit = np.zeros(hood.capacity + 16, np.int64)
+        scratch = np.empty(scratch_size(hood.capacity), np.int64)
+        return cls(hood=hood, search=search, ledger=ledger, credit=credit, scratch=scratch)
+
+
+@kernel
+def _post_credits(counter: Counter, cliques: int) -> None:
+    hood, ledger, credit = counter.hood, counter.ledger, counter.credit
+    for index in range(hood.n_held):
+        credit[hood.held[index]] += cliques
+    counts, members, peeling, shared = ledger.counts, hood.members, hood.tasks.keep == LATER, ledger.shared
+    for index in range(hood.size + 2):
+        amount, credit[index] = credit[index], 0
+        vertex = members[index]
+        if amount == 0 or (peeling and hood.tasks.marks[vertex] != ALIVE):
+            continue
+        if shared:
+            atomic_add(counts, vertex, -amount if peeling else amount)
+            if peeling and not ledger.is_changed[vertex] and not atomic_swap(ledger.is_changed, vertex, 1):
+                ledger.changed[atomic_add(ledger.n_changed, 0, 1)] = vertex
+        else:
+            counts[vertex] += -amount if peeling else amount
+            if peeling:
+                ledger.changed[ledger.n_changed[0]] = vertex
+                ledger.n_changed[0] += 1 - ledger.is_changed[vertex]
+                ledger.is_changed[vertex] = 1
+
+
+@entry
+def run_counter(counter: Counter) -> None:
+    """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
+    hood, search = counter.hood, counter.search
+    while next_problem(hood):
+        needed, words = hood.most - hood.n_held, words_for(hood.size)
+        for index in range(hood.size if search.crediting and hood.whole else 0):
+            prefetch(counter.ledger.counts, hood.members[index])
+        # The arcs hold each edge and each triangle once, so small totals need no undirected matrix.
+        from_arcs = hood.whole and not search.crediting
+        if needed == 0:
+            cliques = 1
+        elif from_arcs and needed == 2:
+            cliques = hood.n_arcs
+        elif from_arcs and needed == 3:
+            cliques = count_closing(hood.arcs, hood.size, hood.arcs, words, counter.scratch, search.control)
+        else:
+            prepare_search(hood)
+            cliques, _ = search_matrix(
+                search, hood.rows, words, counter.credit, hood.candidates, 0, needed, counter.scratch
+            )
+        if cliques and search.crediting:
+            _post_credits(counter, cliques)
+        counter.cliques = add_capped(counter.cliques, cliques)
+        if counter.cliques == INT64_MAX:
+            search.control[STOP] = 1
+
+
+def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int | None:
+    """The number of k-cliques for k ≥ 2, or None if it needs more than 63 bits. Adds to `counts`, if given."""
+    run_counter.compile()
+    tasks, ledger = plan.tasks(team), Ledger(counts=counts)
+    counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(tasks.useful(team))]
+    team.run([partial(run_counter, counter) for counter in counters], tasks.control, tasks.fraction_done)
+    total = sum(counter.cliques for counter in counters)
+    return total if total < INT64_MAX else None

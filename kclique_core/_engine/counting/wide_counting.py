@@ -1,0 +1,142 @@
+"""Counts per vertex and per edge, from the leaves, exact at any size.
+
+In a leaf with p pivots that needs r of them, a vertex or an edge with j pivots is in C(p - j, r - j) cliques.
+Sums are kept per neighbourhood, and moved to the shared result when the walk leaves it.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..._native import I32, I64, U32, Struct, entry, inlined, kernel
+from ..._native.words import larger, smaller
+from ..graph.adjacency import Adjacency
+from ..graph.lists import NO_WORDS, read_list
+from ..running.pool import Team
+from ..search.leaves import Walker, next_leaf
+from ..search.tasks import Plan, Tasks
+from ..search.wide import Binomials, add_to, binomial, limbs_for, move_to_shared, to_integers
+
+
+class Sums(Struct):
+    """One thread's sums for the current neighbourhood. Cell `cells[i]` belongs to row `rows[i]` of `result`."""
+
+    walker: Walker
+    binomials: Binomials
+    limbs: int
+    result: U32
+    local: U32
+    cells: I64
+    rows: I64
+    n_cells: int = 0
+    matrix: int = 0
+    first_edge: I64  # the number of each vertex's first oriented edge
+
+    @classmethod
+    def allocate(
+        cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, result: U32, first_edge: I64 = NO_WORDS
+    ) -> Sums:
+        walker, limbs = Walker.allocate(plan, around, tasks, k, k), result.shape[1]
+        vertices = walker.hood.capacity + 2
+        cells = _pair_count(vertices) if len(first_edge) else vertices
+        return cls(
+            walker=walker,
+            binomials=Binomials.allocate(limbs),
+            limbs=limbs,
+            result=result,
+            local=np.zeros(cells * limbs, np.uint32),
+            cells=np.empty(cells, np.int64),
+            rows=np.empty(cells, np.int64),
+            first_edge=first_edge,
+        )
+
+
+def _pair_count(vertices: int) -> int:
+    return vertices * (vertices + 1) // 2
+
+
+@kernel
+def _flush(sums: Sums) -> None:
+    for at in range(sums.n_cells):
+        move_to_shared(sums.result[sums.rows[at] * sums.limbs :], sums.local[sums.cells[at] * sums.limbs :], sums.limbs)
+    sums.n_cells, sums.matrix = 0, sums.walker.hood.n_matrices
+
+
+@inlined
+def _bind(sums: Sums, cell: int, row: int) -> None:
+    sums.cells[sums.n_cells], sums.rows[sums.n_cells] = cell, row
+    sums.n_cells += 1
+
+
+@entry
+def sum_per_vertex(sums: Sums) -> None:
+    walker, hood, limbs = sums.walker, sums.walker.hood, sums.limbs
+    while next_leaf(walker):
+        if sums.matrix != hood.n_matrices:
+            _flush(sums)
+            for index in range(hood.size + (hood.n_held if hood.whole else 1)):
+                _bind(sums, index, hood.members[index])
+        needed = hood.most - walker.n_held
+        value, length = binomial(sums.binomials, walker.n_pivots, needed)
+        for at in range(walker.n_held):
+            add_to(sums.local[walker.held[at] * limbs :], value, length)
+        value, length = binomial(sums.binomials, walker.n_pivots - 1, needed - 1)
+        for at in range(walker.n_pivots):
+            add_to(sums.local[walker.pivots[at] * limbs :], value, length)
+    _flush(sums)
+
+
+@inlined
+def _pair(one: int, other: int) -> int:
+    return (larger(one, other) * (larger(one, other) - 1) >> 1) + smaller(one, other)
+
+
+@kernel
+def _add_to_pairs(sums: Sums, ones: I32, n_ones: int, others: I32, n_others: int, n_pivots: int) -> None:
+    """Credit the edges between two lists, or inside `ones` if `n_others` is negative, that have `n_pivots`."""
+    walker = sums.walker
+    needed = walker.hood.most - walker.n_held
+    value, length = binomial(sums.binomials, walker.n_pivots - n_pivots, needed - n_pivots)
+    for at in range(n_ones if length else 0):
+        for other_at in range(at if n_others < 0 else n_others):
+            add_to(sums.local[_pair(ones[at], others[other_at]) * sums.limbs :], value, length)
+
+
+@entry
+def _sum_per_edge(sums: Sums) -> None:
+    walker, hood = sums.walker, sums.walker.hood
+    held, pivots = walker.held, walker.pivots
+    while next_leaf(walker):
+        if sums.matrix != hood.n_matrices:
+            _flush(sums)
+            for index in range(hood.size + 1):
+                targets, count = read_list(hood.links, hood.members[index])
+                for at in range(count):
+                    if hood.slots[targets[at]]:
+                        edge = sums.first_edge[hood.members[index]] + at
+                        _bind(sums, _pair(index, hood.slots[targets[at]] - 1), edge)
+        _add_to_pairs(sums, held, walker.n_held, held, -1, 0)
+        _add_to_pairs(sums, held, walker.n_held, pivots, walker.n_pivots, 1)
+        _add_to_pairs(sums, pivots, walker.n_pivots, pivots, -1, 2)
+    _flush(sums)
+
+
+def _run(summer: entry[[Sums], None], plan: Plan, k: int, rows: int, first_edge: I64, team: Team) -> np.ndarray:
+    summer.compile()
+    tasks = plan.tasks(team)
+    result = np.zeros((rows, limbs_for(plan, k)), np.uint32)
+    parts = [Sums.allocate(plan, plan.graph.out, tasks, k, result, first_edge) for _ in range(tasks.useful(team))]
+    team.run([partial(summer, sums) for sums in parts], tasks.control, tasks.fraction_done)
+    return to_integers(result)
+
+
+def count_vertices_wide(plan: Plan, k: int, team: Team) -> np.ndarray:
+    return _run(sum_per_vertex, plan, k, plan.n, NO_WORDS, team)
+
+
+def count_edges(plan: Plan, k: int, team: Team) -> np.ndarray:
+    """The k-cliques on each edge of a plan without hubs, in the order of its lists."""
+    out = plan.graph.out
+    return _run(_sum_per_edge, plan, k, out.n_entries, np.append(0, out.degrees(team).cumsum(dtype=np.int64)), team)

@@ -1,0 +1,1 @@
+"""Neighbour lists, vertex orders and the oriented graph."""

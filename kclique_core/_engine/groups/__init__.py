@@ -1,0 +1,1 @@
+"""The dense parts of a graph, and their proofs."""

@@ -1,0 +1,1 @@
+"""Removing vertices in the order of their clique counts."""

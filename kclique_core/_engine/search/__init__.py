@@ -1,0 +1,1 @@
+"""The search for cliques in one neighbourhood, which every analysis shares."""

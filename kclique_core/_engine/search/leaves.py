@@ -1,0 +1,137 @@
+"""The leaves of the pivot tree, one at a time.
+
+A leaf is some held vertices and some pivots. It stands for every clique made of all the held vertices and any
+of the pivots, and each clique of the graph belongs to exactly one leaf. Whatever needs more than `recursion`'s
+two 64-bit sums reads the leaves from here: wide counts, the spectrum, edge counts, listing and the flow network.
+
+The walk keeps its own stack, so it can pause at any node and go on later.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._native import I32, I64, Struct, inlined, kernel
+from ..._native.words import atomic_load, bit, lowest, stride, without_lowest, words_for
+from ..graph.adjacency import Adjacency
+from ..running.pool import STOP
+from .matrix import size_of
+from .neighbourhood import Neighbourhood, next_problem, prepare_search
+from .recursion import choose_pivots
+from .tasks import Plan, Tasks
+
+_HEADER = 2  # a frame starts with its numbers of held vertices and pivots; its candidates and branches follow
+
+
+class Walker(Struct):
+    """After `next_leaf`, `held` and `pivots` hold the leaf, as indices into the neighbourhood's members.
+
+    Where only one more vertex is needed, all candidates are passed as pivots although they may not be adjacent:
+    no clique of up to `most` vertices takes two of them.
+    """
+
+    hood: Neighbourhood
+    pivoting: bool
+    held: I32
+    n_held: int = 0
+    pivots: I32
+    n_pivots: int = 0
+    frames: I64
+    depth: int = 0
+    sets: I64  # room for `choose_pivots`
+    finished: bool = False
+
+    @classmethod
+    def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, least: int, most: int) -> Walker:
+        hood = Neighbourhood.allocate(tasks, around, plan.graph, least, most)
+        words = hood.capacity // 64 + 1
+        return cls(
+            hood=hood,
+            pivoting=plan.pivoting,
+            held=np.empty(hood.capacity + 16, np.int32),
+            pivots=np.empty(hood.capacity + 16, np.int32),
+            frames=np.empty((hood.capacity + 3) * (_HEADER + 2 * words), np.int64),
+            sets=np.empty(2 * words + 8, np.int64),
+        )
+
+
+@inlined
+def _add_pivots(walker: Walker, members: I64, words: int) -> None:
+    count = walker.n_pivots
+    for word in range(words):
+        rest = members[word]
+        while rest:
+            walker.pivots[count] = 64 * word + lowest(rest)
+            rest = without_lowest(rest)
+            count += 1
+    walker.n_pivots = count
+
+
+@inlined
+def _descend(walker: Walker, words: int) -> bool:
+    """Follow the pivots down from the candidates in the first free frame. True if that ends in a leaf."""
+    hood, chosen, inside = walker.hood, walker.sets, walker.sets[words:]
+    while True:
+        frame = walker.frames[walker.depth * (_HEADER + 2 * words) :]
+        candidates, branches = frame[_HEADER:], frame[_HEADER + words :]
+        size = size_of(candidates, words)
+        missing = hood.least - walker.n_held - walker.n_pivots
+        if size < missing:
+            return False
+        if walker.n_held == hood.most:
+            return True
+        if size <= 1 or walker.n_held + 1 == hood.most:
+            _add_pivots(walker, candidates, words)
+            return True
+        frame[0], frame[1] = walker.n_held, walker.n_pivots
+        if not walker.pivoting:
+            for word in range(words):
+                branches[word] = candidates[word]
+            walker.depth += 1
+            return missing <= 0
+        if choose_pivots(hood.rows, words, candidates, missing - 1, chosen, inside):
+            for word in range(words):
+                branches[word] = candidates[word] & ~(chosen[word] | inside[word])
+            walker.depth += 1
+            candidates = branches[words + _HEADER :]
+        for word in range(words):
+            candidates[word] = inside[word]
+        _add_pivots(walker, chosen, words)
+
+
+@kernel
+def next_leaf(walker: Walker) -> bool:
+    """Move on to the next leaf. False when the walk is `finished`, or paused by the stop flag."""
+    hood = walker.hood
+    while not atomic_load(hood.tasks.control, STOP):
+        if walker.depth == 0:
+            if not next_problem(hood):
+                walker.finished = hood.root < 0 and hood.tasks.control[STOP] == 0
+                return False
+            prepare_search(hood)
+            words = words_for(hood.size)
+            walker.held[0], walker.held[1] = hood.held[0], hood.held[1]
+            walker.n_held, walker.n_pivots = hood.n_held, 0
+            for word in range(words):
+                walker.frames[_HEADER + word] = hood.candidates[word]
+        else:
+            words = words_for(hood.size)
+            frame = walker.frames[(walker.depth - 1) * (_HEADER + 2 * words) :]
+            candidates, branches = frame[_HEADER:], frame[_HEADER + words :]
+            block = 0
+            while block < words and not branches[block]:
+                block += 1
+            if block == words:
+                walker.depth -= 1
+                continue
+            vertex = 64 * block + lowest(branches[block])
+            branches[block] ^= bit(vertex)
+            candidates[block] ^= bit(vertex)
+            walker.held[frame[0]] = vertex
+            walker.n_held, walker.n_pivots = frame[0] + 1, frame[1]
+            child = branches[words + _HEADER :]
+            for word in range(words):
+                child[word] = candidates[word] & hood.rows[word * stride(words) + vertex]
+        if _descend(walker, words):
+            return True
+    return False

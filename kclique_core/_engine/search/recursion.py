@@ -1,0 +1,217 @@
+"""The recursion that counts cliques in a bit matrix, in 64 bits.
+
+``enumerate`` is the recursion of Shi, Dhulipala and Shun (2021): hold each candidate in turn, and keep its
+neighbours. ``pivot`` (Jain and Seshadhri, 2020) holds only the candidates that are not adjacent to a pivot.
+The pivot itself stays optional, so a leaf with p pivots that needs r more vertices stands for C(p, r) cliques.
+
+A search returns two sums over its leaves: the cliques, Σ C(p, r), which a vertex held above is credited with,
+and the share, Σ C(p - 1, r - 1), which a pivot above is credited with. A count that reaches INT64_MAX stays
+there, and tells the driver to start again with wide integers.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..._native import I64, inlined, kernel
+from ..._native.words import (
+    INT64_MAX,
+    add_capped,
+    atomic_load,
+    bit,
+    clear,
+    first_bits,
+    larger,
+    lowest,
+    popcount,
+    stride,
+    without_lowest,
+    words_for,
+)
+from ..running.pool import STOP
+from .last_levels import Search, finish
+from .matrix import matrix_size, repack, size_of
+
+
+@lru_cache(maxsize=4)
+def capped_binomials(most_pivots: int, columns: int) -> I64:
+    table = np.zeros((most_pivots + 2, columns), np.uint64)
+    table[1:, 0] = 1
+    for column in range(1, columns):
+        # C(p, r) is the sum of C(q, r - 1) over q < p. No term passes 2^63, so a sum is capped before it wraps.
+        sums = table[:-1, column - 1].cumsum()
+        table[1:, column] = np.where(np.maximum.accumulate(sums) >= INT64_MAX, INT64_MAX, sums)
+    return table.view(np.int64).ravel()
+
+
+def scratch_size(capacity: int) -> int:
+    """Three sets for each level, the repacked matrices, which at least halve in width, and `finish`'s copy."""
+    return 3 * (capacity + 2) * (capacity // 64 + 1) + 3 * matrix_size(capacity) + 8 * capacity + 1024
+
+
+@inlined
+def _leaf(search: Search, pivots: int, needed: int) -> tuple[int, int]:
+    at = pivots * search.columns + needed
+    return search.binomials[at + search.columns], search.binomials[at - 1]
+
+
+@inlined
+def _credit_all(credit: I64, members: int, amount: int) -> None:
+    while members:
+        credit[lowest(members)] += amount
+        members = without_lowest(members)
+
+
+@kernel
+def _search_word(
+    search: Search, rows: I64, credit: I64, candidates: int, pivots: int, needed: int, free: I64
+) -> tuple[int, int]:
+    """`search_matrix` for at most 64 vertices, where a set is one register."""
+    size = popcount(candidates)
+    if size + pivots < needed:
+        return 0, 0
+    if size <= 1:
+        cliques, share = _leaf(search, pivots + size, needed)
+        if size and search.crediting:
+            credit[lowest(candidates)] += share
+        return cliques, share
+    if needed <= 3:
+        free[0] = candidates
+        return finish(search, rows, 1, credit, free, pivots, needed, free[1:])
+    if atomic_load(search.control, STOP):
+        return 0, 0
+
+    cliques = share = 0
+    branches = candidates
+    if search.pivoting:
+        search.steps += size
+        best = universal = hopeless = 0
+        rest = candidates
+        while rest:
+            vertex = lowest(rest)
+            rest = without_lowest(rest)
+            degree = popcount(rows[vertex] & candidates)
+            best = larger(best, degree << 6 | vertex)
+            universal |= (degree == size - 1) << vertex
+            hopeless |= (degree + 1 + pivots < needed) << vertex
+        pivot = best & 63
+        if universal | hopeless:
+            # A vertex adjacent to all others is a pivot that leaves nothing to branch on.
+            chosen, inside, branches = universal, candidates & ~(universal | hopeless), 0
+        else:
+            chosen, inside = bit(pivot), candidates & rows[pivot]
+            branches = candidates & ~(inside | chosen)
+        cliques, share = _search_word(search, rows, credit, inside, pivots + popcount(chosen), needed, free)
+        if search.crediting:
+            _credit_all(credit, chosen, share)
+    while branches:
+        vertex = lowest(branches)
+        branches = without_lowest(branches)
+        candidates ^= bit(vertex)
+        below, below_share = _search_word(search, rows, credit, candidates & rows[vertex], pivots, needed - 1, free)
+        if search.crediting:
+            credit[vertex] += below
+        cliques, share = add_capped(cliques, below), add_capped(share, below_share)
+    return cliques, share
+
+
+@kernel
+def choose_pivots(rows: I64, words: int, candidates: I64, least_degree: int, chosen: I64, inside: I64) -> bool:
+    """Find the next pivots, and the candidates that go on with them.
+
+    These are all the vertices adjacent to every other, and the rest less those below `least_degree`. Where
+    that changes nothing, they are the vertex with the most neighbours and those neighbours; then the other
+    candidates need branches of their own, and the result is true.
+    """
+    size = size_of(candidates, words)
+    best = changed = 0
+    for block in range(words):
+        universal = hopeless = 0
+        rest = candidates[block]
+        while rest:
+            vertex = 64 * block + lowest(rest)
+            rest = without_lowest(rest)
+            degree = 0
+            for word in range(words):
+                degree += popcount(rows[word * stride(words) + vertex] & candidates[word])
+            best = larger(best, degree << 16 | vertex)
+            universal |= bit(vertex) if degree == size - 1 else 0
+            hopeless |= bit(vertex) if degree < least_degree else 0
+        chosen[block], inside[block] = universal, candidates[block] & ~(universal | hopeless)
+        changed |= universal | hopeless
+    if changed:
+        return False
+    pivot = best & 0xFFFF
+    chosen[pivot >> 6] = bit(pivot)
+    for word in range(words):
+        inside[word] &= rows[word * stride(words) + pivot]
+    return True
+
+
+@kernel
+def search_matrix(
+    search: Search, rows: I64, words: int, credit: I64, candidates: I64, pivots: int, needed: int, free: I64
+) -> tuple[int, int]:
+    """Count the cliques of `needed` more vertices among the candidates and the pivots: (cliques, share).
+
+    Adds each candidate's cliques to `credit`. It may overwrite `candidates`, and anything from `free` on.
+    """
+    if words <= 1:
+        return _search_word(search, rows, credit, candidates[0], pivots, needed, free)
+    size = size_of(candidates, words)
+    if size + pivots < needed or atomic_load(search.control, STOP):
+        return 0, 0
+    if size == 0:
+        return _leaf(search, pivots, needed)
+
+    narrow = words_for(size)
+    if needed > 2 and 2 * narrow <= words:
+        packed_credit, everyone, packed = free, free[size:], free[size + narrow :]
+        repack(rows, words, candidates, size, packed)
+        clear(packed_credit, size)
+        for word in range(narrow):
+            everyone[word] = first_bits(size - 64 * word)
+        beyond = packed[narrow * stride(narrow) :]
+        result = search_matrix(search, packed, narrow, packed_credit, everyone, pivots, needed, beyond)
+        index = 0
+        for word in range(words if search.crediting else 0):
+            rest = candidates[word]
+            while rest:
+                credit[64 * word + lowest(rest)] += packed_credit[index]
+                rest = without_lowest(rest)
+                index += 1
+        return result
+
+    branches, child, beyond = free, free[words:], free[2 * words :]
+    cliques = share = 0
+    branching, pivoting = True, search.pivoting and needed > 2
+    if pivoting:
+        search.steps += size * words
+        branching = choose_pivots(rows, words, candidates, needed - pivots - 1, branches, child)
+    if needed <= 3 and branching:
+        return finish(search, rows, words, credit, candidates, pivots, needed, free)
+    if pivoting:
+        n_chosen = size_of(branches, words)
+        for word in range(words):
+            beyond[word] = candidates[word] & ~(child[word] | branches[word]) if branching else 0
+        cliques, share = search_matrix(search, rows, words, credit, child, pivots + n_chosen, needed, beyond[words:])
+    for word in range(words):
+        if pivoting and search.crediting:
+            _credit_all(credit[64 * word :], branches[word], share)
+        branches[word] = beyond[word] if pivoting else candidates[word]
+
+    for block in range(words):
+        rest = branches[block]
+        while rest:
+            vertex = 64 * block + lowest(rest)
+            rest = without_lowest(rest)
+            candidates[block] ^= bit(vertex)
+            for word in range(words):
+                child[word] = candidates[word] & rows[word * stride(words) + vertex]
+            below, below_share = search_matrix(search, rows, words, credit, child, pivots, needed - 1, beyond)
+            if search.crediting:
+                credit[vertex] += below
+            cliques, share = add_capped(cliques, below), add_capped(share, below_share)
+    return cliques, share

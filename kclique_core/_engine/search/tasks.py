@@ -1,0 +1,94 @@
+"""The work of one search, which the threads share out through an atomic counter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._native import I32, I64, Struct
+from ..graph.lists import NO_IDS, NO_WORDS
+from ..graph.oriented import Oriented
+from ..running.pool import DONE, NEXT, Team, new_control
+
+_CHUNKS_PER_THREAD = 1024
+_LARGEST_CHUNK = 128
+
+EVERY, LATER, SAME = range(3)
+ALIVE = 2**31 - 1  # while peeling, the mark of a vertex that is not yet removed
+
+
+class Tasks(Struct):
+    """A task is a root, or under edge parallelism one entry of a root's list.
+
+    Attributes
+    ----------
+    roots
+        The roots if `listed`; otherwise they are 0 to `n_roots` - 1.
+    first_task
+        If `by_edge`, the number of each root's first task.
+    keep, marks
+        Which of a root's neighbours are searched: `EVERY` one; while peeling those with a `LATER` mark, the
+        place in the order of removal; while sampling those with the `SAME` mark, the colour.
+    """
+
+    control: I64
+    roots: I32 = NO_IDS
+    listed: bool = False
+    n_roots: int = 0
+    first_task: I64 = NO_WORDS
+    by_edge: bool = False
+    n_tasks: int = 0
+    chunk: int = 1
+    keep: int = EVERY
+    marks: I32 = NO_IDS
+
+    def assign(self, roots: I32 | int, degrees: I32 | None, threads: int) -> None:
+        """Start over with these roots, or this many. `degrees`, one for each root, selects edge parallelism."""
+        self.listed = not isinstance(roots, int)
+        self.roots, self.n_roots = (NO_IDS, roots) if isinstance(roots, int) else (roots, len(roots))
+        self.by_edge, self.n_tasks = degrees is not None, self.n_roots
+        if degrees is not None:
+            self.first_task = np.append(0, degrees.cumsum(dtype=np.int64))
+            self.n_tasks = int(self.first_task[-1])
+        self.chunk = min(_LARGEST_CHUNK, 1 + self.n_tasks // (threads * _CHUNKS_PER_THREAD))
+        self.control[NEXT] = self.control[DONE] = 0
+
+    def useful(self, team: Team) -> int:
+        """How many of the team's threads can get a task."""
+        return max(1, min(team.threads, self.n_tasks))
+
+    def fraction_done(self) -> float:
+        return int(self.control[DONE]) / max(self.n_tasks, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """How to search a graph. `roots` limits it to the cliques that start there, and `colors` to those of one."""
+
+    graph: Oriented
+    by_edge: bool
+    pivoting: bool
+    roots: I32 | None = None
+    colors: I32 | None = None
+
+    @property
+    def n(self) -> int:
+        return self.graph.out.n
+
+    @property
+    def clique_bound(self) -> int:
+        """No clique has more vertices."""
+        links = self.graph.links
+        return min(links.max_degree + 1, links.n, int((2 * links.n_entries) ** 0.5) + 1)
+
+    def tasks(self, team: Team) -> Tasks:
+        tasks = Tasks(control=new_control())
+        if self.colors is not None:
+            tasks.keep, tasks.marks = SAME, self.colors
+        degrees = self.graph.out.degrees(team) if self.by_edge else None
+        if self.roots is None:
+            tasks.assign(self.n, degrees, team.threads)
+        else:
+            tasks.assign(self.roots, None if degrees is None else degrees[self.roots], team.threads)
+        return tasks

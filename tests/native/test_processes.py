@@ -1,0 +1,130 @@
+"""What only a fresh process shows: imports, the kernel cache, the portable path, and peak memory."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import kclique_core as kc
+from kclique_core._native import entry, jit
+
+HERE = Path(__file__).parent
+SMALL_JOB = """
+import kclique_core as kc
+from kclique_core._engine.graph.cleaning import _clean
+assert kc.load([(1, 2), (2, 1)]).m == 1
+print("cached" if _clean._dispatcher.stats.cache_hits else "compiled")
+"""
+
+
+def start(code, cwd=None, **environment):
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | environment
+    return subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, cwd=cwd, env=environment)
+
+
+def finish(process):
+    output = process.communicate(timeout=900)[0]
+    assert process.returncode == 0, output
+    return output.strip()
+
+
+def test_a_count_imports_neither_dask_nor_the_front_end():
+    modules = finish(start("import sys, kclique_core as kc; kc.count([(1, 2)], 3); print(*sys.modules)")).split()
+    assert not {"dask", "distributed", "plotly", "ipywidgets", "IPython", "networkx"} & set(modules)
+
+
+def test_kernels_compile_without_the_reference_counting_runtime():
+    def allocate(size: int) -> int:
+        return len(np.empty(size))
+
+    assert jit(allocate)(3) == 3
+    with pytest.raises(Exception, match=r"NRT|empty"):
+        entry(allocate).compile()
+
+
+def test_the_cache_survives_races_and_damage_and_notices_an_edited_callee(tmp_path):
+    package = tmp_path / "kclique_core"
+    shutil.copytree(Path(kc.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    assert "compiled" in [finish(process) for process in [start(SMALL_JOB, tmp_path) for _ in range(2)]]
+    assert finish(start(SMALL_JOB, tmp_path)) == "cached"
+
+    for path in package.rglob("*.nb[ic]"):
+        path.write_bytes(path.read_bytes()[:100])
+    assert [finish(start(SMALL_JOB, tmp_path)) for _ in range(2)] == ["compiled", "cached"]
+
+    with (package / "_native" / "words.py").open("a") as source:
+        source.write("# edited\n")
+    assert finish(start(SMALL_JOB, tmp_path)) == "compiled"
+
+
+def test_no_folder_for_the_cache():
+    code = "from kclique_core._native import cache; cache._candidate_folders = list\n" + SMALL_JOB
+    assert finish(start(code)) == "compiled"
+
+
+def test_the_portable_path(tmp_path):
+    """Without pext and vector popcounts, as on ARM."""
+    tests = [
+        str(HERE.parent / "engine" / "counting" / "test_counting.py"),
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        "dense_neigh or multipartite_closed or top_matrix",
+    ]
+    code = f"""
+import pytest
+from kclique_core._native.words import cpu_has
+assert not cpu_has("bmi2") and not cpu_has("avx512vpopcntdq")
+raise SystemExit(pytest.main({tests!r}))
+"""
+    assert "17 passed" in finish(start(code, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path)))
+
+
+PEAK = """
+def megabytes(name):
+    return next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith(name)) / 1024
+"""
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+
+
+@needs_proc
+def test_a_hub_with_250_000_neighbours():
+    code = """
+import numpy as np, kclique_core as kc
+rim = np.arange(1, 250_001)
+for hub in (0, 125_000):  # first in the order, and in the middle of it
+    spokes = np.where(rim <= hub, rim - 1, rim)
+    graph = kc.load(np.concatenate([np.c_[np.full_like(rim, hub), spokes], np.c_[spokes, np.roll(spokes, 1)]]))
+    for parallelism in ("node", "edge"):
+        assert kc.count(graph, 3, orientation="original", parallelism=parallelism) == 250_000
+        assert kc.count(graph, 4, orientation="original", parallelism=parallelism) == 0
+        assert set(kc.peel(graph, 3, orientation="original", parallelism=parallelism).cores) == {2}
+
+# A hub in one triangle is peeled while all its neighbours, in K4s of their own, are alive.
+fours = rim.reshape(-1, 4)
+inner = [fours[:, [a, b]] for a in range(4) for b in range(a)]
+many = np.concatenate([edges + shift for edges in inner for shift in range(0, 1_000_000, 250_000)])
+graph = kc.load(np.concatenate([many, np.c_[rim * 0, rim * 4 - 3], [[0, 2]]]))
+assert kc.peel(graph, 3, orientation="original").rounds["peeled"].tolist() == [1, 1_000_000]
+print(megabytes("VmHWM"))
+"""
+    assert float(finish(start(PEAK + code))) < 2000
+
+
+@needs_proc
+def test_listing_takes_flat_memory(shared):
+    code = f"""
+import kclique_core as kc
+graph = kc.load({str(shared / "graphs" / "soc-Epinions1.txt.gz")!r})
+next(kc.clique_batches(graph, 5))
+open("/proc/self/clear_refs", "w").write("5")
+before = megabytes("VmRSS")
+assert sum(len(batch) for batch in kc.clique_batches(graph, 5, threads=2)) == 17_417_432
+print(megabytes("VmHWM") - before)
+"""
+    assert float(finish(start(PEAK + code))) < 200
