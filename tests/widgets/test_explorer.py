@@ -10,7 +10,7 @@ import pytest
 
 import kclique_core as kc
 from kclique_widgets._panels.experiments import EXPERIMENTS
-from kclique_widgets._panels.sources import looks_like_a_graph
+from kclique_widgets._panels.opening.sources import looks_like_a_graph
 
 TABS = ["Distribution", "Peeling", "Densest", "Spectrum", "Experiments", "Step through", "Export"]
 

@@ -2,6 +2,6 @@
 
 from . import experiments, figures
 from ._explorer import Explorer
-from ._report import write_report
+from ._exports.report import write_report
 
 __all__ = ["Explorer", "experiments", "figures", "write_report"]

@@ -10,22 +10,22 @@ import traitlets
 
 import kclique_core as kc
 
+from ._exports.script import script
+from ._model.settings import Settings, Source
+from ._model.state import State
 from ._panels.base import Panel
 from ._panels.controls import Controls
 from ._panels.densest import Densest
 from ._panels.distribution import Distribution
 from ._panels.experiments import Experiments
 from ._panels.export import Export
-from ._panels.loading import Loading
+from ._panels.opening.heading import Loading
 from ._panels.peeling import Peeling
 from ._panels.selection import Selection, SelectionBar
 from ._panels.spectrum import Spectrum
 from ._panels.steps import Steps
 from ._parts.boxes import box
 from ._parts.chart import Page
-from ._script import script
-from ._settings import Settings, Source
-from ._state import State
 
 _TABS: dict[str, type[Panel]] = {
     "Distribution": Distribution,

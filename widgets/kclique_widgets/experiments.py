@@ -23,9 +23,9 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ._settings import available_threads
+from ._model.settings import available_threads
+from ._model.walkthrough import Step, counting_steps
 from ._text import ORIENTATION_NAMES
-from ._walkthrough import Step, counting_steps
 
 __all__ = [
     "Step",

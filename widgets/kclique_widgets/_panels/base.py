@@ -11,12 +11,12 @@ import plotly.graph_objects as go
 
 import kclique_core as kc
 
-from .._markup import paragraph
+from .._model.runs import Run
+from .._model.state import State
 from .._parts.boxes import box, show, text
 from .._parts.chart import Chart
+from .._parts.markup import paragraph
 from .._parts.table import Table
-from .._runs import Run
-from .._state import State
 from ..figures._style import blank
 
 

@@ -9,12 +9,12 @@ import ipywidgets as widgets
 
 import kclique_core as kc
 
-from .._jobs import Job
-from .._markup import paragraph, tiles
+from .._model.jobs import Job
+from .._model.runs import Run, headlines
+from .._model.settings import Settings, available_threads
+from .._model.state import LOAD, RUN, State
 from .._parts.boxes import Field, box, button, show, text
-from .._runs import Run, headlines
-from .._settings import Settings, available_threads
-from .._state import LOAD, RUN, State
+from .._parts.markup import paragraph, tiles
 from .._text import ORIENTATION_NAMES, amount, rounded
 from .base import Panel
 

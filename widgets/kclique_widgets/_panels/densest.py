@@ -9,11 +9,11 @@ import pandas as pd
 
 import kclique_core as kc
 
-from .. import _markup
+from .._model.runs import Run, comparison, vertex_table
+from .._model.state import State
+from .._parts import markup
 from .._parts.boxes import Field, box, button, card, text
 from .._parts.chart import Chart
-from .._runs import Run, comparison, vertex_table
-from .._state import State
 from .._text import positions_of, rounded
 from ..figures._networks import members_of, members_on
 from .base import PeelingPanel, VertexTable
@@ -70,7 +70,7 @@ class Densest(PeelingPanel):
         name = "The proven optimum" if best is None or best.optimal else "The best found in time"
         answers = {"Peeling's answer": peeled} | ({} if best is None else {name: best})
         conclusion = "" if best is None else verdict(peeled, best)
-        self.summary.value = _markup.table(comparison(answers)) + _markup.paragraph(conclusion, "kc-banner")
+        self.summary.value = markup.table(comparison(answers)) + markup.paragraph(conclusion, "kc-banner")
         self._show_group(self.peeled, "Peeling's answer", "peeled group", peeled, best)
         if best is None:
             self.show_placeholder(self.best, name, OPTIMUM)

@@ -7,10 +7,11 @@ import pandas as pd
 
 import kclique_core as kc
 
-from .. import _search, figures
+from .. import figures
+from .._model import search as _search
+from .._model.runs import Run, vertex_table
+from .._model.state import State
 from .._parts.boxes import box, card
-from .._runs import Run, vertex_table
-from .._state import State
 from ..figures._groups import group
 from .base import PeelingPanel, VertexTable
 

@@ -12,14 +12,15 @@ import plotly.graph_objects as go
 
 import kclique_core as kc
 
-from .. import _runs, experiments, figures
-from .._export import to_csv
-from .._markup import heading
+from .. import experiments, figures
+from .._exports.tables import to_csv
+from .._model import runs
+from .._model.settings import Settings
+from .._model.state import State
 from .._parts.boxes import box, button, show, text
 from .._parts.chart import Chart
+from .._parts.markup import heading
 from .._parts.transfer import Download
-from .._settings import Settings
-from .._state import State
 from ..figures._style import blank
 from .base import Panel
 
@@ -74,7 +75,7 @@ def _measure(experiment: _Experiment, graph: kc.Graph, settings: Settings, **wat
     if experiment.varies == "orientation":
         options["epsilon"] = settings.orientation_epsilon
     else:
-        options["orientation"] = _runs.orientation(graph, settings, watch["cancel"])
+        options["orientation"] = runs.orientation(graph, settings, watch["cancel"])
     return experiment.measure(graph, settings.k, **options, **watch)
 
 

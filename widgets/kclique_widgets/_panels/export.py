@@ -11,15 +11,15 @@ import pandas as pd
 
 import kclique_core as kc
 
-from .. import _report
-from .._export import to_csv, to_graphml
-from .._markup import heading
+from .._exports import report as _report
+from .._exports.script import script
+from .._exports.tables import to_csv, to_graphml
+from .._model.runs import Run, vertex_table
+from .._model.settings import Source
+from .._model.state import EXPORT, State
 from .._parts.boxes import box, card, text
+from .._parts.markup import heading
 from .._parts.transfer import Download
-from .._runs import Run, vertex_table
-from .._script import script
-from .._settings import Source
-from .._state import EXPORT, State
 from .._text import for_html
 from .base import Panel
 from .densest import OPTIMUM, members_table

@@ -7,9 +7,9 @@ import numpy as np
 import kclique_core as kc
 
 from .. import figures
+from .._model.runs import Run
+from .._model.state import State
 from .._parts.boxes import box
-from .._runs import Run
-from .._state import State
 from ..figures._groups import group
 from ..figures._networks import last_peeled, round_on
 from ..figures._rounds import size_bins

@@ -12,12 +12,13 @@ import plotly.graph_objects as go
 
 import kclique_core as kc
 
-from .. import _search, figures
-from .._markup import heading, paragraph
+from .. import figures
+from .._model import search as _search
+from .._model.runs import Run, vertex_table
+from .._model.state import State
 from .._parts.boxes import box, button, card, show, text
+from .._parts.markup import heading, paragraph
 from .._parts.table import Table
-from .._runs import Run, vertex_table
-from .._state import State
 from .._text import amount, n_vertices, positions_of, shortened
 from ..figures._style import blank
 from .base import Panel, VertexTable

@@ -9,11 +9,12 @@ import pandas as pd
 
 import kclique_core as kc
 
-from .. import _runs, figures
+from .. import figures
+from .._model import runs
+from .._model.state import State
 from .._parts.boxes import Field, box, button, card
 from .._parts.chart import Chart
 from .._parts.table import Table
-from .._state import State
 from .base import Panel
 
 SPECTRUM = "spectrum"
@@ -49,7 +50,7 @@ class Spectrum(Panel):
         def count(**watch: Any) -> pd.Series:
             assert graph is not None
             options = {
-                "orientation": _runs.orientation(graph, settings, watch["cancel"]),
+                "orientation": runs.orientation(graph, settings, watch["cancel"]),
                 "client": state.client,
             }
             return kc.spectrum(graph, max_k, **settings.shared("threads"), **options, **watch)

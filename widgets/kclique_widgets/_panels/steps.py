@@ -9,11 +9,11 @@ import ipywidgets as widgets
 import kclique_core as kc
 
 from .. import figures
+from .._model.state import State
+from .._model.walkthrough import Step, counting_steps
 from .._parts.boxes import Field, box
 from .._parts.chart import Chart
-from .._state import State
 from .._text import ORIENTATION_NAMES
-from .._walkthrough import Step, counting_steps
 from ..figures._drawing import descending
 from ..figures._style import blank
 from .base import Panel

@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from .._markup import heading, paragraph
+from .markup import heading, paragraph
 
 
 def box(style: str, *children: widgets.Widget) -> widgets.Box:

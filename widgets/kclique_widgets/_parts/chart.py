@@ -15,7 +15,7 @@ import plotly.graph_objects as go
 import traitlets
 from plotly.offline import get_plotlyjs
 
-from .._markup import plot_script, static
+from .markup import plot_script, static
 
 Pick = Callable[[list[int], bool], object]
 

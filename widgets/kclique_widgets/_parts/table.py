@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from .._markup import cells, column_names, static
+from .markup import cells, column_names, static
 
 
 class Table(anywidget.AnyWidget):

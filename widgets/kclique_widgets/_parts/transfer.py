@@ -13,7 +13,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from .._markup import static
+from .markup import static
 
 UPLOAD_FOLDER = "kclique-uploads"
 

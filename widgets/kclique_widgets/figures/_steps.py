@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
+from .._model.walkthrough import Step
 from .._text import amount, for_plotly, positions_of, shortened
-from .._walkthrough import Step
 from ._drawing import draw
 from ._networks import canvas, lines
 from ._style import BLUE, GREEN, GREY, ORANGE, Trace, blank, points

@@ -15,11 +15,12 @@ from plotly.offline import get_plotlyjs
 
 import kclique_core as kc
 
-from . import _markup, figures
-from ._runs import Run, comparison, headlines, vertex_table
-from ._settings import Settings, Source
-from ._text import amount, for_html, n_vertices, positions_of
-from .figures._drawing import descending
+from .. import figures
+from .._model.runs import Run, comparison, headlines, vertex_table
+from .._model.settings import Settings, Source
+from .._parts import markup
+from .._text import amount, for_html, n_vertices, positions_of
+from ..figures._drawing import descending
 
 _TOP_VERTICES = 25
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -95,17 +96,17 @@ def render(name: str, run: Run[kc.Peeling], best: kc.DenseSubgraph, spectrum: pd
     title = for_html(f"{peeling.k}-cliques of {name}")
     body = [
         f"<h1>{title}</h1>",
-        _markup.paragraph(f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}. {graph.report}"),
-        _markup.tiles(headlines(peeling)),
+        markup.paragraph(f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}. {graph.report}"),
+        markup.tiles(headlines(peeling)),
         f'<h2>Distribution</h2><div class="kc-grid">{"".join(slots[:2])}</div>',
         f'<h2>Peeling</h2><div class="kc-grid">{"".join(slots[2:6])}</div>',
         "<h2>Top vertices</h2>",
-        _markup.table(vertices.iloc[descending(vertices["cliques"])[:_TOP_VERTICES]]),
+        markup.table(vertices.iloc[descending(vertices["cliques"])[:_TOP_VERTICES]]),
         "<h2>Densest subgraph</h2>",
-        _markup.table(comparison({"Peeling": peeling.densest, found: best})),
+        markup.table(comparison({"Peeling": peeling.densest, found: best})),
         slots[6],
         f"<h2>Its {amount(len(members), 'member')}</h2>",
-        _markup.table(members.iloc[descending(members["cliques"])]),
+        markup.table(members.iloc[descending(members["cliques"])]),
         *(f"<h2>Spectrum</h2>{slot}" for slot in slots[7:]),
     ]
     data = json.dumps([plot.to_json() for plot in plots]).replace("<", "\\u003c")
@@ -113,9 +114,9 @@ def render(name: str, run: Run[kc.Peeling], best: kc.DenseSubgraph, spectrum: pd
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{title}</title><style>{_markup.static('shared.css')}{_markup.static('report.css')}</style></head>\n"
+        f"<title>{title}</title><style>{markup.static('shared.css')}{markup.static('report.css')}</style></head>\n"
         f'<body class="kc-root">{"".join(body)}\n<script>{get_plotlyjs()}</script>\n'
-        f"<script>{_markup.plot_script()}\nconst PLOTS = {data};\n"
+        f"<script>{markup.plot_script()}\nconst PLOTS = {data};\n"
         'for (const el of document.querySelectorAll("[data-plot]"))\n'
         "  mountPlot(el, Plotly).show(PLOTS[el.dataset.plot]);"
         "</script></body></html>\n"

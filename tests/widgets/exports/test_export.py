@@ -11,7 +11,7 @@ import pytest
 
 import kclique_core as kc
 from kclique_widgets import write_report
-from kclique_widgets._export import to_csv
+from kclique_widgets._exports.tables import to_csv
 
 
 def rerun(explorer):

@@ -11,9 +11,9 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ._caching import per_object
-from ._settings import Settings
-from ._text import exact, n_vertices, rounded
+from .._text import exact, n_vertices, rounded
+from .caching import per_object
+from .settings import Settings
 
 Result = TypeVar("Result", kc.Peeling, kc.Estimate)
 

@@ -14,11 +14,11 @@ import numpy as np
 
 import kclique_core as kc
 
-from . import _runs
-from ._jobs import Job, Jobs
-from ._runs import Run
-from ._settings import Settings, Source
-from ._text import positions_of
+from .._text import positions_of
+from . import runs
+from .jobs import Job, Jobs
+from .runs import Run
+from .settings import Settings, Source
 
 LOAD, RUN = "load", "run"
 EXPORT = "export"  # a job whose name starts so outlives a new run
@@ -103,7 +103,7 @@ class State:
             elif self.graph is not None:
                 self._stop_all()
                 action = "Sampling" if self.settings.mode == "sampled" else "Counting and peeling"
-                work = functools.partial(_runs.run, self.graph, self.settings, self.client)
+                work = functools.partial(runs.run, self.graph, self.settings, self.client)
                 self._main = self.jobs.start(RUN, f"{action} {self.settings.k}-cliques", work, self._ran)
                 self.changed()
             elif self.attempted is not None:

@@ -12,14 +12,14 @@ from IPython.core.getipython import get_ipython
 
 import kclique_core as kc
 
-from .._markup import paragraph
-from .._parts.boxes import box, button, text
-from .._parts.table import Table
-from .._parts.transfer import UPLOAD_FOLDER, Upload
-from .._settings import START_VARIABLE, Source
-from .._state import State
-from .._text import shortened
-from .base import Panel
+from ..._model.settings import START_VARIABLE, Source
+from ..._model.state import State
+from ..._parts.boxes import box, button, text
+from ..._parts.markup import paragraph
+from ..._parts.table import Table
+from ..._parts.transfer import UPLOAD_FOLDER, Upload
+from ..._text import shortened
+from ..base import Panel
 
 _GRAPH_PACKAGES = ("networkx", "igraph", "scipy")
 

@@ -6,12 +6,12 @@ import ipywidgets as widgets
 
 import kclique_core as kc
 
-from .._markup import paragraph
-from .._parts.boxes import box, button, show, text
-from .._settings import Source
-from .._state import LOAD, State
-from .._text import amount, for_html, n_vertices
-from .base import Panel
+from ..._model.settings import Source
+from ..._model.state import LOAD, State
+from ..._parts.boxes import box, button, show, text
+from ..._parts.markup import paragraph
+from ..._text import amount, for_html, n_vertices
+from ..base import Panel
 from .reading import Reading
 from .sources import Browser, Samples, Uploads, Variables
 

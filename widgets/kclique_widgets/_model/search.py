@@ -7,7 +7,7 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ._caching import per_object
+from .caching import per_object
 
 
 @per_object

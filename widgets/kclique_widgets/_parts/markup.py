@@ -9,14 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from ._text import exact, for_html
-from .figures import template
+from .._text import exact, for_html
+from ..figures import template
 
 _LONG_NUMBER = 15  # characters; a tile with more gets smaller type
 
 
 def static(name: str) -> str:
-    return (resources.files(__package__) / "_static" / name).read_text(encoding="utf-8")
+    return (resources.files("kclique_widgets") / "_static" / name).read_text(encoding="utf-8")
 
 
 def plot_script() -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import kclique_core as kc
 
-from ._text import amount
+from .._text import amount
 
 MAX_VERTICES = 40
 MAX_STEPS = 5000

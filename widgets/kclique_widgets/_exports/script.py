@@ -14,8 +14,8 @@ from scipy import sparse
 
 import kclique_core as kc
 
-from ._runs import Run
-from ._settings import Settings, Source
+from .._model.runs import Run
+from .._model.settings import Settings, Source
 
 MAX_LISTED = 2000  # with more vertices and edges than this, an in-memory graph is packed
 

@@ -3,8 +3,8 @@ import threading
 import pytest
 
 import kclique_core as kc
-from kclique_widgets._settings import Settings, Source
-from kclique_widgets._state import State
+from kclique_widgets._model.settings import Settings, Source
+from kclique_widgets._model.state import State
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from scipy import sparse
 
 import kclique_core as kc
 
-from ._text import positions_of
+from .._text import positions_of
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")

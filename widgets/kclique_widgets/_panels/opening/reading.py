@@ -10,12 +10,12 @@ import pandas as pd
 
 import kclique_core as kc
 
-from .. import _markup
-from .._parts.boxes import Field, box, button, show, text
-from .._settings import Source
-from .._state import State
-from .._text import for_html, shortened
-from .base import Panel
+from ..._model.settings import Source
+from ..._model.state import State
+from ..._parts import markup
+from ..._parts.boxes import Field, box, button, show, text
+from ..._text import for_html, shortened
+from ..base import Panel
 
 _JOB = "preview"
 _GUESS, _NONE = "guess", -1  # a dropdown whose value is None shows nothing
@@ -65,7 +65,7 @@ class Reading(Panel):
         )
         self.apply = button("Read again", self._apply, button_style="primary")
         self._form = box("kc-stack", self.rows, fields, self.problem, box("kc-row", self.apply))
-        self._no_file = text(_markup.paragraph("Open or upload a file to preview it and correct how it is read."))
+        self._no_file = text(markup.paragraph("Open or upload a file to preview it and correct how it is read."))
         self.widget = box("kc-stack", self._no_file, self._form)
 
     def _layout_options(self) -> dict[str, Any]:
@@ -96,7 +96,7 @@ class Reading(Panel):
             self.state.load(Source.of(self._source.value, **self._layout_options(), **options))
 
     def _complain(self, message: str) -> None:
-        self.problem.value = _markup.paragraph(message, "kc-banner kc-error")
+        self.problem.value = markup.paragraph(message, "kc-banner kc-error")
         show(self.problem, bool(message))
 
     def refresh(self) -> None:
@@ -153,5 +153,5 @@ class Reading(Panel):
             roles = {control.value: f" → {role}" for role, control in zip(_ROLES, self.columns, strict=True)}
             names = [name + roles.get(place, "") for place, name in enumerate(_column_names(preview.table))]
             cells = preview.table.map(lambda cell: shortened(cell, 40)).to_numpy().tolist()
-            rows = f'<div class="kc-preview">{_markup.grid(names, cells)}</div>'
-        self.rows.value = _markup.paragraph(caption) + rows if rows else ""
+            rows = f'<div class="kc-preview">{markup.grid(names, cells)}</div>'
+        self.rows.value = markup.paragraph(caption) + rows if rows else ""

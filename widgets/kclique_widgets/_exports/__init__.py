@@ -1,0 +1,1 @@
+"""What leaves the explorer: the report, tables and a script."""

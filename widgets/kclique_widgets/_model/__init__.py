@@ -1,0 +1,1 @@
+"""What the explorer knows and does, with no widget."""

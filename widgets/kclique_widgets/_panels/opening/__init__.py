@@ -1,0 +1,1 @@
+"""The panels that choose a graph and correct how it is read."""
