@@ -20,6 +20,7 @@ from ..._native import I32, I64, Struct, entry
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_IDS, NO_WORDS
 from ..listing.streams import stream_leaves
+from ..running.memory import free_memory
 from ..running.pool import Team
 from ..search.tasks import Plan
 from .max_flow import Network, largest_source_side
@@ -78,12 +79,6 @@ def _add_leaves(builder: _Builder, records: I32, length: int) -> None:
                 builder.node_kinds[node], builder.multiples[node] = kind, n_pivots - t if n_pivots else 1
 
 
-def _memory_budget() -> int:
-    import psutil
-
-    return psutil.virtual_memory().available // 2
-
-
 def best_vertex_set(graph: Adjacency, plan: Plan, k: int, n_cliques: int, density: Fraction, team: Team) -> np.ndarray:
     """The largest set S that maximises cliques(S) - density · |S|, in a graph of `n_cliques`."""
     n, rows = graph.n, plan.graph.links.max_degree + 1
@@ -96,7 +91,7 @@ def best_vertex_set(graph: Adjacency, plan: Plan, k: int, n_cliques: int, densit
         cursors=np.zeros(n, np.int64),
         is_used=np.zeros(_UNIT + 1 + k * rows, np.int32),
     )
-    budget, batches = _memory_budget(), []
+    budget, batches = free_memory() // 2, []
     for batch in stream_leaves(graph, plan, k, team.part(0, 0.3)):
         batches.append(batch.copy())
         _add_leaves(builder, batch, len(batch))

@@ -103,7 +103,7 @@ def test_a_time_limit_ends_a_hopeless_search():
 def test_a_network_too_large_for_memory_ends_like_a_time_limit(monkeypatch):
     graph = kc.load(nx.gnp_random_graph(80, 0.4, seed=1))
     with monkeypatch.context() as patch:
-        patch.setattr(clique_network, "_memory_budget", lambda: 1000)
+        patch.setattr(clique_network, "free_memory", lambda: 1000)
         result = kc.densest(graph, 4)
     check_valid(graph, 4, result)
     assert result.density >= kc.peel(graph, 4).densest.density
