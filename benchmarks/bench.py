@@ -94,7 +94,7 @@ class Bench:
 
 
 class Suite(NamedTuple):
-    """`measure` makes a cell's record; `row` and `summary` turn records into a table and its verdict."""
+    """`measure` makes a cell's record; `row` and `summary` turn records into a table and the text below it."""
 
     title: str
     about: str

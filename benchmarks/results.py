@@ -20,7 +20,7 @@ from .race import Entry
 from .suites import SUITES
 from .tables import ABSENT, lead, markdown
 
-_PLOTTED = {"count": 3, "peel": 2, "densest": 10}  # with the lead aimed at in each cell
+_PLOTTED = ("count", "peel", "densest")
 
 
 def describe_setup(bench: Bench) -> dict[str, Any]:
@@ -124,7 +124,7 @@ def _plot(folder: Path) -> bool:
         _plot_leads(axes, suite, found)
     leads = [lead(record.entries).value for found in compared.values() for record in found]
     panels[-1].set_xlim(min(1, min(leads) / 2), 3 * max(10, *leads))
-    panels[-1].set_xlabel("the fastest peer's time over ours (dashed: the target)")
+    panels[-1].set_xlabel("the fastest peer's time over ours")
     figure.savefig(folder / "speedup.png", dpi=120)
     return True
 
@@ -132,10 +132,8 @@ def _plot(folder: Path) -> bool:
 def _plot_leads(axes: Any, suite: str, found: Sequence[Record]) -> None:
     leads = [lead(record.entries) for record in found]
     names = [f"{record.cell.graph}, k = {record.cell.k}" for record in found]
-    colours = ["tab:blue" if each.value >= _PLOTTED[suite] else "tab:orange" for each in leads]
-    bars = axes.barh(names, [each.value - 1 for each in leads], left=1, color=colours)
+    bars = axes.barh(names, [each.value - 1 for each in leads], left=1, color="tab:blue")
     axes.bar_label(bars, [str(each) for each in leads], padding=3, fontsize=9)
-    axes.axvline(_PLOTTED[suite], color="grey", linestyle="--", linewidth=1, zorder=0)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:g}×")
     axes.set_ylim(len(found) - 0.4, -0.6)

@@ -1,4 +1,4 @@
-"""Times, ratios and verdicts as Markdown."""
+"""Times, sizes and ratios as Markdown."""
 
 from __future__ import annotations
 
@@ -23,15 +23,6 @@ class Ratio(NamedTuple):
             return ABSENT
         decimals = 2 if self.value < 3 else 1 if self.value < 30 else 0
         return f"{'over ' * self.is_bound}{self.value:,.{decimals}f}×"
-
-    def at_least(self, target: float) -> str:
-        return self._judged("met" if self.value >= target else "undecided" if self.is_bound else "**missed**")
-
-    def at_most(self, target: float) -> str:
-        return self._judged("**missed**" if self.value > target else "undecided" if self.is_bound else "met")
-
-    def _judged(self, verdict: str) -> str:
-        return ABSENT if math.isnan(self.value) else f"{self} ({verdict})"
 
 
 def ratio(above: Entry | None, below: Entry | None) -> Ratio:

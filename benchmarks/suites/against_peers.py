@@ -47,7 +47,7 @@ def _enumerate(bench: Bench, cell: Cell) -> Record:
     return Record(cell, race(entrants, bench.rules))
 
 
-def _lead_row(target: float, record: Record) -> dict[str, str]:
+def _lead_row(record: Record) -> dict[str, str]:
     entries = record.entries
     fastest = fastest_rival(entries)
     peers = (*programs.PROGRAMS, *libraries.LIBRARIES)
@@ -55,13 +55,13 @@ def _lead_row(target: float, record: Record) -> dict[str, str]:
         "kclique": seconds(entries["kclique"]),
         **{peer: seconds(best_of(entries, peer)) for peer in peers},
         "fastest peer": fastest[0] if fastest and fastest[1].finished else ABSENT,
-        f"lead (target {target}×)": lead(entries).at_least(target),
+        "lead": str(lead(entries)),
     }
 
 
-def _mean_lead(target: float, records: Sequence[Record]) -> str:
+def _mean_lead(records: Sequence[Record]) -> str:
     mean = geometric_mean(lead(record.entries) for record in records)
-    return f"Geometric mean of the lead over {len(records)} cells (target {target}×): {mean.at_least(target)}."
+    return f"Geometric mean of the lead over {len(records)} cells: {mean}."
 
 
 def _estimate(bench: Bench, cell: Cell) -> Record:
@@ -111,7 +111,7 @@ def _listing_row(record: Record) -> dict[str, str]:
         "kclique": seconds(entries["kclique"]),
         "peak memory, graph included": megabytes(entries["memory"].peak_bytes),
         "igraph": seconds(entries.get("igraph")),
-        "lead (target 10×)": ratio(entries.get("igraph"), entries["kclique"]).at_least(10),
+        "lead": str(ratio(entries.get("igraph"), entries["kclique"])),
     }
 
 
@@ -121,8 +121,8 @@ SUITES = {
         "BitCol's time leaves out its orienting, and the Python libraries' leaves out building their graph.",
         COUNTING_CELLS,
         _count,
-        functools.partial(_lead_row, 3),
-        functools.partial(_mean_lead, 12),
+        _lead_row,
+        _mean_lead,
     ),
     "peel": Suite(
         "Peeling, with the initial count",
@@ -136,22 +136,22 @@ SUITES = {
             biogrid_all=(4,),
         ),
         _peel,
-        functools.partial(_lead_row, 2),
-        functools.partial(_mean_lead, 6),
+        _lead_row,
+        _mean_lead,
     ),
     "densest": Suite(
         "The exact densest subgraph",
         "kClist++'s time includes reading the file.",
         cells(soc_Epinions1=(4,), loc_gowalla=(3,), ego_facebook=(3,)),
         _densest,
-        functools.partial(_lead_row, 10),
+        _lead_row,
     ),
     "enumerate": Suite(
         "The paper's recursion",
         '`method="enumerate"` against the authors\' code.',
         cells(com_dblp=(4, 5), loc_gowalla=(4, 6), soc_Epinions1=(4, 6), ego_facebook=(4, 5), biogrid_all=(4,)),
         _enumerate,
-        functools.partial(_lead_row, 2),
+        _lead_row,
     ),
     "estimate": Suite(
         "Sampling",

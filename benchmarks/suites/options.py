@@ -26,13 +26,12 @@ _LONG_COUNT_SECONDS = 0.5
 _LARGEST_K_TRIED = 12
 
 
-def _against(first: str, second: str, target: float) -> Callable[[Record], dict[str, str]]:
-    """The row of a suite in which `second` may take `target` times as long as `first`."""
+def _against(first: str, second: str) -> Callable[[Record], dict[str, str]]:
+    """The row of a suite that times `second` against `first`."""
 
     def row(record: Record) -> dict[str, str]:
         base, other = record.entries[first], record.entries[second]
-        verdict = ratio(other, base).at_most(target)
-        return {first: seconds(base), second: seconds(other), f"ratio (target {target}×)": verdict}
+        return {first: seconds(base), second: seconds(other), "ratio": str(ratio(other, base))}
 
     return row
 
@@ -70,7 +69,7 @@ def _auto_row(record: Record) -> dict[str, str]:
         "auto": seconds(record.entries["auto"]),
         "best fixed choice": name,
         "its time": seconds(best),
-        "ratio (target 1.2×)": ratio(record.entries["auto"], best).at_most(1.2),
+        "ratio": str(ratio(record.entries["auto"], best)),
     }
 
 
@@ -89,10 +88,9 @@ def _threads(bench: Bench, cell: Cell) -> Record:
 
 def _threads_row(record: Record) -> dict[str, str]:
     one, two = record.entries["1"], record.entries["2"]
-    speedup = ratio(one, two)
-    verdict = speedup.at_least(1.8) if one.time > _LONG_COUNT_SECONDS else f"{speedup} (too short to judge)"
+    caveat = "" if one.time > _LONG_COUNT_SECONDS else " (too short to be reliable)"
     times = {"one thread": seconds(one), "two threads": seconds(two)}
-    return {"k": str(record.facts["k"]), **times, "speed-up (target 1.8×)": verdict}
+    return {"k": str(record.facts["k"]), **times, "speed-up": f"{ratio(one, two)}{caveat}"}
 
 
 def _approximate(bench: Bench, cell: Cell) -> Record:
@@ -126,14 +124,14 @@ SUITES = {
         "`peel` against itself at k = 4.",
         cells(com_dblp=(9,)),
         _large_k,
-        _against("k = 4", "this k", 3),
+        _against("k = 4", "this k"),
     ),
     "per-vertex": Suite(
         "Per-vertex counts",
         "`count_per_vertex` against `count`.",
         COUNTING_CELLS,
         _per_vertex,
-        _against("global", "per vertex", 2.5),
+        _against("global", "per vertex"),
     ),
     "auto": Suite(
         "`auto` in counting",

@@ -39,7 +39,7 @@ def _loading_row(record: Record) -> dict[str, str]:
         "k": ABSENT,
         "`kc.load`": seconds(load),
         "`pandas.read_csv`": seconds(read_csv),
-        "ratio (target 2×)": ratio(load, read_csv).at_most(2),
+        "ratio": str(ratio(load, read_csv)),
     }
 
 
@@ -70,9 +70,9 @@ def _start_row(record: Record) -> dict[str, str]:
     return {
         "`import numba, pandas`": seconds(bare),
         "warm": seconds(warm),
-        "ratio (target 2.5×)": ratio(warm, bare).at_most(2.5),
+        "warm against the import": str(ratio(warm, bare)),
         "cold": seconds(cold),
-        "ratio (target 20×)": ratio(cold, bare).at_most(20),
+        "cold against the import": str(ratio(cold, bare)),
     }
 
 
@@ -103,12 +103,12 @@ def _native_row(record: Record) -> dict[str, str]:
     return {
         "parse": seconds(entries["parse"]),
         "reopen": seconds(entries["reopen"]),
-        "ratio (target 20×)": ratio(entries["parse"], entries["reopen"]).at_least(20),
+        "speed-up": str(ratio(entries["parse"], entries["reopen"])),
         "reopen and check in full": seconds(entries["check"]),
-        "compressed lists (target 0.65×)": Ratio(facts["compressed_bytes"] / facts["plain_bytes"]).at_most(0.65),
+        "size of the compressed lists": str(Ratio(facts["compressed_bytes"] / facts["plain_bytes"])),
         "count, plain": seconds(entries["plain"]),
         "count, compressed": seconds(entries["compressed"]),
-        "ratio (target 2×)": ratio(entries["compressed"], entries["plain"]).at_most(2),
+        "compressed against plain": str(ratio(entries["compressed"], entries["plain"])),
     }
 
 

@@ -19,9 +19,8 @@ from .calls import count_answer, counting
 
 _GROWTH = 10
 _TASKS = ("load", "count", "peel")
-_CONVERSION_BYTES = 8e9
 _LARGE_CAP_FACTOR = 15
-_CLUSTER_SECONDS = 12  # aimed at for one worker, so that the run surely passes ten
+_CLUSTER_SECONDS = 12  # of work for one worker, so that the run surely passes ten
 
 
 def _growth_files(bench: Bench, cell: Cell) -> dict[int, Path]:
@@ -102,15 +101,12 @@ def _large_row(record: Record) -> dict[str, str]:
 def _large_steps(records: Sequence[Record]) -> str:
     rows = []
     for record in records:
-        n, m, threads = (record.facts[name] for name in ("n", "m", "threads"))
-        counting_bytes = 16 * m + (32 + 4 * threads) * n
+        m = record.facts["m"]
         steps = {name: entry for name, entry in record.entries.items() if not entry.rival}
         if gbbs := best_of(record.entries, "GBBS"):
             steps["GBBS's count"] = gbbs
         for name, entry in steps.items():
             peak = entry.peak_bytes
-            target = {"convert": _CONVERSION_BYTES, "count,": counting_bytes}.get(name.split()[0])
-            verdict = f"{Ratio(peak / target).at_most(1)} of {megabytes(target)}" if peak and target else ABSENT
             rows.append(
                 {
                     "cell": str(record.cell),
@@ -118,7 +114,6 @@ def _large_steps(records: Sequence[Record]) -> str:
                     "time": seconds(entry),
                     "peak memory": megabytes(peak),
                     "bytes per edge": f"{peak / m:.1f}" if peak else ABSENT,
-                    "against the memory target": verdict,
                 }
             )
     return markdown(rows)
@@ -159,7 +154,7 @@ def _cluster_row(record: Record) -> dict[str, str]:
         "copies": str(record.facts.get("copies", ABSENT)),
         "one worker": seconds(one),
         "two workers": seconds(two),
-        "speed-up (target 1.7×)": ratio(one, two).at_least(1.7),
+        "speed-up": str(ratio(one, two)),
     }
 
 

@@ -73,9 +73,9 @@ def test_a_race_screens_everyone_and_interleaves_the_contenders():
     assert lead(entries) == Ratio(20)
 
 
-def test_a_lower_bound_is_never_reported_as_a_miss_or_as_exact():
-    assert Ratio(2, is_bound=True).at_least(3) == "over 2.00× (undecided)"
-    assert Ratio(2).at_least(3) == "2.00× (**missed**)"
+def test_a_lower_bound_is_never_reported_as_exact():
+    assert str(Ratio(2, is_bound=True)) == "over 2.00×"
+    assert str(Ratio(2)) == "2.00×"
     assert str(geometric_mean([Ratio(2), Ratio(8, is_bound=True), Ratio(math.nan)])) == "over 4.0×"
 
 
