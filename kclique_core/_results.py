@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
@@ -12,7 +12,15 @@ if TYPE_CHECKING:
     from ._engine.graph.adjacency import Adjacency
     from ._engine.graph.oriented import Oriented
 
+Table = TypeVar("Table", pd.Series, pd.DataFrame)
+
 _LABELS_SHOWN = 12
+_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+
+
+def editable_copy(table: Table) -> Table:
+    """What an immutable object hands out for a table that it keeps. From pandas 3 on, this costs no memory."""
+    return table.copy(deep=not _COPIES_ON_WRITE)
 
 
 def _readable(number: float) -> str:
@@ -67,7 +75,7 @@ class Orientation(Summarised):
     @property
     def rank(self) -> pd.Series:
         """Each vertex's place in the order, from 0."""
-        return self._rank.copy(deep=False)
+        return editable_copy(self._rank)
 
     def _summary(self) -> dict[str, object]:
         return {"name": self.name, "max_out_degree": self.max_out_degree, "n_rounds": self.n_rounds}
@@ -140,7 +148,7 @@ class DenseSubgraph(Summarised):
 class Peeling(Summarised):
     """The record of removing, round by round, the vertices in the fewest k-cliques.
 
-    Each table is handed out as a copy-on-write view, so editing one never changes the result.
+    Each table is handed out as a copy, so editing one never changes the result.
 
     Attributes
     ----------
@@ -161,22 +169,22 @@ class Peeling(Summarised):
     @property
     def counts(self) -> pd.Series:
         """The k-cliques through each vertex before any was removed."""
-        return self._tables["counts"].copy(deep=False)
+        return editable_copy(self._tables["counts"])
 
     @property
     def cores(self) -> pd.Series | None:
         """Each vertex's clique core number; None after `approximate_peel`."""
-        return self._tables["cores"].copy(deep=False) if "cores" in self._tables else None
+        return editable_copy(self._tables["cores"]) if "cores" in self._tables else None
 
     @property
     def peeled_in(self) -> pd.Series:
         """The round, from 1, that removed each vertex."""
-        return self._tables["peeled_in"].copy(deep=False)
+        return editable_copy(self._tables["peeled_in"])
 
     @property
     def rounds(self) -> pd.DataFrame:
         """A row per round, from 1: ``threshold``, ``peeled``, ``n_vertices``, ``n_cliques``, ``density``."""
-        return self._tables["rounds"].copy(deep=False)
+        return editable_copy(self._tables["rounds"])
 
     def _summary(self) -> dict[str, object]:
         thresholds = self._tables["rounds"]["threshold"]
