@@ -96,6 +96,41 @@ def test_a_view_that_fails_on_the_worker_thread_fails_wait(state):
         state.wait()
 
 
+def test_a_page_that_only_the_main_thread_can_update_fails_wait_and_says_why(state, karate, capsys):
+    def update():
+        if threading.current_thread() is not threading.main_thread():
+            raise LookupError("shell_parent")
+
+    state.progress_watchers.append(update)
+    for start in (state.run, lambda: state.load(Source.of(karate))):
+        start()
+        with pytest.raises(LookupError):
+            state.wait(60)
+        assert (state.jobs.running, type(state.failed.error)) == ({}, LookupError)
+        assert "LookupError: shell_parent" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("error", [SystemExit, KeyboardInterrupt, GeneratorExit])
+def test_whatever_ends_the_thread_is_the_jobs_error(state, error):
+    def end(*_, **__):
+        raise error
+
+    for work, done in (end, print), (dict, end):
+        state.start("job", "Working", work, done)
+        state.jobs.wait(timeout=60)
+        assert type(state.failed.error) is error
+
+
+def test_a_thread_that_cannot_start_leaves_nothing_to_wait_for(state, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with pytest.raises(RuntimeError, match="new thread"):
+        state.run()
+    assert not state.busy
+
+
 def test_wait_can_be_called_from_a_watcher(state):
     def watcher():
         state.watchers.clear()

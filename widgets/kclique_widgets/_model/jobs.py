@@ -39,11 +39,16 @@ class Jobs:
     def start(self, name: str, title: str, work: Callable[..., Any], done: Callable[[Any], object]) -> Job:
         """Call ``done(work(progress=…, cancel=…))`` in the background."""
         job = Job(title)
+        thread = threading.Thread(target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True)
         with self.lock:
             self.drop(name)
             self.running[name] = job
-            self._on_progress()
-        threading.Thread(target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True).start()
+            try:
+                self._on_progress()
+                thread.start()
+            except BaseException:  # with no thread to end it, the job would be waited for forever
+                self.running.pop(name, None)
+                raise
         return job
 
     def drop(self, name: str) -> None:
@@ -86,21 +91,27 @@ class Jobs:
                     self._on_progress()
                 reported = time.monotonic()
 
+        # Whatever is raised here, SystemExit too, becomes the job's error: nobody watches this thread.
         value, error = None, None
         try:
             value = work(progress=progress, cancel=job.cancel)
-        except Exception as failure:
+        except BaseException as failure:
             error = failure
         with self.lock:
             if self.running.get(name) is not job:
                 return
             del self.running[name]
-            try:
-                if error is None:
-                    done(value)
-            except Exception as failure:
-                error = failure
-            job.error = error
             self.lock.notify_all()
-            self._on_progress()
-            self._on_end(job)
+            job.error = error
+            if error is None:
+                _attempt(job, lambda: done(value))
+            _attempt(job, self._on_progress)
+            _attempt(job, lambda: self._on_end(job))
+
+
+def _attempt(job: Job, step: Callable[[], object]) -> None:
+    """The first failure is the one to show, since later ones tend to follow from it."""
+    try:
+        step()
+    except BaseException as failure:
+        job.error = job.error or failure

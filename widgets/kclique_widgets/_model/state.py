@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import dataclasses
 import functools
+import traceback
 import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -212,12 +213,14 @@ class State:
         if job.error is not None:
             self.failed = job
         self._cancelling = isinstance(job.error, kc.Cancelled)
-        try:
-            self.changed()
-        except Exception as error:  # a view failed, on a thread where nobody would see it
-            job.error, self.failed = error, job
-        self._cancelling = False
-        self._progressed()
+        for notify in (self.changed, self._progressed):
+            try:
+                notify()
+            except Exception as error:  # a view failed, on a thread where nobody would see it
+                job.error, self.failed = error, job
+                # The page may be what is broken, so the notebook's own output gets it too.
+                traceback.print_exception(error)
+            self._cancelling = False
 
 
 @atexit.register
