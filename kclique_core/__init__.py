@@ -7,18 +7,13 @@
 The names in ``__all__`` are the public API. Whatever starts with an underscore is private.
 """
 
-from . import datasets
-from ._analyses.counting import count, count_per_edge, count_per_vertex, spectrum
-from ._analyses.densest import densest
-from ._analyses.listing import clique_batches, cliques, largest_clique, maximal_cliques
-from ._analyses.orientation import orient
-from ._analyses.peeling import approximate_peel, peel
-from ._analyses.sampling import estimate
-from ._errors import Cancelled, GraphFormatError, LimitError
-from ._graph import Graph
-from ._io import FORMATS, Limits, Preview, load, preview, save
-from ._report import Report
-from ._results import DenseSubgraph, Estimate, Orientation, Peeling
+import importlib
+from typing import TYPE_CHECKING
+
+from . import _moved
+
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
 
 __version__ = "0.1.0"
 
@@ -53,3 +48,18 @@ __all__ = [
     "save",
     "spectrum",
 ]
+
+_moved.register()
+
+if not TYPE_CHECKING:  # or a type checker would accept every misspelt name
+
+    def __getattr__(name: str) -> object:
+        """Import on first use, so that the command is in charge of Ctrl-C before numba and pandas load."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value = getattr(importlib.import_module("._api", __name__), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,104 +1,35 @@
-"""The `kclique` command: parse the arguments, run one subcommand, print its answer or one line of error."""
+"""The `kclique` command. Nothing slow is imported until `main` can answer Ctrl-C."""
 
 from __future__ import annotations
 
-import argparse
 import contextlib
-import io
 import os
-import re
-import sys
-import warnings
+import signal
+import threading
 from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import TextIO
 
-from .._errors import LimitError
-from .._io.streams.atomic import atomic_path
-from . import commands, output
-from .arguments import UsageError, parse
-
-_FAILED, _MISUSED, _INTERRUPTED = 1, 2, 130
-
-# The library's remedies name its keywords. Here they should name the flags.
-_FLAG_SPELLINGS = {
-    r"header=True": "--header",
-    r"header=False": "--no-header",
-    r'format="(\w+)"': r"--format \1",
-    r"columns=\((\w+), (\w+)\)": r"--columns \1,\2",
-    r"columns=\((\w+), (\w+), (\w+)\)": r"--columns \1,\2,\3",
-    r"columns=(?=[\s.]|$)": "--columns",
-    r"min_weight\b(?![.]\w)": "--min-weight",
-    r"limits=Limits\(\w+=\.\.\.\) or ": "",
-}
+_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    debug = False
     try:
-        arguments = parse(argv)
-        debug = arguments.debug
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
-            _run(arguments)
+        with _exit_on_interrupt():
+            from .running import run
+        return run(argv)
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except Exception as error:
-        if debug:
-            raise
-        _say(f"error: {_explain(error)}")
-        return _MISUSED if isinstance(error, UsageError) else _FAILED
-    return 0
-
-
-def _run(arguments: argparse.Namespace) -> None:
-    # The destination is opened first, so that a bad path fails before a long run and not after it.
-    with _destination(arguments.output, arguments.style) as stream, commands.answer(arguments) as answer:
-        output.write(answer, arguments.style, stream)
 
 
 @contextlib.contextmanager
-def _destination(path: Path | None, style: str) -> Iterator[TextIO]:
-    if path is not None:
-        is_device_or_pipe = path.exists() and not path.is_file()  # written to, never replaced
-        with (
-            contextlib.nullcontext(path) if is_device_or_pipe else atomic_path(path) as temporary,
-            open(temporary, "w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-        ):
-            yield file
+def _exit_on_interrupt() -> Iterator[None]:
+    """Raised inside an import, KeyboardInterrupt may be swallowed, or come out as some library's ImportError."""
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    if not is_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
         return
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding=None if style == "text" else "utf-8", errors="backslashreplace")
+    signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
     try:
-        yield sys.stdout
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        _discard_unwritten_output()
-    except OSError:
-        try:
-            sys.stdout.flush()
-        except OSError:
-            _discard_unwritten_output()
-        raise
-
-
-def _discard_unwritten_output() -> None:
-    """Otherwise Python tries again to write it on exit, and complains."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _explain(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename and error.strerror:
-        return f"{error.filename}: {error.strerror}"
-    if isinstance(error, MemoryError):
-        return f"out of memory. {error}"
-    if isinstance(error, UsageError | ValueError | TypeError | OSError | LimitError):
-        return str(error)
-    return f"{type(error).__name__}: {error} (--debug shows the traceback)"
-
-
-def _say(message: str) -> None:
-    for keyword, flag in _FLAG_SPELLINGS.items():
-        message = re.sub(rf"(?<= ){keyword}", flag, message)
-    print("kclique:", output.printable(" ".join(message.strip().splitlines())), file=sys.stderr)
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 ORDER = {
     "kclique_core": [
         "_cli",
+        "_api",
         "datasets",
         "_analyses",
         "_io",
@@ -21,6 +22,7 @@ ORDER = {
         "_native",
         "_monitor",
         "_errors",
+        "_moved",
     ],
     "kclique_core._io": [
         "writing",

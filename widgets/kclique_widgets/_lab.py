@@ -33,6 +33,16 @@ _DEFAULT_FLAGS = {
     "--LabApp.extension_manager": "readonly",
 }
 
+_INTERRUPTED = 130
+
+# `python -m jupyterlab`, without its traceback for a Ctrl-C that comes before the server is up.
+_JUPYTERLAB = f"""\
+try:
+    from jupyterlab.labapp import main
+    raise SystemExit(main())
+except KeyboardInterrupt:
+    raise SystemExit({_INTERRUPTED})"""
+
 
 class UsageError(Exception):
     pass
@@ -144,7 +154,17 @@ def prepare(arguments: Sequence[str]) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        return _launch(sys.argv[1:] if arguments is None else arguments)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except ImportError as error:  # what an extension module makes of a Ctrl-C while it loads
+        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            return _INTERRUPTED
+        raise
+
+
+def _launch(arguments: Sequence[str]) -> int:
     if {"-h", "--help"} & set(arguments):
         print(USAGE)
         return 0
@@ -153,7 +173,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (UsageError, OSError) as error:
         _say(str(error))
         return 2
-    command = [sys.executable, "-m", "jupyterlab", *flags]
+    command = [sys.executable, "-c", _JUPYTERLAB, *flags]
     if os.name == "posix":  # JupyterLab takes over this process, and so gets its signals
         os.execv(sys.executable, command)
     return subprocess.call(command)

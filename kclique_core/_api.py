@@ -1,0 +1,14 @@
+"""Where each public name is defined. The package imports this when one is first used."""
+
+from . import datasets
+from ._analyses.counting import count, count_per_edge, count_per_vertex, spectrum
+from ._analyses.densest import densest
+from ._analyses.listing import clique_batches, cliques, largest_clique, maximal_cliques
+from ._analyses.orientation import orient
+from ._analyses.peeling import approximate_peel, peel
+from ._analyses.sampling import estimate
+from ._errors import Cancelled, GraphFormatError, LimitError
+from ._graph import Graph
+from ._io import FORMATS, Limits, Preview, load, preview, save
+from ._report import Report
+from ._results import DenseSubgraph, Estimate, Orientation, Peeling
