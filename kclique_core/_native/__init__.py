@@ -4,8 +4,8 @@ Kernels see arrays as bare pointers and share state through `Struct` objects. Th
 index wrap-around and array descriptors out of the hot loops, and makes the kernels quick to compile. Every
 integer in a kernel is an int64, bit sets included, so numba never mixes signedness into a float.
 
-Nothing checks bounds: the Python code that fills a `Struct` sizes its arrays. Every use of numba's private
-API lives in this package.
+Only the checked mode of `addresses` checks bounds: the Python code that fills a `Struct` sizes its arrays. Every
+use of numba's private API lives in this package.
 """
 
 from .compiling import call_entry, entry, inlined, jit, kernel

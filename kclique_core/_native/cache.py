@@ -20,6 +20,7 @@ from numba.core import caching
 from numba.misc.appdirs import user_cache_dir
 
 from .._monitor import announce_compiling
+from .addresses import CHECKED
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -29,7 +30,7 @@ def _source_stamp() -> str:
     digest = hashlib.sha256()
     for path in sorted([*_PACKAGE.glob("_native/*.py"), *_PACKAGE.glob("_engine/**/*.py")]):
         digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    return digest.hexdigest()[:16] + ("-checked" if CHECKED else "")
 
 
 def _private_temporary_folder() -> Path | None:
@@ -65,7 +66,10 @@ def _cache_folder() -> Path | None:
     return None
 
 
-class _Locator(caching.InTreeCacheLocator):
+_InTreeLocator: Any = getattr(caching, "InTreeCacheLocator", None) or vars(caching)["_InTreeCacheLocator"]  # numba 0.61
+
+
+class _Locator(_InTreeLocator):
     def get_cache_path(self) -> str:
         return str(_cache_folder())
 

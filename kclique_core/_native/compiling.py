@@ -14,7 +14,7 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from .cache import enable_cache
-from .memory import as_word, numba_type
+from .memory import as_argument, numba_type
 from .pipeline import KernelCompiler
 
 P = ParamSpec("P")
@@ -100,7 +100,7 @@ class entry(Generic[P, R]):
         return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
     def __call__(self, *args: P.args, **_: P.kwargs) -> R:
-        return self.compile()(*(as_word(*pair) for pair in zip(args, self._types, strict=True)))
+        return self.compile()(*(as_argument(*pair) for pair in zip(args, self._types, strict=True)))
 
 
 def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
@@ -109,7 +109,9 @@ def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = context.call_conv.get_function_type(numba.none, [struct])
         function = builder.inttoptr(args[0], kind.as_pointer())
-        context.call_conv.call_function(builder, function, numba.none, [struct], args[1:])
+        status, _ = context.call_conv.call_function(builder, function, numba.none, [struct], args[1:])
+        with builder.if_then(status.is_error, likely=False):
+            context.call_conv.return_status_propagate(builder, status)
         return context.get_dummy_value()
 
     return numba.none(numba.int64, struct), generate

@@ -14,7 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from .memory import WORD, Pointer
+from .addresses import WORD, address_as
+from .memory import Pointer
 from .words import call_llvm, cpu_has, instruction
 
 MOST_LANES = 8  # arrays that are read a vector at a time have this much room after their end
@@ -47,11 +48,11 @@ def _broadcast(builder: Any, scalar: Any, count: int) -> Any:
 
 
 def load_vector(builder: Any, array: Any, index: Any, vector: ir.VectorType) -> Any:
-    return builder.load(builder.bitcast(builder.gep(array, [index]), vector.as_pointer()), align=1)
+    return builder.load(address_as(builder, array, index, vector), align=1)
 
 
 def _store(builder: Any, array: Any, index: Any, value: Any) -> None:
-    builder.store(value, builder.bitcast(builder.gep(array, [index]), value.type.as_pointer()), align=1)
+    builder.store(value, address_as(builder, array, index, value.type), align=1)
 
 
 def nonzero_lanes(builder: Any, vector: Any) -> Any:

@@ -12,7 +12,8 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 
-from .memory import WORD, Pointer
+from .addresses import WORD, element_address
+from .memory import Pointer
 from .words import call_llvm, instruction
 
 _STEP = 8
@@ -20,8 +21,8 @@ _STEP = 8
 
 def _for_each_slot(builder: Any, vertices: Any, count: Any, slots: Any, use: Callable[[Any], None]) -> None:
     def look_up(index: Any) -> None:
-        vertex = builder.sext(builder.load(builder.gep(vertices, [index])), WORD)
-        use(builder.zext(builder.load(builder.gep(slots, [vertex])), WORD))
+        vertex = builder.sext(builder.load(element_address(builder, vertices, index)), WORD)
+        use(builder.zext(builder.load(element_address(builder, slots, vertex)), WORD))
 
     with builder.if_then(builder.icmp_signed(">", count, WORD(0)), likely=True):
         last = builder.sub(count, WORD(1))
@@ -50,6 +51,6 @@ def flag_slots(builder: Any, vertices: Any, count: Any, slots: Any, flags: Any) 
     """Set the byte of each vertex's slot."""
 
     def flag(slot: Any) -> None:
-        builder.store(cgutils.int8_t(1), builder.gep(flags, [slot]))
+        builder.store(cgutils.int8_t(1), element_address(builder, flags, slot))
 
     _for_each_slot(builder, vertices, count, slots, flag)

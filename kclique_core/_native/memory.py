@@ -15,6 +15,8 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing import templates
 from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
 
+from .addresses import ARRAY_WORDS, CHECKED, WORD, advanced, array_from_words, array_type, array_words, element_address
+
 I64 = npt.NDArray[np.int64]
 I32 = npt.NDArray[np.int32]
 U32 = npt.NDArray[np.uint32]
@@ -22,7 +24,6 @@ U16 = npt.NDArray[np.uint16]
 U8 = npt.NDArray[np.uint8]
 _ELEMENTS = {I64: "int64", I32: "int32", U32: "uint32", U16: "uint16", U8: "uint8"}
 
-WORD = ir.IntType(64)
 _CACHE_LINE_WORDS = 8
 
 
@@ -44,9 +45,7 @@ class Pointer(types.Type):
 
 
 class StructType(types.Type):
-    """The address of a row of 64-bit fields."""
-
-    bits = 64
+    """The address of a row of fields, `ARRAY_WORDS` words apart."""
 
     def __init__(self, name: str, fields: dict[str, types.Type]) -> None:
         self.fields = fields
@@ -64,12 +63,12 @@ def numba_type(annotation: Any) -> Any:
     return {int: types.int64, bool: types.int64, type(None): types.none}[annotation]
 
 
-def as_word(value: Any, expected: types.Type) -> int:
-    """The 64 bits that stand for a Python value in a kernel: the number itself, or an address."""
+def as_argument(value: Any, expected: types.Type) -> int | tuple[int, ...]:
+    """What stands for a Python value in a kernel: the number itself, an address, or a checked array's three."""
     if isinstance(expected, Pointer):
         if value.dtype != expected.element or not value.flags.c_contiguous:
             raise TypeError(f"expected a contiguous {expected.element} array, got {value.dtype}")
-        return value.ctypes.data
+        return array_words(value) if CHECKED else value.ctypes.data
     return value._address if isinstance(expected, StructType) else int(value)
 
 
@@ -89,12 +88,12 @@ class Struct:
         cls._type = StructType(f"{cls.__module__}.{cls.__name__}".replace(".", "_"), fields)
         cls._defaults = {name: getattr(cls, name) for name in fields if hasattr(cls, name)}
         for index, (name, expected) in enumerate(fields.items()):
-            setattr(cls, name, _field(index, expected))
+            setattr(cls, name, _field(index * ARRAY_WORDS, expected))
 
     def __init__(self, **values: Any) -> None:
         fields = self._type.fields
         # The spare cache line keeps two threads' structs from sharing one.
-        self._words = np.zeros(len(fields) + _CACHE_LINE_WORDS, np.int64)
+        self._words = np.zeros(len(fields) * ARRAY_WORDS + _CACHE_LINE_WORDS, np.int64)
         self._address = self._words.ctypes.data
         self._referents: dict[int, Any] = {}
         values = self._defaults | values
@@ -106,12 +105,13 @@ class Struct:
 
 def _field(index: int, expected: types.Type) -> property:
     is_number = expected == types.int64
+    place = slice(index, index + ARRAY_WORDS) if CHECKED else index
 
     def get(self: Struct) -> Any:
         return int(self._words[index]) if is_number else self._referents[index]
 
     def put(self: Struct, value: Any) -> None:
-        self._words[index] = as_word(value, expected)
+        self._words[place] = as_argument(value, expected)
         self._referents[index] = value
 
     return property(get, put)
@@ -121,14 +121,20 @@ def _field(index: int, expected: types.Type) -> property:
 @register_model(StructType)
 class _AddressModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Pointer | StructType) -> None:
-        super().__init__(manager, numba_type, ir.IntType(numba_type.bits).as_pointer())
+        kind = array_type(numba_type.bits) if isinstance(numba_type, Pointer) else WORD.as_pointer()
+        super().__init__(manager, numba_type, kind)
+
+
+@unbox(StructType)
+def _unbox_struct(numba_type: StructType, address: Any, c: Any) -> NativeValue:
+    return NativeValue(c.builder.inttoptr(c.pyapi.long_as_longlong(address), WORD.as_pointer()))
 
 
 @unbox(Pointer)
-@unbox(StructType)
-def _unbox_address(numba_type: types.Type, address: Any, c: Any) -> NativeValue:
-    value_type = c.context.get_value_type(numba_type)
-    return NativeValue(c.builder.inttoptr(c.pyapi.long_as_longlong(address), value_type))
+def _unbox_array(numba_type: Pointer, given: Any, c: Any) -> NativeValue:
+    numbers = [c.pyapi.tuple_getitem(given, place) for place in range(ARRAY_WORDS)] if CHECKED else [given]
+    words = [c.pyapi.long_as_longlong(number) for number in numbers]
+    return NativeValue(array_from_words(c.builder, array_type(numba_type.bits), words))
 
 
 @templates.infer_global(operator.getitem)
@@ -149,17 +155,17 @@ class _SetItem(templates.AbstractTemplate):
 
 @lower_builtin(operator.getitem, Pointer, types.Integer)
 def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return signature.args[0].widen(builder, builder.load(builder.gep(args[0], [args[1]], inbounds=True)))
+    return signature.args[0].widen(builder, builder.load(element_address(builder, args[0], args[1])))
 
 
 @lower_builtin(operator.getitem, Pointer, types.SliceType)
 def _advance(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.gep(args[0], [builder.extract_value(args[1], 0)])
+    return advanced(builder, args[0], builder.extract_value(args[1], 0))
 
 
 @lower_builtin(operator.setitem, Pointer, types.Integer, types.Integer)
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    builder.store(signature.args[0].narrow(builder, args[2]), builder.gep(args[0], [args[1]], inbounds=True))
+    builder.store(signature.args[0].narrow(builder, args[2]), element_address(builder, args[0], args[1]))
     return context.get_dummy_value()
 
 
@@ -172,7 +178,7 @@ class _Fields(templates.AttributeTemplate):
 
 
 def _field_address(context: Any, builder: Any, struct: StructType, base: Any, name: str) -> Any:
-    address = builder.gep(base, [WORD(list(struct.fields).index(name))], inbounds=True)
+    address = builder.gep(base, [WORD(list(struct.fields).index(name) * ARRAY_WORDS)], inbounds=True)
     return builder.bitcast(address, context.get_value_type(struct.fields[name]).as_pointer())
 
 

@@ -12,8 +12,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from .addresses import WORD
 from .lanes import LANES, lanes_vector, load_vector, nonzero_lanes
-from .memory import WORD, Pointer
+from .memory import Pointer
 from .words import call_llvm, cpu_has, instruction
 
 ROW_BYTES = 256

@@ -11,7 +11,8 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from .memory import WORD, Pointer
+from .addresses import WORD, address_as, any_address, element_address, element_type
+from .memory import Pointer
 
 INT64_MAX = 2**63 - 1
 
@@ -135,8 +136,8 @@ def smaller(builder: Any, left: Any, right: Any) -> Any:
 
 
 def _atomic(builder: Any, operation: str, array: Any, index: Any, value: Any) -> Any:
-    element = array.type.pointee
-    old = builder.atomic_rmw(operation, builder.gep(array, [index]), builder.trunc(value, element), "monotonic")
+    address = element_address(builder, array, index)
+    old = builder.atomic_rmw(operation, address, builder.trunc(value, element_type(array)), "monotonic")
     return builder.zext(old, WORD)
 
 
@@ -159,19 +160,20 @@ def atomic_max(builder: Any, array: Any, index: Any, value: Any) -> Any:
 @instruction(_INT, Pointer, _INT)
 def atomic_load(builder: Any, array: Any, index: Any) -> Any:
     """Read an int64 that another thread writes; never lifted out of a loop."""
-    return builder.load_atomic(builder.gep(array, [index]), "monotonic", 8)
+    return builder.load_atomic(element_address(builder, array, index), "monotonic", 8)
 
 
 @instruction(types.none, Pointer, _INT)
 def clear(builder: Any, array: Any, count: Any) -> None:
     """Zero the first `count` elements."""
-    cgutils.memset(builder, array, builder.mul(count, WORD(array.type.pointee.width // 8)), 0)
+    n_bytes = builder.mul(count, WORD(element_type(array).width // 8))
+    cgutils.memset(builder, element_address(builder, array, WORD(0), n_bytes), n_bytes, 0)
 
 
 @instruction(types.none, Pointer, _INT)
 def prefetch(builder: Any, array: Any, index: Any) -> None:
     """Ask for an element's cache line; harmless at any address."""
-    address = builder.bitcast(builder.gep(array, [index]), cgutils.voidptr_t)
+    address = builder.bitcast(any_address(builder, array, index), cgutils.voidptr_t)
     call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *map(cgutils.int32_t, (0, 3, 1)))
 
 
@@ -198,4 +200,4 @@ def stride(builder: Any, words: Any) -> Any:
 @instruction(types.none, Pointer, _INT, _INT)
 def store_word(builder: Any, array: Any, index: Any, word: Any) -> None:
     """Write eight bytes, lowest first, at any place in an array of bytes."""
-    builder.store(word, builder.bitcast(builder.gep(array, [index]), WORD.as_pointer()), align=1)
+    builder.store(word, address_as(builder, array, index, WORD), align=1)
