@@ -1,11 +1,17 @@
-"""Runs searches on a Dask cluster: each worker gets the oriented graph once, and a task is a share of the roots."""
+"""Runs searches on a Dask cluster: each worker gets the oriented graph once, and a task is a share of the roots.
+
+Dask reruns the tasks of a lost worker, but cannot remake data that was sent to it, and its memory manager drops spare
+copies. So the last copy of the graph can go with any worker. The client then sends it again, with the shares still due.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -16,9 +22,15 @@ from ..running.pool import Team
 from ..search.tasks import Plan
 
 Result = TypeVar("Result")
+Key = tuple[int, int]  # the index of a search, and a share of the roots
 
 _TASKS_PER_THREAD = 32
 _POLL_SECONDS = 0.02
+_MOST_FRUITLESS_ATTEMPTS = 5  # in a row; a graph that kills its workers must not be sent forever
+
+
+class _NotSent(Exception):
+    """The graph did not reach the workers."""
 
 
 class _Abandoned(threading.Event):
@@ -51,22 +63,65 @@ def run_searches(
             yield index, search(plan, team.part(index / len(searches), (index + 1) / len(searches)))
         return
 
+    from distributed import KilledWorker
+
+    threads = _wait_for_threads(client, lambda: team.monitor.update(0))
+    n_shares = max(1, min(plan.n, math.ceil(threads * _TASKS_PER_THREAD / len(searches))))
+    due = {
+        (index, share): (search, share, n_shares) for index, search in enumerate(searches) for share in range(n_shares)
+    }
+
+    def report() -> None:
+        team.monitor.update(1 - len(due) / (n_shares * len(searches)))
+
+    fruitless = 0
+    while due:
+        _wait_for_threads(client, report)
+        fruitless += 1
+        try:
+            with contextlib.closing(_attempt(dict(due), plan, client, report)) as results:
+                for (index, share), result in results:
+                    del due[index, share]
+                    fruitless = 0
+                    yield index, result
+        except (CancelledError, KilledWorker, _NotSent) as loss:
+            if fruitless >= _MOST_FRUITLESS_ATTEMPTS:
+                raise RuntimeError(
+                    f"the cluster lost its workers or the graph {fruitless} times in a row without finishing a task. "
+                    "Each worker needs the memory for the whole oriented graph; the workers' logs say why they ended"
+                ) from loss
+
+
+def _wait_for_threads(client: Any, report: Callable[[], object]) -> int:
+    """An adaptive cluster may still be starting, and a lost worker may be on its way back."""
+    while not (threads := sum(client.nthreads().values())):
+        report()
+        time.sleep(10 * _POLL_SECONDS)
+    return threads
+
+
+def _attempt(
+    shares: dict[Key, tuple[Callable[[Plan, Team], Result], int, int]],
+    plan: Plan,
+    client: Any,
+    report: Callable[[], object],
+) -> Generator[tuple[Key, Result], None, None]:
+    """Send the graph, and yield the shares' results until they are all in or the graph is lost."""
     from distributed import as_completed
 
-    while not (threads := sum(client.nthreads().values())):  # an adaptive cluster may still be starting
-        team.monitor.update(0)
-        time.sleep(10 * _POLL_SECONDS)
-    n_shares = max(1, min(plan.n, math.ceil(threads * _TASKS_PER_THREAD / len(searches))))
-    [shared_plan] = client.scatter([plan], broadcast=True, hash=False)
-    running = {
-        client.submit(_search_share, search, shared_plan, share, n_shares, pure=False): index
-        for index, search in enumerate(searches)
-        for share in range(n_shares)
-    }
     try:
+        [shared_plan] = client.scatter([plan], broadcast=True, hash=False)
+    except (OSError, KeyError) as error:  # a worker left during the transfer
+        raise _NotSent from error
+    running = {}
+    try:
+        for key, (search, share, n_shares) in shares.items():
+            running[client.submit(_search_share, search, shared_plan, share, n_shares, pure=False)] = key
         completed = as_completed(list(running), loop=client.loop)
         while running:
-            team.monitor.update(1 - len(running) / (n_shares * len(searches)))
+            report()
+            if shared_plan.status in ("lost", "cancelled"):
+                raise CancelledError("no worker holds the graph")
             if not completed.has_ready():
                 time.sleep(_POLL_SECONDS)
                 continue

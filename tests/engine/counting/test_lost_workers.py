@@ -1,0 +1,120 @@
+"""A run on a cluster outlives its workers. A nanny replaces each one that is killed."""
+
+import itertools
+import os
+import signal
+import time
+
+import networkx as nx
+import pytest
+from distributed import Client, LocalCluster
+from distributed.comm import CommClosedError
+
+import kclique_core as kc
+from kclique_core._analyses import counting
+from kclique_core._engine.counting import cluster
+
+GRAPH = nx.powerlaw_cluster_graph(300, 8, 0.9, seed=1)
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**settings) as local, Client(local) as client:
+        yield client
+
+
+@pytest.fixture
+def workers(client):
+    """The process of each worker, by its address."""
+    client.wait_for_workers(2)
+    return client.run(os.getpid)
+
+
+@pytest.fixture
+def gate(monkeypatch, tmp_path):
+    """Holds one share of a count until this file exists, so that the run cannot end before its workers do."""
+    path = tmp_path / "open"
+
+    def count_total(k, plan, team, real=counting.count_total):
+        while plan.roots[0] == 0 and not path.exists():
+            team.monitor.update(0)
+            time.sleep(0.02)
+        return real(k, plan, team)
+
+    monkeypatch.setattr(counting, "count_total", count_total)
+    return path
+
+
+@pytest.fixture
+def sendings(client, monkeypatch):
+    """The futures of the graph, one for each time that it was sent."""
+    sent, scatter = [], client.scatter
+
+    def record(*arguments, **options):
+        sent.extend(futures := scatter(*arguments, **options))
+        return futures
+
+    monkeypatch.setattr(client, "scatter", record)
+    return sent
+
+
+def expected_count():
+    return sum(
+        len(clique) == 5 for clique in itertools.takewhile(lambda c: len(c) <= 5, nx.enumerate_all_cliques(GRAPH))
+    )
+
+
+def kill(client, address, pid):
+    os.kill(pid, signal.SIGKILL)
+    while address in client.nthreads():
+        time.sleep(0.02)
+
+
+def test_the_only_worker_with_a_copy_of_the_graph_dies(client, workers, sendings, gate):
+    def drop_the_spare_copies_and_kill(_):
+        if sendings and not gate.exists():
+            client.amm.run_once()  # Dask's memory manager, which otherwise does this every two seconds
+            holders = client.who_has(sendings)[sendings[0].key]
+            if len(holders) == 1:
+                kill(client, holders[0], workers[holders[0]])
+                gate.touch()
+
+    assert kc.count(GRAPH, 5, client=client, progress=drop_the_spare_copies_and_kill) == expected_count()
+    assert len(sendings) == 2
+
+
+@pytest.mark.parametrize("at_a_time", [1, 2])
+def test_every_worker_dies(client, workers, sendings, gate, at_a_time):
+    def kill_the_next(_):
+        if workers and any(client.processing().values()):
+            for _ in range(at_a_time):
+                kill(client, *workers.popitem())
+        if not workers:
+            gate.touch()
+
+    assert kc.count(GRAPH, 5, client=client, progress=kill_the_next) == expected_count()
+    assert not workers
+
+
+def test_a_worker_leaves_while_the_graph_is_sent(client, workers, monkeypatch):
+    def fail_once(*arguments, **options):
+        monkeypatch.undo()
+        raise CommClosedError("the stream is closed")
+
+    monkeypatch.setattr(client, "scatter", fail_once)
+    assert kc.count(GRAPH, 5, client=client) == expected_count()
+
+
+def test_an_error_in_a_task_is_not_tried_again(client, workers, sendings, monkeypatch):
+    monkeypatch.setattr(counting, "count_total", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        kc.count(GRAPH, 5, client=client)
+    assert len(sendings) == 1
+
+
+def test_a_graph_that_kills_every_worker_ends_in_an_error(client, workers, sendings, monkeypatch):
+    monkeypatch.setattr(cluster, "_MOST_FRUITLESS_ATTEMPTS", 2)
+    monkeypatch.setattr(counting, "count_total", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+    with pytest.raises(RuntimeError, match="2 times in a row without finishing a task"):
+        kc.count(GRAPH, 5, client=client)
