@@ -2,21 +2,35 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
 
-.PHONY: help lab test lint bench
+# A file's tests stay in one process: they share servers and clusters, and a notebook's cells share a kernel.
+PYTEST := -m pytest --numprocesses logical --maxprocesses 8 --dist loadfile
+
+.PHONY: help lab test test-checked test-lowest lint bench
 
 help:
-	@echo "make lab    open the explorer in JupyterLab    [ARGS=graph.csv]"
-	@echo "make test   run the tests and the notebooks    [ARGS='-k peel']"
-	@echo "make lint   run ruff and mypy"
-	@echo "make bench  measure against the peers          [GRAPHS=folder PEERS=folder ARGS=count]"
+	@echo "make lab           open the explorer in JupyterLab    [ARGS=graph.csv]"
+	@echo "make test          run the tests and the notebooks    [ARGS='-k peel']"
+	@echo "make test-checked  test the kernels with every array access checked"
+	@echo "make test-lowest   test on the lowest allowed version of each dependency"
+	@echo "make lint          run ruff and mypy"
+	@echo "make bench         measure against the peers          [GRAPHS=folder PEERS=folder ARGS=count]"
 
 # In a container the only user is often root, whom Jupyter refuses unless told.
 lab: $(VENV)/.installed
 	$(BIN)/kclique-lab $(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --nbval-lax --nbval-current-env --doctest-modules tests notebooks kclique_core $(ARGS)
+	$(BIN)/python $(PYTEST) --nbval-lax --nbval-current-env --doctest-modules tests notebooks kclique_core $(ARGS)
+
+test-checked: $(VENV)/.installed-dev
+	KCLIQUE_CHECKED=1 $(BIN)/python $(PYTEST) tests/engine tests/native tests/io/tables tests/io/native $(ARGS)
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python $(PYTEST) tests/analyses tests/cli tests/compatibility tests/datasets tests/engine tests/io \
+		tests/native tests/widgets tests/browser/test_dashboard.py::test_click_box_and_search_select_in_every_view \
+		--ignore tests/analyses/test_published.py $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -38,3 +52,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --editable ".[$*]"
 	@touch $@ $(VENV)/.installed
+
+# The oldest releases have no wheels beyond Python 3.12.
+$(LOWEST)/.installed: pyproject.toml .ci/lowest.py | $(BIN)/pip
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --constraint $(LOWEST)/constraints.txt --editable ".[test]"
+	@touch $@
