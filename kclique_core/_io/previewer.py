@@ -126,7 +126,8 @@ def _look(source: Source, reading: Reading, rows: int, found: dict[str, Any]) ->
             if reader == "parquet"
             else array_frame(npy_array(source, reading), reading)
         )
-        found.update(table=frame.iloc[:rows, :_MOST_COLUMNS].astype("str").fillna(""))
+        corner = frame.iloc[:rows, :_MOST_COLUMNS]
+        found.update(table=corner.astype("str").where(corner.notna(), ""))
         if matrix_edges(frame, reading) is None:
             found["columns"] = _positions(frame_columns(frame, reading))
         else:

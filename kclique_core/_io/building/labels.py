@@ -57,7 +57,7 @@ def plain_integers(column: Any) -> np.ndarray | None:
 
 def look_alikes(labels: pd.Index) -> tuple[str, str] | None:
     """Two text labels that differ only invisibly: in padding, the kind of space, or how accents are coded."""
-    if labels.dtype != "str":
+    if not is_text(labels):
         return None
     seen: dict[str, str] = {}
     for label in labels[labels.str.contains(r"[^ -~]|^ | $")]:
@@ -66,6 +66,11 @@ def look_alikes(labels: pd.Index) -> tuple[str, str] | None:
             return twin, label
     plains = labels[labels.isin([plain for plain, label in seen.items() if plain != label])]
     return (plains[0], seen[plains[0]]) if len(plains) else None
+
+
+def is_text(values: pd.Index | pd.Series) -> bool:
+    """Whether all are strings, which pandas 2 holds as objects."""
+    return pd.api.types.infer_dtype(values) == "string"
 
 
 def is_integer(label: object) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -22,8 +23,9 @@ def encode_labels(labels: pd.Index) -> tuple[dict[str, Any], dict[str, np.ndarra
         if dtype.kind == "i" and len(values) and _is_range(values):
             return {"encoding": "range", "start": int(values[0])}, {}
         return {"encoding": "numbers", "type": stored}, {"labels": values}
-    if isinstance(dtype, pd.StringDtype) and dtype.storage == "pyarrow" and not labels.hasnans:
-        return {"encoding": "text"}, _text_sections(labels)
+    if labels.inferred_type == "string" and not labels.hasnans:
+        with contextlib.suppress(UnicodeEncodeError):  # JSON can hold lone surrogates
+            return {"encoding": "text"}, _text_sections(labels)
     document = json.dumps([_to_json(label) for label in labels], separators=(",", ":"))
     return {"encoding": "json"}, {"labels": np.frombuffer(document.encode("ascii"), np.uint8)}
 
@@ -69,7 +71,7 @@ def _text_index(offsets: np.ndarray, characters: np.ndarray, n: int) -> pd.Index
         raise ValueError("the labels' offsets do not match the number of vertices")
     text = pa.LargeStringArray.from_buffers(n, pa.py_buffer(offsets), pa.py_buffer(characters))
     text.validate(full=True)
-    return pd.Index(pd.array(text, dtype="str"), copy=False)
+    return pd.Index(text.to_pandas(), dtype="str", copy=False)
 
 
 def _to_json(label: object) -> object:

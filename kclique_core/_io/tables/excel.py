@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from ..building.labels import is_text
 from ..request import Edges, Reading, listed, shown
 from ..streams.archives import Source
 from .columns import endpoint_columns
@@ -90,7 +91,7 @@ def sheet_as_text(source: Source, reading: Reading, most_rows: int | None = None
 def read_excel(source: Source, reading: Reading) -> Edges:
     text, mangled = sheet_as_text(source, reading)
     edges = read_table(text, reading, sheet=True)
-    if edges.labels.dtype == "str" and len(found := edges.labels[edges.labels.isin(mangled)]):
+    if is_text(edges.labels) and len(found := edges.labels[edges.labels.isin(mangled)]):
         reading.warn(
             f"Some vertices are dates or errors ({listed(found, 3)}). Excel turns names such as SEPT2 into "
             "dates; format the columns as text."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..building.collector import EdgeCollector
-from ..building.labels import in_label_order, is_integer
+from ..building.labels import in_label_order, is_integer, is_text
 from ..building.matrices import dense_edges, doubt_adjacency, looks_like_adjacency
 from ..request import Edges, Reading, shown
 from .columns import Columns, choose_columns, endpoint_columns
@@ -176,10 +176,13 @@ def _ids(column: pd.Series, reading: Reading) -> Any:
                     "Keep ids as integers or text",
                 )
             return values.astype(np.int64)
-    elif column.dtype != object and pd.api.types.is_string_dtype(column.dtype):
+    elif is_text(column):
         import pyarrow as pa
 
-        text = pa.array(column, pa.large_string())
+        try:
+            text = pa.array(column, pa.large_string())
+        except UnicodeEncodeError:  # lone surrogates
+            return column.to_numpy(object)
         return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
     return column.to_numpy(object)
 

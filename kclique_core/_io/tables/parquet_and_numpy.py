@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..._errors import Cancelled, GraphFormatError, LimitError
 from ..building.collector import EdgeCollector
+from ..building.labels import is_text
 from ..building.matrices import require_square, sparse_edges
 from ..request import CUT_OFF, Edges, Reading, listed
 from ..streams.archives import Source
@@ -45,7 +46,8 @@ def open_parquet(source: Source, reading: Reading) -> tuple[Any, pd.DataFrame]:
         stored = sum(file.metadata.row_group(group).total_byte_size for group in range(file.num_row_groups))
         reading.check("unpacked_bytes", max(stored, 8 * n_rows))
         names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
-        first = next(file.iter_batches(1000, columns=names), file.schema_arrow.empty_table().select(names))
+        batches = file.iter_batches(1000, columns=names) if n_rows else iter(())  # pyarrow 18 needs a row group
+        first = next(batches, file.schema_arrow.empty_table().select(names))
         return file, first.to_pandas(ignore_metadata=True)
 
 
@@ -71,8 +73,8 @@ def read_parquet(source: Source, reading: Reading) -> Edges:
             yield frame.set_axis(pd.RangeIndex(done, done := done + len(frame)))
             reading.monitor.update(done / n_rows)
 
-    dtypes = head.dtypes.iloc[list(columns[:2])]
-    if not (all(dtype.kind == "i" for dtype in dtypes) or all(dtype == "str" for dtype in dtypes)):
+    ends = [head.iloc[:, place] for place in columns[:2]]
+    if not (all(end.dtype.kind == "i" for end in ends) or all(map(is_text, ends))):
         return column_edges(pd.concat(frames()), Columns(0, 1, 2), reading)
     collector = EdgeCollector(reading, from_text=False)
     for frame in frames():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..building.labels import in_label_order
+from ..building.labels import in_label_order, is_text
 from ..request import Edges, Reading
 from ..streams.archives import Source
 from ..streams.decoding import COMMENT_MARKS, blocks_from, sample_lines
@@ -39,7 +39,7 @@ def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edge
         reading.compare_count(declared.edges, rows.collector.rows)
     edges = with_declared_vertices(rows.collector.finish(), declared.vertices, reading)
     labels = edges.labels
-    if rows.skipped_marks and labels.dtype == "str" and labels.str.startswith(COMMENT_MARKS).any():
+    if rows.skipped_marks and is_text(labels) and labels.str.startswith(COMMENT_MARKS).any():
         reading.warn(
             "Some labels start with # or %, and lines that start so were skipped as comments. If those are "
             "edges, quote the labels, or use CSV with a header."
