@@ -12,17 +12,17 @@ from .._errors import GraphFormatError, LimitError
 from .._results import Summarised
 from .building.labels import is_integer
 from .detect import choose_reader
+from .formats.binary.excel import sheet_as_text
+from .formats.binary.parquet_and_numpy import npy_array, open_parquet
 from .registry import TEXT_TABLES, format_name
 from .request import Limits, Reading, start_reading
 from .streams.archives import Source, is_file, open_source
 from .streams.decoding import rough_start, sample_lines
 from .tables.columns import Columns
 from .tables.edge_rows import table_columns
-from .tables.excel import sheet_as_text
 from .tables.frames import array_frame, frame_columns, matrix_edges
 from .tables.layout import Layout, find_layout
 from .tables.matrix_table import is_matrix
-from .tables.parquet_and_numpy import npy_array, open_parquet
 from .tables.reader import read_rows, table_format
 from .tables.size_lines import declared_in_comments, may_be_size_line
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from .formats.adjlist_and_sif import read_adjacency_list, read_sif
+from .formats.binary.excel import read_excel
+from .formats.binary.parquet_and_numpy import read_npy, read_npz, read_parquet
 from .formats.dimacs import read_dimacs
-from .formats.gml import read_gml
+from .formats.documents.gml import read_gml
+from .formats.documents.node_link import read_node_link
+from .formats.documents.xml_graphs import read_gexf, read_graphml
 from .formats.ligra import read_ligra
 from .formats.matrix_market import read_matrix_market
 from .formats.metis import read_metis
-from .formats.node_link import read_node_link
 from .formats.pajek import read_pajek
-from .formats.xml_graphs import read_gexf, read_graphml
 from .request import Edges, Reading
 from .streams.archives import Source
-from .tables.excel import read_excel
-from .tables.parquet_and_numpy import read_npy, read_npz, read_parquet
 from .tables.reader import read_table
 
 READERS: dict[str, Callable[[Source, Reading], Edges]] = {

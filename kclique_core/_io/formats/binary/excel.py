@@ -11,12 +11,12 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from ..building.labels import is_text
-from ..request import Edges, Reading, listed, shown
-from ..streams.archives import Source
-from .columns import endpoint_columns
+from ...building.labels import is_text
+from ...request import Edges, Reading, listed, shown
+from ...streams.archives import Source
+from ...tables.columns import endpoint_columns
+from ...tables.reader import read_table
 from .parquet_and_numpy import library_errors
-from .reader import read_table
 
 _LAST_ROW = 2**20
 _NOT_EDGES = re.compile(r"node|vert|read ?me|note|info|about|meta|legend|attribute|summary", re.IGNORECASE)

@@ -6,11 +6,11 @@ import html
 import re
 from collections.abc import Iterator
 
-from ..building.labels import integer_value
-from ..request import CUT_OFF, Edges, Reading, shown
-from ..streams.archives import Source
-from ..streams.decoding import whole_text
-from .declared_nodes import DIRECTED, NodeGraph
+from ...building.labels import integer_value
+from ...request import CUT_OFF, Edges, Reading, shown
+from ...streams.archives import Source
+from ...streams.decoding import whole_text
+from ..declared_nodes import DIRECTED, NodeGraph
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
 # A closing bracket, a key with its value or opening bracket, or anything else.

@@ -12,14 +12,14 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import Cancelled, GraphFormatError, LimitError
-from ..building.collector import EdgeCollector
-from ..building.labels import is_text
-from ..building.matrices import require_square, sparse_edges
-from ..request import CUT_OFF, Edges, Reading, listed
-from ..streams.archives import Source
-from .columns import Columns, endpoint_columns
-from .frames import array_edges, checked_ends, column_edges, frame_columns, frame_edges, matrix_edges
+from ...._errors import Cancelled, GraphFormatError, LimitError
+from ...building.collector import EdgeCollector
+from ...building.labels import is_text
+from ...building.matrices import require_square, sparse_edges
+from ...request import CUT_OFF, Edges, Reading, listed
+from ...streams.archives import Source
+from ...tables.columns import Columns, endpoint_columns
+from ...tables.frames import array_edges, checked_ends, column_edges, frame_columns, frame_edges, matrix_edges
 
 _BATCH_ROWS = 2**20
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from xml.parsers import expat
 
-from ..request import CUT_OFF, Edges, Reading, shown
-from ..streams.archives import Source
-from ..streams.decoding import blocks
-from .declared_nodes import DIRECTED, NodeGraph
+from ...request import CUT_OFF, Edges, Reading, shown
+from ...streams.archives import Source
+from ...streams.decoding import blocks
+from ..declared_nodes import DIRECTED, NodeGraph
 
 _PIECE = 2**19
 _NAME_KEYS = ("label", "name")

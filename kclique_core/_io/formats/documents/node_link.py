@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..building.labels import is_integer
-from ..request import CUT_OFF, Edges, Reading, listed, shown
-from ..streams.archives import Source
-from ..streams.decoding import whole_text
-from ..tables.columns import endpoint_columns
-from .declared_nodes import DIRECTED, NodeGraph
+from ...building.labels import is_integer
+from ...request import CUT_OFF, Edges, Reading, listed, shown
+from ...streams.archives import Source
+from ...streams.decoding import whole_text
+from ...tables.columns import endpoint_columns
+from ..declared_nodes import DIRECTED, NodeGraph
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?')
 _SHAPE = 'Use {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'

@@ -1,0 +1,1 @@
+"""Formats that declare nodes with their attributes, and join them by id."""
