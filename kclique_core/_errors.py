@@ -1,8 +1,20 @@
 """The exceptions that the library raises on purpose."""
 
+from collections.abc import Hashable
+
 
 class GraphFormatError(ValueError):
     """The input is not a readable graph. The message names the file, the line, the cause and the remedy."""
+
+
+class VertexTableError(GraphFormatError):
+    """The input describes vertices and lists no edges. It belongs in ``vertices=``."""
+
+
+class TwoModeError(GraphFormatError):
+    """The input links two different sets, such as papers and authors. `choices` are the values for ``two_mode=``."""
+
+    choices: tuple[Hashable, ...] = ()
 
 
 class LimitError(RuntimeError):

@@ -21,6 +21,8 @@ class Report:
         The rows dropped: loops, repeats in either direction, and rows below ``min_weight``.
     isolated_vertices
         The vertices kept although they have no edge.
+    unmatched_vertices, unmatched_rows
+        After a table of vertices was joined: the vertices without a row, and the rows without a vertex.
     notes
         Every guess that the reader made, and every warning, as sentences.
     """
@@ -31,6 +33,8 @@ class Report:
     repeated_edges: int = 0
     light_edges: int = 0
     isolated_vertices: int = 0
+    unmatched_vertices: int = 0
+    unmatched_rows: int = 0
     notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
@@ -38,6 +42,11 @@ class Report:
         if self.source:
             sentences.append(f"Read {self.source} as {self.format}." if self.format else f"Read {self.source}.")
         sentences += self.notes
+        if self.unmatched_vertices or self.unmatched_rows:
+            sentences.append(
+                f"The table of vertices lacks {_amount(self.unmatched_vertices, 'vertex', 'vertices')} of the graph, "
+                f"and has {_amount(self.unmatched_rows, 'row', 'rows')} for no vertex."
+            )
         if self.light_edges:
             sentences.append(f"Dropped {_amount(self.light_edges, 'row', 'rows')} below min_weight.")
         sentences.append(

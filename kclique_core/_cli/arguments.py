@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import csv
 import dataclasses
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -39,7 +40,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    arguments = _parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    for place, word in enumerate(words):  # a bare --weights must not take the file for its value
+        if word == "--weights" and words[place + 1 : place + 2] not in (["count"], ["keep"]):
+            words[place] = "--weights=keep"
+    arguments = _parser().parse_args(words)
     _check_combination(arguments)
     if arguments.style is None:
         suffix = arguments.output.suffix.lower() if arguments.output else ""
@@ -130,6 +135,16 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--columns", type=_columns, metavar="SOURCE,TARGET[,WEIGHT]", help="names, or positions from 0")
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first line is a header")
     group.add_argument("--min-weight", type=float, metavar="W", help="keep the rows of at least this weight")
+    group.add_argument("--vertices", type=Path, metavar="TABLE", help="a table of the vertices' attributes")
+    group.add_argument(
+        "--weights", nargs="?", choices=("keep", "count"), help="keep the weights, or count the rows of each edge"
+    )
+    group.add_argument(
+        "--two-mode",
+        type=_column,
+        metavar="COLUMN",
+        help="link this column's vertices where they share an item; rows or columns for an incidence matrix",
+    )
     group.add_argument(
         "--limits",
         type=_limit,
@@ -176,7 +191,11 @@ def _columns(text: str) -> tuple[str | int, ...]:
     names = next(csv.reader([text], skipinitialspace=True), [])
     if len(names) not in (2, 3):
         raise argparse.ArgumentTypeError(f"must be two or three columns separated by commas, not {text!r}")
-    return tuple(int(name) if name.isdecimal() else name for name in names)
+    return tuple(map(_column, names))
+
+
+def _column(name: str) -> str | int:
+    return int(name) if name.isdecimal() else name
 
 
 def _limit(text: str) -> tuple[str, int]:
@@ -199,6 +218,8 @@ def _check_combination(arguments: argparse.Namespace) -> None:
     source, destination = Path(arguments.file), getattr(arguments, "destination", None)
     if _same_file(arguments.output, source) or _same_file(arguments.output, destination):
         raise UsageError(f"--output would overwrite the graph {arguments.output}; choose another name")
+    if _same_file(arguments.output, arguments.vertices) or _same_file(destination, arguments.vertices):
+        raise UsageError(f"this would overwrite the table of vertices {arguments.vertices}; choose another name")
     if _same_file(destination, source) and source.suffix.lower() != ".kcg":
         raise UsageError(f"converting {source} onto itself would lose its other data; choose another name")
 

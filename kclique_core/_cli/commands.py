@@ -57,15 +57,23 @@ def _cluster(address: str | None) -> Iterator[Options]:
 
 
 def _load(arguments: argparse.Namespace, options: Options) -> kc.Graph:
-    reading = _given(arguments, "format", "columns", "header", "min_weight")
+    reading = _given(arguments, "format", "columns", "header", "min_weight", "two_mode")
+    if arguments.weights:
+        reading["weights"] = "count" if arguments.weights == "count" else True
     if arguments.limits:
         reading["limits"] = kc.Limits(**dict(arguments.limits))
     if arguments.file.startswith(DATASET_PREFIX):
         if reading:
             raise UsageError("the flags for reading a file have no meaning for a dataset")
         graph = kc.datasets.load(arguments.file.removeprefix(DATASET_PREFIX), **options)
+        graph = kc.load(graph, vertices=arguments.vertices, **options)
     else:
-        graph = kc.load(sys.stdin.buffer if arguments.file == "-" else arguments.file, **reading, **options)
+        graph = kc.load(
+            sys.stdin.buffer if arguments.file == "-" else arguments.file,
+            vertices=arguments.vertices,
+            **reading,
+            **options,
+        )
     if sys.stderr.isatty() and not arguments.quiet and arguments.command != "info":
         print(printable(str(graph.report)), file=sys.stderr)
     return graph
@@ -79,8 +87,13 @@ def _info(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> A
         "degeneracy": kc.orient(graph, "kcore").max_out_degree,
         "compressed": graph.compressed,
     }
-    readable = {**sizes, "report": str(graph.report)}
-    return Answer({**sizes, "report": dataclasses.asdict(graph.report)}, readable, readable)
+    names = list(map(str, graph.attributes.columns))
+    readable = {**sizes, **({"attributes": ", ".join(names)} if names else {}), "report": str(graph.report)}
+    return Answer(
+        {**sizes, **({"attributes": names} if names else {}), "report": dataclasses.asdict(graph.report)},
+        readable,
+        readable,
+    )
 
 
 def _count(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:

@@ -7,19 +7,23 @@ import sys
 import threading
 import warnings
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
 
 from .._errors import LimitError
 from .._graph import Graph, build_graph
 from .._monitor import Monitor, Progress
 from .._report import Report
 from .building.labels import look_alikes
+from .building.two_mode import marked_side, project
 from .detect import choose_reader
 from .native.kcg import read_kcg
 from .objects import object_edges
-from .registry import READERS, WITH_COLUMNS, format_name
+from .registry import READERS, WITH_COLUMNS, WITH_TWO_MODES, format_name
 from .request import Edges, Limits, Reading, start_reading
 from .streams.archives import is_file, open_source
+from .vertices.joining import join_table
 
 _READING_SHARE = 0.7  # of the time; cleaning takes the rest
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -32,6 +36,9 @@ def load(
     columns: Sequence[Hashable] | None = None,
     header: bool | None = None,
     min_weight: float | None = None,
+    vertices: Any = None,
+    weights: bool | Literal["count"] = False,
+    two_mode: Hashable | None = None,
     limits: Limits | None = None,
     progress: Progress = None,
     cancel: threading.Event | None = None,
@@ -44,8 +51,8 @@ def load(
     Parameters
     ----------
     source
-        A path or an open file, compressed or not; pairs of labels; an (m, 2) array; a DataFrame; a SciPy
-        sparse matrix; or a networkx or igraph graph. A `Graph` is returned as it is.
+        A path or an open file, compressed or not; pairs of labels; an (m, 2) array; a DataFrame of pandas or
+        of any library that exports Arrow; a SciPy sparse matrix; a networkx or igraph graph; or a `Graph`.
     format
         One of `FORMATS`. By default the content decides.
     columns
@@ -54,6 +61,14 @@ def load(
         Whether the first row of a text table or a sheet is no edge, but column names or a size line.
     min_weight
         Keep only the edges whose weight is at least this. Their vertices all stay.
+    vertices
+        A table with a row for each vertex, as for `Graph.with_attributes`.
+    weights
+        ``True`` keeps `Graph.weights`; a repeated edge has its largest. With ``"count"``, an edge weighs the
+        number of rows that list it, and `min_weight` applies to that.
+    two_mode
+        Read memberships, such as authors of papers, and link the vertices that share an item; the weight is the
+        number shared. It is the column of the vertices, or ``"rows"`` or ``"columns"`` for an incidence matrix.
     limits
         A `Limits`, to accept larger input than the default ones do.
     progress
@@ -68,7 +83,7 @@ def load(
     Raises
     ------
     GraphFormatError
-        If the input is not a readable graph.
+        If the input is not a readable graph. Its kinds `VertexTableError` and `TwoModeError` say what it is.
     LimitError
         If it is larger than `limits` allow.
 
@@ -83,26 +98,68 @@ def load(
     >>> graph.n, graph.m, graph.report.repeated_edges
     (3, 2, 1)
     """
-    reading = start_reading(format_name(format), columns, header, min_weight, limits)
+    reading = start_reading(format_name(format), columns, header, min_weight, limits, weights, two_mode)
     if isinstance(source, Graph):
-        if (format, reading.columns, header, min_weight) != (None, None, None, None):
-            raise ValueError("a Graph is already read, so it takes no format, columns, header or min_weight")
-        return source
+        if (format, reading.columns, header, two_mode) != (None, None, None, None) or weights == "count":
+            raise ValueError('a Graph is already read, so it takes no format, columns, header, two_mode or "count"')
+        if reading.weighs and source._weights is None:
+            raise ValueError(f"a Graph is already read, and this one has no weights for {reading.weight_option}")
+        if min_weight is None and vertices is None:
+            return source
     with Monitor(progress, cancel, "Loading") as monitor:
         reading.monitor = monitor.part(0, _READING_SHARE)
-        found = _read_file(source, reading) if is_file(source) else _read_object(source, reading)
+        found: Edges | Graph = source
+        if not isinstance(source, Graph):
+            found = _read_file(source, reading) if is_file(source) else _read_object(source, reading)
         if isinstance(found, Graph):
-            return found
-        report = Report(
-            source=reading.name,
-            format=reading.format or "",
-            light_edges=reading.light_edges,
-            notes=tuple(reading.notes),
-        )
-        graph = build_graph(*found, report, monitor.part(_READING_SHARE, 1))
+            if weights == "count":
+                raise reading.error(
+                    "a .kcg file has no rows to count", "Pass weights=True for the weights that it holds"
+                )
+            graph = found if min_weight is None else found.with_min_weight(min_weight)
+        else:
+            graph = _built(found, reading, weights, min_weight, monitor.part(_READING_SHARE, 1))
+        for sentence in reading.warnings:
+            warn_caller(f"{reading.name}: {sentence}")
+        if vertices is not None:
+            graph = _with_table(graph, vertices, None, Reading(limits=reading.limits, monitor=monitor.part(1, 1)))
+    return graph
+
+
+def _built(found: Edges, reading: Reading, weights: bool | str, min_weight: float | None, monitor: Monitor) -> Graph:
+    if reading.two_mode is not None:
+        found = project(found, reading)
+        assert found.weights is not None
+        if min_weight is not None:
+            keep = found.weights >= min_weight
+            reading.light_edges = len(keep) - int(np.count_nonzero(keep))
+            found = Edges(found.sources[keep], found.targets[keep], found.labels, found.weights[keep], found.attributes)
+        found = found if weights else found._replace(weights=None)
+    elif reading.keeps_weights and found.weights is None:
+        assert len(found.sources) == 0
+        found = found._replace(weights=np.empty(0))
+    report = Report(
+        source=reading.name,
+        format=reading.format or "",
+        light_edges=reading.light_edges,
+        notes=tuple(reading.notes),
+    )
+    counts = weights == "count" and reading.two_mode is None
+    graph = build_graph(
+        *found[:3], report, monitor, weights=found.weights, count_rows=counts, attributes=found.attributes
+    )
+    return graph.with_min_weight(min_weight) if counts and min_weight is not None else graph
+
+
+def _with_table(graph: Graph, table: Any, on: Hashable | None, reading: Reading | None = None) -> Graph:
+    reading = reading or Reading()
+    graph = join_table(graph, table, on, reading)
     for sentence in reading.warnings:
         warn_caller(f"{reading.name}: {sentence}")
     return graph
+
+
+Graph._join_table = _with_table
 
 
 def _read_object(source: Any, reading: Reading) -> Edges:
@@ -118,15 +175,28 @@ def _read_file(given: Any, reading: Reading) -> Edges | Graph:
             if reader not in WITH_COLUMNS:
                 reading.refuse_table_options()
             if reader == "kcg":
-                reading.refuse_min_weight()
-                return read_kcg(source.path or source.seekable(reading).read(), reading.name)
+                if reading.two_mode is not None:
+                    raise reading.error("two_mode was given, but a .kcg file holds a finished graph", "Leave it out")
+                graph = read_kcg(source.path or source.seekable(reading).read(), reading.name)
+                if graph._weights is None:
+                    reading.refuse_weights()
+                return graph
             edges = READERS[reader](source, reading)
+            if reading.two_mode is not None and reader not in WITH_TWO_MODES:
+                edges = marked_side(edges, reading)
     except RecursionError:
         raise LimitError(f"{reading.name} is nested more deeply than Python can follow") from None
     if twins := look_alikes(edges.labels):
         one, other = (ascii(label[:60]) for label in twins)
         reading.warn(f"The labels {one} and {other} look the same but are different vertices.")
     return edges
+
+
+def read_quietly(file: Any) -> Edges:
+    """The rows of a text file as `load` would take them, without its warnings."""
+    found = _read_file(file, Reading())
+    assert isinstance(found, Edges)
+    return found
 
 
 def warn_caller(message: str) -> None:

@@ -11,11 +11,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .building.attributes import Attributes
 from .building.labels import in_label_order
 from .building.matrices import dense_edges, looks_like_adjacency, sparse_edges
+from .building.two_mode import marked_side
 from .formats.declared_nodes import DIRECTED, names_or_ids, weight_attribute
-from .request import Edges, Reading, shown
-from .tables.frames import array_edges, column_edges, frame_columns, frame_edges, numeric_weights, with_header
+from .request import AXES, Edges, Reading, shown
+from .tables.frames import (
+    array_edges,
+    arrow_frame,
+    column_edges,
+    frame_columns,
+    frame_edges,
+    numeric_weights,
+    with_header,
+)
 
 
 def object_edges(source: Any, reading: Reading) -> Edges:
@@ -26,9 +36,9 @@ def object_edges(source: Any, reading: Reading) -> Edges:
     if isinstance(source, np.ndarray):
         reading.name = "an array"
         return array_edges(source, reading)
-    if _is_instance(source, "pyarrow", "Table"):
-        reading.name = "an Arrow table"
-        return frame_edges(source.to_pandas(), reading)
+    if (frame := arrow_frame(source)) is not None:
+        reading.name = "an Arrow table" if _is_instance(source, "pyarrow", "Table") else "a DataFrame"
+        return frame_edges(frame, reading)
     read: Callable[[Any, Reading], Edges]
     if _is_instance(source, "networkx", "Graph"):
         reading.name, read = "a networkx graph", _networkx_edges
@@ -69,9 +79,9 @@ def _pair_edges(pairs: Iterable[Any], reading: Reading) -> Edges:
     if not rows:
         return in_label_order([], [], [])
     width = max(map(len, rows))
-    if reading.format == "matrix":
+    if reading.format == "matrix" or (reading.two_mode in AXES and all(len(row) == width > 2 for row in rows)):
         return dense_edges(np.array(rows, object), reading)
-    if reading.format is None and reading.columns is None:
+    if reading.format is None and reading.columns is None and reading.two_mode is None:
         if all(len(row) == len(rows) for row in rows):
             cells = list(itertools.chain.from_iterable(rows))
             if all(isinstance(cell, int | float) for cell in cells) and looks_like_adjacency(np.array(rows)):
@@ -84,7 +94,7 @@ def _pair_edges(pairs: Iterable[Any], reading: Reading) -> Edges:
     typed = frame.copy(deep=False)  # tells which columns hold numbers; the ids stay the objects they are
     for place in range(2, width):
         column = frame.iloc[:, place]
-        if reading.min_weight is not None and any(isinstance(entry, Mapping) for entry in column):
+        if reading.weighs and any(isinstance(entry, Mapping) for entry in column):
             column = pd.Series(
                 _attribute_weights([e if isinstance(e, Mapping) else {} for e in column], reading), column.index
             )
@@ -106,25 +116,40 @@ def _networkx_edges(graph: Any, reading: Reading) -> Edges:
     reading.check("edges", graph.number_of_edges())
     position = {label: place for place, label in enumerate(labels)}
     ends = np.fromiter((position[end] for edge in graph.edges() for end in edge), np.int32).reshape(-1, 2)
-    if reading.min_weight is not None:
-        ends = ends[reading.heavy(_attribute_weights([data for *_, data in graph.edges(data=True)], reading))]
-    if graph.is_directed():
-        reading.note(DIRECTED)
-    return in_label_order(ends[:, 0], ends[:, 1], labels)
+    weights = _attribute_weights([data for *_, data in graph.edges(data=True)], reading) if reading.weighs else None
+    return _described(graph, ends, labels, weights, Attributes(data for _, data in graph.nodes(data=True)), reading)
 
 
 def _igraph_edges(graph: Any, reading: Reading) -> Edges:
     reading.check("vertices", graph.vcount())
     reading.check("edges", graph.ecount())
     ends = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
-    if reading.min_weight is not None and len(ends):
-        name = weight_attribute(graph.es[0].attributes(), reading)
-        ends = ends[reading.heavy(numeric_weights(graph.es[name], reading))]
-    if graph.is_directed():
-        reading.note(DIRECTED)
+    weights = None
+    if reading.weighs and len(ends):
+        weights = numeric_weights(graph.es[weight_attribute(graph.es[0].attributes(), reading)], reading)
+    attributes = Attributes()
+    attributes.values = {name: dict(enumerate(graph.vs[name])) for name in graph.vs.attributes()}
     labels: Sequence[Hashable] = range(graph.vcount())
     for attribute in ("name", "_nx_name", "label"):
-        if attribute in graph.vs.attributes():
-            labels = names_or_ids(graph.vs[attribute], labels, reading)
+        if attribute in attributes.values:
+            if (names := names_or_ids(graph.vs[attribute], labels, reading)) is not labels:
+                labels = names
+                del attributes.values[attribute]
             break
-    return in_label_order(ends[:, 0], ends[:, 1], labels)
+    return _described(graph, ends, labels, weights, attributes, reading)
+
+
+def _described(
+    graph: Any,
+    ends: np.ndarray,
+    labels: Sequence[Hashable],
+    weights: np.ndarray | None,
+    attributes: Attributes,
+    reading: Reading,
+) -> Edges:
+    """The edges of another library's graph."""
+    if graph.is_directed():
+        reading.note(DIRECTED)
+    sources, targets, weights = reading.heavy(ends[:, 0], ends[:, 1], weights)
+    edges = in_label_order(sources, targets, labels, weights, attributes.frame(len(labels)))
+    return edges if reading.two_mode is None else marked_side(edges, reading)

@@ -47,6 +47,10 @@ class Preview(Summarised):
         The positions of the source, the target and, if there is one, the weight. Empty if none were chosen.
     text
         The first lines of a text file.
+    vertex_table
+        Whether the file describes vertices and lists no edges, so that it belongs in ``vertices=``.
+    two_mode
+        The values that ``two_mode=`` could take if the file looks like two-mode data, and otherwise empty.
     problem
         The message of the error that the start of the file causes, or None. A later line can still be faulty.
     """
@@ -56,6 +60,8 @@ class Preview(Summarised):
     header: bool = False
     columns: tuple[int, ...] = ()
     text: str = ""
+    vertex_table: bool = False
+    two_mode: tuple[Hashable, ...] = ()
     problem: str | None = None
 
     def _summary(self) -> dict[str, object]:
@@ -73,6 +79,7 @@ def preview(
     format: str | None = None,
     columns: Sequence[Hashable] | None = None,
     header: bool | None = None,
+    two_mode: Hashable | None = None,
     rows: int = 10,
     limits: Limits | None = None,
 ) -> Preview:
@@ -82,7 +89,7 @@ def preview(
     ----------
     source
         A path or an open file. An open file that can seek is left where it was.
-    format, columns, header, limits
+    format, columns, header, two_mode, limits
         As for `load`.
     rows
         How many rows and lines to show, up to a few hundred.
@@ -101,7 +108,7 @@ def preview(
         raise TypeError(f"preview takes a path or an open file, not {type(source).__name__}")
     if not is_integer(rows) or rows < 1:
         raise ValueError(f"rows must be a positive integer, not {rows!r}")
-    reading = start_reading(format_name(format), columns, header, None, limits)
+    reading = start_reading(format_name(format), columns, header, None, limits, False, two_mode)
     found: dict[str, Any] = {}
     position = source.tell() if hasattr(source, "seekable") and source.seekable() else None
     try:
@@ -112,7 +119,9 @@ def preview(
     finally:
         if position is not None:
             source.seek(position)
-    return Preview(format=reading.format, **found)
+    return Preview(
+        format=reading.format, vertex_table=reading.is_vertex_table, two_mode=reading.two_mode_choices, **found
+    )
 
 
 def _look(source: Source, reading: Reading, rows: int, found: dict[str, Any]) -> None:
@@ -156,7 +165,12 @@ def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str,
     reading.format = chosen or table_format(layout)
     declared_in_comments(layout.comments, source.suffix, reading)
     # The format that was guessed must not count as one that was asked for.
-    if is_matrix(layout, replace(reading, format=chosen)):
+    guessed, reading.format = reading.format, chosen
+    try:
+        matrix = is_matrix(layout, reading)
+    finally:
+        reading.format = guessed
+    if matrix:
         reading.format, found["table"] = chosen or "matrix", None
     elif layout.rows:
         found["columns"] = _positions(table_columns(layout, reading))

@@ -43,6 +43,7 @@ READERS: dict[str, Callable[[Source, Reading], Edges]] = {
 FORMATS: tuple[str, ...] = (*READERS, "kcg")
 TEXT_TABLES = ("edgelist", "csv", "tsv", "matrix")
 WITH_COLUMNS = (*TEXT_TABLES, "excel", "parquet", "npy", "npz")
+WITH_TWO_MODES = (*WITH_COLUMNS, "mtx", "pajek")  # the others' readers know nothing of `two_mode`
 
 _ALIASES = {"xlsx": "excel", "matrixmarket": "mtx", "nodelink": "json", "adjacencymatrix": "matrix"}
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
@@ -13,10 +12,13 @@ import numpy as np
 import pandas as pd
 
 from .._engine.graph.adjacency import MOST_VERTICES
-from .._errors import GraphFormatError, LimitError
+from .._errors import GraphFormatError, LimitError, TwoModeError
+from .._graph import checked_min_weight
 from .._monitor import Monitor
 
 CUT_OFF = "The file may have been cut off; download or export it again"
+
+AXES = ("rows", "columns")  # the values of `two_mode` for an incidence matrix
 
 _UNITS = {
     "vertices": "vertices",
@@ -70,11 +72,16 @@ class Limits:
 
 
 class Edges(NamedTuple):
-    """What every reader returns: edges as positions in `labels`, loops and repeats still among them."""
+    """What every reader returns: edges as positions in `labels`, loops and repeats still among them.
+
+    Under `two_mode`, each row is a membership: the sources are vertices, and the targets number their items.
+    """
 
     sources: np.ndarray
     targets: np.ndarray
     labels: pd.Index
+    weights: np.ndarray | None = None  # of each row, if they are to be kept
+    attributes: pd.DataFrame | None = None  # a row for each label
 
 
 def shown(value: object) -> str:
@@ -98,13 +105,33 @@ class Reading:
     format: str | None = None
     columns: tuple[Hashable, ...] | None = None
     header: bool | None = None
-    min_weight: float | None = None
+    min_weight: float | None = None  # of a row; a threshold on counts is the loader's to apply
+    keeps_weights: bool = False  # those of the rows
+    two_mode: Hashable | None = None
+    two_mode_choices: tuple[Hashable, ...] = ()  # set where the input looks like two-mode data
+    is_vertex_table: bool = False  # set where it looks like one
     limits: Limits = field(default_factory=Limits)
     monitor: Monitor = field(default_factory=Monitor)
     packed_bytes: int = 0
     light_edges: int = 0
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def weighs(self) -> bool:
+        """Whether the rows' weights are needed."""
+        return self.keeps_weights or self.min_weight is not None
+
+    @property
+    def weight_option(self) -> str:
+        """The option that needs them, for messages."""
+        return "weights=True" if self.min_weight is None else "min_weight"
+
+    @property
+    def column_names(self) -> list[str]:
+        """The columns that were asked for by name."""
+        named = [*(self.columns or ()), *([] if self.two_mode in AXES else [self.two_mode])]
+        return [name for name in named if isinstance(name, str)]
 
     def note(self, sentence: str) -> None:
         """State a guess in the report."""
@@ -121,18 +148,30 @@ class Reading:
         place = self.name if line is None else f"{self.name}, line {line}"
         return GraphFormatError(re.sub(r"\s*[\r\n]\s*", " ", f"{place}: {cause}. {remedy}."))
 
-    def two_mode_error(self, evidence: str) -> GraphFormatError:
-        return self.error(
-            f"{evidence}, so this is two-mode (bipartite) data. Merging its two sets of vertices would invent cliques",
-            "Project it onto one set, or list its edges with different names for the two sets",
-        )
+    def two_mode_error(self, evidence: str, choices: Sequence[Hashable] = AXES) -> TwoModeError:
+        cause = f"{evidence}, so this is two-mode (bipartite) data. Merging its two sets would invent cliques"
+        error = TwoModeError(*self.error(cause, self.offer_two_mode(choices)).args)
+        error.choices = self.two_mode_choices
+        return error
 
-    def check(self, limit: str, amount: int) -> None:
+    def offer_two_mode(self, choices: Sequence[Hashable]) -> str:
+        """Record the values that `two_mode` could take, and return them as a remedy."""
+        self.two_mode_choices = tuple(choices)
+        options = (f'two_mode="{choice}"' if isinstance(choice, str) else f"two_mode={choice}" for choice in choices)
+        return f"Pass {' or '.join(options)} to link those that have something in common"
+
+    def takes_rows(self) -> bool:
+        """Whether `two_mode` makes the first of two unnamed sets the vertices."""
+        if self.two_mode not in (*AXES, 0, 1):
+            raise self.error(f"there is no column {shown(self.two_mode)}", self.offer_two_mode(AXES))
+        return self.two_mode in ("rows", 0)
+
+    def check(self, limit: str, amount: int, detail: str = "") -> None:
         """Raise if `amount` is past the limit of that name."""
         allowed = getattr(self.limits, limit) or max(256 * 2**20, 100 * self.packed_bytes)
         if amount > allowed:
             raise LimitError(
-                f"{self.name} has at least {amount:,} {_UNITS[limit]}, and the limit is {allowed:,}. If you "
+                f"{self.name} has at least {amount:,} {_UNITS[limit]}{detail}, and the limit is {allowed:,}. If you "
                 f"trust it, raise it with limits=Limits({limit}=...) or --limits {limit}=..."
             )
 
@@ -142,10 +181,13 @@ class Reading:
             advice = f" {CUT_OFF}." if found < declared else ""
             self.warn(f"The file declares {declared:,} {things} but holds {found:,}.{advice}")
 
-    def refuse_min_weight(self) -> None:
+    def refuse_weights(self) -> None:
         """To be called where the input has no weights."""
-        if self.min_weight is not None:
-            raise self.error("min_weight was given, but the edges have no weights", "Leave min_weight out")
+        if self.weighs:
+            raise self.error(
+                f"{self.weight_option} was given, but the edges have no weights",
+                'Leave it out, or pass weights="count" to weigh each edge by the number of its rows',
+            )
 
     def refuse_table_options(self) -> None:
         """To be called where the input has no columns."""
@@ -155,19 +197,44 @@ class Reading:
                 'Leave them out, or pass format="edgelist" if it is such a table',
             )
 
-    def heavy(self, weights: np.ndarray) -> np.ndarray:
-        """Which rows reach `min_weight`. A missing weight is NaN."""
-        assert self.min_weight is not None
+    def sift(self, weights: np.ndarray | None) -> tuple[np.ndarray | None, np.ndarray | None]:
+        """Which rows reach `min_weight`, and the weights of those; each None unless asked for. NaN is missing."""
+        if weights is None or not self.weighs:
+            return None, None
         if weights.dtype.kind == "c":
-            raise self.error("min_weight was given, but the weights are complex", "Leave min_weight out")
+            raise self.error(f"{self.weight_option} was given, but the weights are complex", "Leave it out")
         if weights.dtype.kind == "f" and np.isnan(weights).any():
-            self.warn("Some edges have no weight; min_weight dropped them.")
+            outcome = "theirs is NaN" if self.min_weight is None else "min_weight dropped them"
+            self.warn(f"Some edges have no weight; {outcome}.")
+        if self.min_weight is None:
+            return None, weights.astype(float)
         keep = weights >= self.min_weight
         self.light_edges += len(keep) - int(np.count_nonzero(keep))
-        return keep
+        return keep, weights[keep].astype(float) if self.keeps_weights else None
+
+    def heavy(
+        self, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """The rows that `sift` keeps."""
+        keep, weights = self.sift(weights)
+        return (sources, targets, weights) if keep is None else (sources[keep], targets[keep], weights)
+
+    def joined(self, weights: Sequence[np.ndarray | None]) -> np.ndarray | None:
+        """The weights that `sift` gave for each chunk, as one array."""
+        if not self.keeps_weights:
+            return None
+        return np.concatenate([np.empty(0), *(part for part in weights if part is not None)])
 
 
-def start_reading(format: str | None, columns: object, header: object, min_weight: object, limits: object) -> Reading:
+def start_reading(
+    format: str | None,
+    columns: object = None,
+    header: object = None,
+    min_weight: object = None,
+    limits: object = None,
+    weights: object = False,
+    two_mode: object = None,
+) -> Reading:
     """Validate the options that do not depend on the source."""
     chosen = None
     if columns is not None:
@@ -179,17 +246,23 @@ def start_reading(format: str | None, columns: object, header: object, min_weigh
             )
     if not (header is None or isinstance(header, bool | np.bool_)):
         raise ValueError(f"header must be True, False or None, not {header!r}")
-    threshold = None
-    if min_weight is not None:
-        if isinstance(min_weight, bool) or not isinstance(min_weight, numbers.Real) or math.isnan(min_weight):
-            raise ValueError(f"min_weight must be a number, not {min_weight!r}")
-        threshold = float(min_weight)
+    threshold = None if min_weight is None else checked_min_weight(min_weight)
+    counts = isinstance(weights, str) and weights == "count"
+    if not (counts or isinstance(weights, bool | np.bool_)):
+        raise ValueError(
+            f'weights must be True, False or "count", not {weights!r}; columns=(source, target, weight) names a column'
+        )
+    if isinstance(two_mode, bool | np.bool_) or not isinstance(two_mode, Hashable):
+        raise ValueError(f'two_mode must be the column of the vertices, "rows" or "columns", not {two_mode!r}')
+    by_row = not counts and two_mode is None
     if not (limits is None or isinstance(limits, Limits)):
         raise TypeError(f"limits must be a Limits, such as Limits(vertices=10**9), not {limits!r}")
     return Reading(
         format=format,
         columns=chosen,
         header=None if header is None else bool(header),
-        min_weight=threshold,
+        min_weight=threshold if by_row else None,
+        keeps_weights=by_row and bool(weights),
+        two_mode=two_mode,
         limits=limits or Limits(),
     )

@@ -311,3 +311,20 @@ def test_an_endless_listing_ends_quietly(ending, status):
         finally:
             process.kill()
     assert (process.returncode, err) == (status, b"")
+
+
+def test_vertices_weights_and_two_modes_reach_the_new_file():
+    Path("papers.csv").write_text("paper,author\n1,ann\n1,bob\n2,ann\n2,bob\n2,cy\n")
+    Path("people.csv").write_text("who,dept\ncy,x\nann,y\nbob,y\n")
+    flags = ["--two-mode", "author", "--vertices", "people.csv", "--weights"]
+    assert main(["convert", *flags, "papers.csv", "authors.graphml"]) == 0
+    graph = nx.read_graphml("authors.graphml")
+    assert dict(graph.nodes(data="dept")) == {"ann": "y", "bob": "y", "cy": "x"}
+    assert (graph["ann"]["bob"]["weight"], graph["ann"]["cy"]["weight"]) == (2, 1)
+    assert main(["convert", *flags, "papers.csv", "people.csv"]) == 2
+
+
+def test_rows_are_counted_as_weights():
+    Path("log.txt").write_text("a b\nb a\nb c\n")
+    assert main(["convert", "log.txt", "often.kcg", "--weights", "count", "--min-weight", "2"]) == 0
+    assert kc.load("often.kcg").edges().tolist() == [["a", "b"]]

@@ -44,7 +44,7 @@ def tiny_blocks(monkeypatch):
 
 # A triangle with a tail, and a fifth vertex without an edge. Only the edges 1-2 and 3-4 weigh 5 or more.
 DOCUMENTS = {
-    "mtx": "%%MatrixMarket matrix coordinate real general\n% about\n5 5 4\n1 2 5\n2 3 0\n3 1 -1\n3 4 7.5\n",
+    "mtx": "%%MatrixMarket matrix coordinate real general\n% about\n5 5 4\n1 2 5\n2 3 1\n3 1 -1\n3 4 7.5\n",
     "metis": "% about\n5 4 1\n2 5 3 1\n1 5 3 2\n% between\n1 1 2 2 4 7\n3 7\n\n",
     "dimacs": "c about\np edge 5 4\nn 1 9\nn 5 2\ne 1 2 5\ne 2 3 1\nc between\ne 3 1 2\ne 3 4 7\n",
     "pajek": '*Network n\n*Vertices 5\n1 "1"\n*Arcs\n1 2 5 c Blue\n2 3\n*Edges\n3 1 2\n3 4 7.5\n',

@@ -26,7 +26,9 @@ ORDER = {
     ],
     "kclique_core._io": [
         "writing",
-        "loader previewer detect registry objects",
+        "loader previewer",
+        "vertices",
+        "detect registry objects",
         "formats",
         "tables",
         "building",

@@ -20,6 +20,7 @@ class _Chunk(NamedTuple):
     targets: np.ndarray
     names: Any  # the Arrow array of text that the two arrays index, or None where they are the ids
     keep: np.ndarray | None
+    weights: np.ndarray | None  # of the rows that are kept
     span: tuple[int, int] = (0, 0)  # the smallest and largest of integer ids
 
 
@@ -35,12 +36,16 @@ class EdgeCollector:
         self._from_text = from_text
         self._chunks: list[_Chunk] = []
 
-    def add(self, sources: Any, targets: Any, keep: np.ndarray | None = None) -> None:
-        """Add rows. Where `keep` is false the vertices stay but the edge does not."""
+    def add(
+        self, sources: Any, targets: Any, weights: np.ndarray | None = None, keep: np.ndarray | None = None
+    ) -> None:
+        """Add rows. Where the weight is too low or `keep` is false, the vertices stay but the edge does not."""
         if len(sources) == 0:
             return
         self.rows += len(sources)
         self._reading.check("edges", self.rows)
+        if weights is not None:
+            keep, weights = self._reading.sift(weights)
         if self._from_text and not isinstance(sources, np.ndarray):
             first = plain_integers(sources)
             second = None if first is None else plain_integers(targets)
@@ -49,9 +54,9 @@ class EdgeCollector:
         if isinstance(sources, np.ndarray):
             span = int(min(sources.min(), targets.min())), int(max(sources.max(), targets.max()))
             dtype = np.int32 if _INT32.min <= span[0] and span[1] <= _INT32.max else np.int64
-            self._chunks.append(_Chunk(sources.astype(dtype), targets.astype(dtype), None, keep, span))
+            self._chunks.append(_Chunk(sources.astype(dtype), targets.astype(dtype), None, keep, weights, span))
         else:
-            self._chunks.append(_encoded(sources, targets, keep))
+            self._chunks.append(_encoded(sources, targets, keep, weights))
 
     def move_last_to_front(self) -> None:
         """Treat the rows added last as the first ones."""
@@ -69,8 +74,8 @@ class EdgeCollector:
     def finish(self) -> Edges:
         if not self._chunks:
             return in_label_order([], [], [])
-        span = self.id_span()
-        return self._number_integers(*span) if span else self._number_names()
+        span, weights = self.id_span(), self._reading.joined([chunk.weights for chunk in self._chunks])
+        return (self._number_integers(*span) if span else self._number_names())._replace(weights=weights)
 
     def _number_integers(self, low: int, high: int) -> Edges:
         columns = [column for chunk in self._chunks for column in chunk[:2]]
@@ -98,7 +103,9 @@ class EdgeCollector:
         for place, chunk in enumerate(self._chunks):
             if chunk.names is None:
                 self._reading.monitor.check()
-                self._chunks[place] = _encoded(pa.array(chunk.sources), pa.array(chunk.targets), chunk.keep)
+                self._chunks[place] = _encoded(
+                    pa.array(chunk.sources), pa.array(chunk.targets), chunk.keep, chunk.weights
+                )
         merged = pa.chunked_array([chunk.names for chunk in self._chunks]).dictionary_encode()
         names = merged.chunks[-1].dictionary
         self._reading.check("vertices", len(names))
@@ -121,14 +128,14 @@ class EdgeCollector:
         return sources, targets
 
 
-def _encoded(sources: Any, targets: Any, keep: np.ndarray | None) -> _Chunk:
+def _encoded(sources: Any, targets: Any, keep: np.ndarray | None, weights: np.ndarray | None) -> _Chunk:
     """A chunk whose names are in order of first appearance, row by row."""
     import pyarrow as pa
 
     both = pa.concat_arrays([sources.cast(pa.large_string()), targets.cast(pa.large_string())])
     encoded = both.take(np.arange(len(both)).reshape(2, -1).T.ravel()).dictionary_encode()
     codes = encoded.indices.to_numpy()
-    return _Chunk(codes[0::2], codes[1::2], encoded.dictionary, keep)
+    return _Chunk(codes[0::2], codes[1::2], encoded.dictionary, keep, weights)
 
 
 def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: Reading) -> Edges:
@@ -161,7 +168,7 @@ def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: 
     if n_names == 0:
         return in_label_order(sources, targets, list(first_spelling))
     strays = names.filter(is_name).to_pylist() if n_names <= min(4, len(first_spelling) / 2) else []
-    if len(first_spelling) > 3 and not all(map(str.isdigit, strays)):
+    if reading.two_mode is None and len(first_spelling) > 3 and not all(map(str.isdigit, strays)):
         reading.warn(
             f"Every id is an integer except {listed(strays)}, so all labels are "
             "text. If those are not vertices, remove their rows."

@@ -88,7 +88,13 @@ def typed_labels(texts: Sequence[str]) -> Sequence[Hashable]:
     return values if len(set(values)) == len(values) else texts
 
 
-def in_label_order(sources: Any, targets: Any, labels: Sequence[Hashable]) -> Edges:
+def in_label_order(
+    sources: Any,
+    targets: Any,
+    labels: Sequence[Hashable],
+    weights: np.ndarray | None = None,
+    attributes: pd.DataFrame | None = None,
+) -> Edges:
     """Edges over distinct `labels`, which are sorted if all are integers and otherwise left as they come."""
     sources, targets = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
     if all(map(is_integer, labels)):
@@ -100,11 +106,14 @@ def in_label_order(sources: Any, targets: Any, labels: Sequence[Hashable]) -> Ed
         order = np.argsort(values, kind="stable")
         position = np.empty(len(order), np.int32)
         position[order] = np.arange(len(order), dtype=np.int32)
-        return Edges(position[sources], position[targets], pd.Index(values[order], dtype=values.dtype))
+        if attributes is not None:
+            attributes = attributes.take(order).reset_index(drop=True)
+        index = pd.Index(values[order], dtype=values.dtype)
+        return Edges(position[sources], position[targets], index, weights, attributes)
     if all(isinstance(label, str) for label in labels):
         try:
-            return Edges(sources, targets, pd.Index(labels, dtype="str"))
+            return Edges(sources, targets, pd.Index(labels, dtype="str"), weights, attributes)
         except UnicodeEncodeError:  # lone surrogates, as in undecodable file names
             pass
     objects = np.fromiter(labels, object, len(labels))
-    return Edges(sources, targets, pd.Index(objects, dtype=object, tupleize_cols=False))
+    return Edges(sources, targets, pd.Index(objects, dtype=object, tupleize_cols=False), weights, attributes)

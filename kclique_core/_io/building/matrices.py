@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..request import Edges, Reading
 from .labels import in_label_order
+from .two_mode import incidence
 
 
 def looks_like_adjacency(values: np.ndarray) -> bool:
@@ -32,27 +33,48 @@ def doubt_adjacency(values: np.ndarray, reading: Reading) -> None:
 
 
 def require_square(shape: Sequence[int], reading: Reading) -> None:
+    """Only under `two_mode` may the sides differ."""
     if len(shape) != 2:
         raise reading.error(f"the matrix has the shape {tuple(shape)}", "Pass a square matrix")
-    if shape[0] != shape[1]:
+    if shape[0] != shape[1] and reading.two_mode is None:
         raise reading.two_mode_error(f"the matrix has {shape[0]:,} rows and {shape[1]:,} columns")
-    reading.check("vertices", shape[0])
+    reading.check("vertices", max(shape))
 
 
 def nonzero_entries(
     rows: np.ndarray, columns: np.ndarray, values: np.ndarray, reading: Reading
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of the entries that are edges."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The rows, the columns and, if they are kept, the weights of the entries that are edges."""
     keep = values != 0
     if values.dtype.kind in "fc" and (missing := np.isnan(values)).any():
         reading.note("Took missing entries of the matrix as no edge.")
         keep &= ~missing
-    if reading.min_weight is not None:
-        keep[keep] = reading.heavy(values[keep])
-    return (rows, columns) if keep.all() else (rows[keep], columns[keep])
+    if not keep.all():
+        rows, columns, values = rows[keep], columns[keep], values[keep]
+    return reading.heavy(rows, columns, values)
 
 
-def dense_edges(values: np.ndarray, reading: Reading, labels: Sequence[Hashable] | None = None) -> Edges:
+def entry_edges(
+    entries: tuple[np.ndarray, np.ndarray, np.ndarray | None],
+    labels: Sequence[Hashable] | pd.RangeIndex,
+    column_labels: Sequence[Hashable] | pd.RangeIndex,
+    reading: Reading,
+) -> Edges:
+    """The edges, or the memberships, that the `nonzero_entries` of a matrix stand for."""
+    rows, columns, weights = entries
+    if reading.two_mode is not None:
+        return incidence(rows, columns, labels, column_labels, reading)
+    if isinstance(labels, pd.RangeIndex):
+        return Edges(rows, columns, labels, weights)
+    return in_label_order(rows, columns, labels, weights)
+
+
+def dense_edges(
+    values: np.ndarray,
+    reading: Reading,
+    labels: Sequence[Hashable] | None = None,
+    column_labels: Sequence[Hashable] | None = None,
+) -> Edges:
     require_square(values.shape, reading)
     if values.dtype.kind not in "biufc":
         try:
@@ -60,12 +82,15 @@ def dense_edges(values: np.ndarray, reading: Reading, labels: Sequence[Hashable]
         except (TypeError, ValueError):
             raise reading.error("the matrix has entries that are not numbers", "Use 0 for no edge") from None
     reading.check("edges", int(np.count_nonzero(values)))
-    reading.note("Read the table as an adjacency matrix.")
+    note_matrix(reading)
     rows, columns = np.nonzero(values)
-    rows, columns = nonzero_entries(rows, columns, values[rows, columns], reading)
-    if labels is None:
-        return Edges(rows, columns, pd.RangeIndex(len(values)))
-    return in_label_order(rows, columns, labels)
+    entries = nonzero_entries(rows, columns, values[rows, columns], reading)
+    height, width = values.shape
+    return entry_edges(entries, labels or pd.RangeIndex(height), column_labels or pd.RangeIndex(width), reading)
+
+
+def note_matrix(reading: Reading) -> None:
+    reading.note(f"Read the table as an {'adjacency' if reading.two_mode is None else 'incidence'} matrix.")
 
 
 def sparse_edges(matrix: Any, reading: Reading) -> Edges:
@@ -75,5 +100,5 @@ def sparse_edges(matrix: Any, reading: Reading) -> Edges:
     if not getattr(matrix, "has_canonical_format", True):  # an entry stored twice stands for the sum
         entries = entries.copy()
         entries.sum_duplicates()
-    rows, columns = nonzero_entries(entries.row, entries.col, entries.data, reading)
-    return Edges(rows, columns, pd.RangeIndex(matrix.shape[0]))
+    found = nonzero_entries(entries.row, entries.col, entries.data, reading)
+    return entry_edges(found, pd.RangeIndex(matrix.shape[0]), pd.RangeIndex(matrix.shape[1]), reading)

@@ -27,7 +27,7 @@ def read_adjacency_list(source: Source, reading: Reading) -> Edges:
 def _read_lists(source: Source, dialect: Dialect, first_neighbour: int, reading: Reading) -> Edges:
     import pyarrow.compute as pc
 
-    reading.refuse_min_weight()
+    reading.refuse_weights()
     collector = EdgeCollector(reading)
     for block in blocks(source, reading):
         rows = split_block(block, dialect)
@@ -45,5 +45,5 @@ def _read_lists(source: Source, dialect: Dialect, first_neighbour: int, reading:
             )
         # A vertex alone on its line enters as a loop that is not kept.
         cells = np.flatnonzero(is_neighbour | ((place == 0) & alone[row]))
-        collector.add(rows.cells.take(rows.starts[row[cells]]), rows.cells.take(cells), is_neighbour[cells])
+        collector.add(rows.cells.take(rows.starts[row[cells]]), rows.cells.take(cells), keep=is_neighbour[cells])
     return collector.finish()

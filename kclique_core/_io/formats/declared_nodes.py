@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..building.labels import in_label_order, typed_labels
+from ..building.attributes import Attributes
+from ..building.labels import in_label_order, is_integer, typed_labels
 from ..request import Edges, Reading, listed, shown
 from ..tables.columns import WEIGHT_NAMES, simplified
 from ..tables.frames import numeric_weights
@@ -43,14 +45,20 @@ def weight_attribute(examples: Mapping[Any, Any], reading: Reading) -> Hashable:
     known = [named[name] for name in WEIGHT_NAMES if name in named]
     choices = known[:1] or [name for name, value in examples.items() if _is_number(value)]
     if not choices:
-        reading.refuse_min_weight()
+        reading.refuse_weights()
     if len(choices) > 1:
         raise reading.error(
-            f"min_weight was given, but any of {listed(choices)} could be the weight",
+            f"{reading.weight_option} was given, but any of {listed(choices)} could be the weight",
             "Call one of these attributes weight",
         )
     reading.note(f"Took {shown(choices[0])} as the weight.")
     return choices[0]
+
+
+def _only_count(ids: Sequence[Hashable]) -> bool:
+    """Whether ids such as 0, 1, 2 or n1, n2, n3 say nothing about their nodes."""
+    digits = {re.sub(r"^[A-Za-z]?|\.0$", "", str(node)) for node in ids}
+    return any(digits == set(map(str, range(start, start + len(ids)))) for start in (0, 1))
 
 
 class NodeGraph:
@@ -60,9 +68,14 @@ class NodeGraph:
         self._reading = reading
         self._position: dict[Hashable, int] = {}
         self._names: dict[Hashable, Any] = {}  # by id, in order of declaration
+        self._name_key = "label"  # what the file calls the names
         self._ends = array("i")
-        self._attributes: dict[Hashable, dict[int, Any]] = {}  # by name, then by edge
+        self._of_edges: dict[Hashable, dict[int, Any]] = {}  # by name, then by edge
         self.defaults: dict[Hashable, Any] = {}  # of the edge attributes
+        self.attributes = Attributes()  # of the nodes
+
+    def __contains__(self, node: Hashable) -> bool:
+        return node in self._names
 
     @property
     def n_nodes(self) -> int:
@@ -84,8 +97,16 @@ class NodeGraph:
         self._place(node)
         self._names[node] = name
 
-    def rename(self, node: Hashable, name: Any) -> None:
-        self._names[node] = name
+    def rename(self, node: Hashable, name: Any, key: str = "label") -> None:
+        self._names[node], self._name_key = name, key
+
+    def describe_node(self, node: Hashable, values: Mapping[Any, Any], name_keys: Sequence[str] = ()) -> None:
+        """Add attributes. The first of `name_keys` among them is the node's name."""
+        key = next((key for key in name_keys if key in values), None)
+        if key is not None and (isinstance(values[key], str) or is_integer(values[key])):
+            self.rename(node, values[key], key)
+            values = {name: value for name, value in values.items() if name != key}
+        self.attributes.add(self._place(node), values)
 
     def add_edge(self, source: Hashable, target: Hashable, attributes: Mapping[Any, Any]) -> None:
         self._ends.extend((self._place(source), self._place(target)))
@@ -93,22 +114,37 @@ class NodeGraph:
         self.describe_last_edge(attributes)
 
     def describe_last_edge(self, attributes: Mapping[Any, Any]) -> None:
-        if self._reading.min_weight is not None:
+        """Of several numbers under one name, as for several spans of time, the largest stays."""
+        if self._reading.weighs and self._ends:
             for name, value in attributes.items():
-                self._attributes.setdefault(name, {})[self.n_edges - 1] = value
+                values = self._of_edges.setdefault(name, {})
+                before = values.get(self.n_edges - 1)
+                if not (_is_number(before) and _is_number(value) and float(before) > float(value)):  # type: ignore[arg-type]
+                    values[self.n_edges - 1] = value
 
-    def finish(self, *, from_text: bool = True) -> Edges:
+    def _weights(self) -> np.ndarray | None:
+        if not self._reading.weighs or not self._ends:
+            return None
+        examples = {name: next(iter(values.values())) for name, values in self._of_edges.items()}
+        name = weight_attribute(self.defaults | examples, self._reading)
+        values, default = self._of_edges.get(name, {}), self.defaults.get(name)
+        return numeric_weights([values.get(edge, default) for edge in range(self.n_edges)], self._reading)
+
+    def finish(self, *, from_text: bool = True, untyped: bool = False) -> Edges:
+        """`from_text` says that the ids and names are text, and `untyped` that the attributes are too."""
         reading = self._reading
         undeclared = [node for node in self._position if node not in self._names]
         if undeclared and self._names:
             reading.warn(f"Edges use ids that no node declares, kept as vertices: {listed(undeclared, 5)}.")
-        ends = np.array(self._ends, np.int32).reshape(-1, 2)
-        if reading.min_weight is not None and len(ends):
-            examples = {name: next(iter(values.values())) for name, values in self._attributes.items()}
-            name = weight_attribute(self.defaults | examples, reading)
-            values, default = self._attributes.get(name, {}), self.defaults.get(name)
-            weights = [values.get(edge, default) for edge in range(len(ends))]
-            ends = ends[reading.heavy(numeric_weights(weights, reading))]
+        ends = np.array(self._ends, np.int32)
+        sources, targets, weights = reading.heavy(ends[0::2], ends[1::2], self._weights())
         ids = list(self._position)
-        labels: Sequence[Any] = names_or_ids([self._names.get(node) for node in ids], ids, reading)
-        return in_label_order(ends[:, 0], ends[:, 1], typed_labels(labels) if from_text else labels)
+        names = [self._names.get(node) for node in ids]
+        labels: Sequence[Any] = names_or_ids(names, ids, reading)
+        # Whichever of the two is not the label becomes an attribute, if it says anything.
+        key, other = (self._name_key, names) if labels is ids else ("id", [] if _only_count(ids) else ids)
+        if any(one not in (None, "") and str(one) != str(label) for one, label in zip(other, labels, strict=False)):
+            column = {at: str(one) if untyped else one for at, one in enumerate(other) if one is not None}
+            self.attributes.values[key] = column | self.attributes.values.get(key, {})
+        attributes = self.attributes.frame(len(ids), untyped=untyped)
+        return in_label_order(sources, targets, typed_labels(labels) if from_text else labels, weights, attributes)

@@ -8,7 +8,7 @@ from ..request import CUT_OFF, Edges, Reading, shown
 from ..streams.archives import Source
 from ..streams.decoding import numbered_lines
 from ..tables.fields import flags
-from .numbered_nodes import NumberedEdges, rows_after
+from .numbered_nodes import NumberedEdges, counts, rows_after
 
 PROBLEM_LINE = re.compile(r"\s*p\s+[A-Za-z]+\s+([0-9]{1,40})\s+([0-9]{1,40})\s*")
 _MARKS = ("c", "#", "%")
@@ -37,6 +37,10 @@ def read_dimacs(source: Source, reading: Reading) -> Edges:
                 "Start an edge with e, a vertex weight with n and a comment with c",
                 int(rows.lines[at]),
             )
+        ids, values = (rows.column(place).filter(pc.equal(kinds, "n")).to_pylist() for place in (1, 2))
+        for vertex, value in zip(ids, values, strict=True):
+            if (number := counts([vertex])) and 1 <= number[0] <= edges.n:
+                edges.attributes.add(number[0] - 1, {"weight": value})
         sources, targets, weights = (rows.column(place).filter(is_edge) for place in (1, 2, 3))
         edges.add_columns(sources, targets, weights, rows.lines[is_edge])
     if declared == 2 * edges.rows:  # some published files count each edge twice

@@ -23,7 +23,7 @@ def read_ligra(source: Source, reading: Reading) -> Edges:
     n, m = sizes
     weighted = words[0] == TITLES[1]
     if not weighted:
-        reading.refuse_min_weight()
+        reading.refuse_weights()
     edges = NumberedEdges(n, m, reading, base=0)
     bounds = [3, 3 + n, 3 + n + m, 3 + n + m + weighted * m]
     offsets, targets, weights = [np.empty(0, np.int64)], [np.empty(0, np.int32)], [np.empty(0)]
@@ -34,7 +34,7 @@ def read_ligra(source: Source, reading: Reading) -> Edges:
         lines = [cell_line_finder(rows, np.arange(start, end)) for start, end in itertools.pairwise(cuts)]
         offsets.append(integers(texts[0], lines[0], 0, m, "offset", reading))
         targets.append(edges.positions(texts[1], lines[1]))
-        if reading.min_weight is not None:
+        if reading.weighs:
             weights.append(numbers(texts[2], lines[2], reading, "the weight"))
         seen += len(rows.cells)
     edges.require(n, min(seen - 3, n), "vertices")
@@ -44,5 +44,5 @@ def read_ligra(source: Source, reading: Reading) -> Edges:
     if starts[0] != 0 or (np.diff(starts) < 0).any():
         raise reading.error("the offsets do not rise from 0", "Check that the header has n before m")
     sources = np.repeat(np.arange(n, dtype=np.int32), np.diff(starts))
-    edges.add(sources, np.concatenate(targets), None if reading.min_weight is None else np.concatenate(weights))
+    edges.add(sources, np.concatenate(targets), np.concatenate(weights) if reading.weighs else None)
     return edges.finish()

@@ -19,6 +19,12 @@ class _Header(NamedTuple):
     m: int
     leading: int  # fields before the first neighbour: the vertex's size and weights
     stride: int  # 2 where a weight follows each neighbour
+    sized: bool  # the first of the leading fields is a size
+
+    def attribute_names(self) -> list[str]:
+        n_weights = self.leading - self.sized
+        weights = ["weight"] if n_weights == 1 else [f"weight_{at + 1}" for at in range(n_weights)]
+        return ["size"] * self.sized + weights
 
 
 def _header(lines: list[str]) -> _Header | None:
@@ -29,7 +35,7 @@ def _header(lines: list[str]) -> _Header | None:
     n, m, code, n_weights = sizes + [0, 1][len(sizes) - 2 :]
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or n_weights > 2**20:
         return None
-    return _Header(first + 1, n, m, code // 100 + code // 10 % 10 * max(n_weights, 1), 1 + code % 10)
+    return _Header(first + 1, n, m, code // 100 + code // 10 % 10 * max(n_weights, 1), 1 + code % 10, code >= 100)
 
 
 def is_metis(sample: Sample, by_suffix: bool) -> bool:
@@ -66,7 +72,7 @@ def read_metis(source: Source, reading: Reading) -> Edges:
     if header is None:
         raise reading.error("the first line is not a METIS header, such as '34 78 0'", "Check the format")
     if header.stride == 1:
-        reading.refuse_min_weight()
+        reading.refuse_weights()
     edges = NumberedEdges(header.n, header.m, reading)
     n_lists = 0
     for block in blocks_from(header.line + 1, source, reading):
@@ -83,10 +89,13 @@ def read_metis(source: Source, reading: Reading) -> Edges:
             )
         if (odd := (rows.widths < header.leading) | ((rows.widths - header.leading) % header.stride > 0)).any():
             raise reading.error("a weight that the header promises is missing", CUT_OFF, int(rows.lines[odd.argmax()]))
+        for at, name in enumerate(header.attribute_names() if len(vertices) else ()):
+            values = zip(vertices.tolist(), rows.column(at).to_pylist(), strict=True)
+            edges.attributes.values.setdefault(name, {}).update(values)
         row, place = rows.places()
         cells = np.flatnonzero((place >= header.leading) & ((place - header.leading) % header.stride == 0))
         line_of, weights = cell_line_finder(rows, cells), None
-        if reading.min_weight is not None:
+        if reading.weighs:
             weights = numbers(rows.cells.take(cells + 1), line_of, reading, "the weight")
         edges.add(vertices[row[cells]], edges.positions(rows.cells.take(cells), line_of), weights)
     if edges.rows == header.m and n_lists >= header.n:  # some writers list or count each edge only once

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..building.attributes import Attributes
 from ..building.labels import integer_value
 from ..request import CUT_OFF, Edges, Reading, shown
 from ..streams.archives import Source
@@ -66,6 +67,8 @@ class NumberedEdges:
         self.n, self.rows = n, 0
         self._base, self._reading = base, reading
         self._sources, self._targets = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
+        self._weights: list[np.ndarray | None] = []
+        self.attributes = Attributes()  # as text
 
     def positions(self, cells: Any, line_of: LineOf) -> np.ndarray:
         ids = integers(cells, line_of, self._base, self._base + self.n - 1, "vertex", self._reading)
@@ -74,19 +77,18 @@ class NumberedEdges:
     def add(self, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None = None) -> None:
         self.rows += len(sources)
         self._reading.check("edges", self.rows)
-        if weights is not None:
-            keep = self._reading.heavy(weights)
-            sources, targets = sources[keep], targets[keep]
+        sources, targets, weights = self._reading.heavy(sources, targets, weights)
+        self._weights.append(weights)
         self._sources.append(sources.astype(np.int32, copy=False))
         self._targets.append(targets.astype(np.int32, copy=False))
 
     def add_columns(self, sources: Any, targets: Any, weights: Any, lines: np.ndarray) -> None:
-        """Add rows of text. The weights are read only under `min_weight`."""
+        """Add rows of text. The weights are read only if they are needed."""
         line_of, values = line_finder(lines), None
-        if self._reading.min_weight is not None and len(lines):
+        if self._reading.weighs and len(lines):
             values = numbers(weights, line_of, self._reading, "the weight")
             if self.rows == 0 and np.isnan(values).all():
-                self._reading.refuse_min_weight()
+                self._reading.refuse_weights()
         self.add(self.positions(sources, line_of), self.positions(targets, line_of), values)
 
     def require(self, declared: int, found: int, things: str = "edges") -> None:
@@ -98,4 +100,5 @@ class NumberedEdges:
     def finish(self) -> Edges:
         sources, self._sources = np.concatenate(self._sources), []
         targets, self._targets = np.concatenate(self._targets), []
-        return Edges(sources, targets, pd.RangeIndex(self._base, self._base + self.n))
+        labels, weights = pd.RangeIndex(self._base, self._base + self.n), self._reading.joined(self._weights)
+        return Edges(sources, targets, labels, weights, self.attributes.frame(self.n, untyped=True))

@@ -1,6 +1,7 @@
 """The native file: a graph's arrays as they lie in memory, behind a checksummed header (docs/kcg.md).
 
-Opening checks the header, the file's length and the labels. The neighbour lists are only mapped; their
+Opening checks the header, the file's length, the labels and the attributes. The lists and weights are only
+mapped; their
 checksums and structure are checked when the graph first uses them, and so before any kernel does.
 """
 
@@ -25,6 +26,7 @@ from ..._graph import Graph
 from ..._monitor import Monitor
 from ..._report import Report
 from ..streams.atomic import atomic_path
+from .kcg_attributes import decode_attributes, encode_attributes
 from .kcg_labels import decode_labels, encode_labels
 
 MAGIC = b"\x89KCG\r\n\x1a\n"
@@ -34,6 +36,7 @@ _PRELUDE = struct.Struct("<8sIIQ")  # magic, version, the header's CRC-32, the h
 _ALIGNMENT = 64
 _CHUNK_BYTES = 1 << 26  # between two chances to cancel
 _ADJACENCY_SECTIONS = ("offsets", "neighbours")
+_WEIGHT_TYPES = {"i": "<i8", "f": "<f8"}
 _REMEDY = "Copy it again, or convert the original graph again."
 
 
@@ -48,8 +51,8 @@ class _Section(NamedTuple):
         return self.start + self.length + _padding(self.length)
 
 
-def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monitor: Monitor | None = None) -> None:
-    """Write the graph so that `path` holds either its old content or the whole new file."""
+def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monitor: Monitor | None = None) -> list[str]:
+    """Write the graph so that `path` holds either its old content or the whole new file. Returns what was lost."""
     monitor = monitor or Monitor()
     label_entry, label_arrays = encode_labels(graph.labels)
     adjacency = graph._adjacency
@@ -60,6 +63,14 @@ def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monito
         "neighbours": adjacency.data.astype("u1" if compress else "<i4", copy=False),
         **label_arrays,
     }
+    extras: dict[str, Any] = {}
+    losses: list[str] = []
+    if (weights := graph.weights) is not None:
+        extras["weights"] = {"type": _WEIGHT_TYPES[weights.dtype.kind]}
+        arrays["weights"] = weights.astype(extras["weights"]["type"], copy=False)
+    if graph._attributes is not None:
+        extras["attributes"], arrays["attributes"] = encode_attributes(graph._attributes, losses)
+    report = dataclasses.asdict(graph.report)
     contents = {name: np.ascontiguousarray(array).view(np.uint8) for name, array in arrays.items()}
     header = {
         "n": graph.n,
@@ -67,7 +78,8 @@ def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monito
         "max_degree": int(adjacency.max_degree),
         "compressed": bool(compress),
         "labels": label_entry,
-        "report": dataclasses.asdict(graph.report),
+        **extras,
+        "report": {name: value for name, value in report.items() if value or not name.startswith("unmatched")},
         "sections": [
             {"name": name, "length": len(data), "crc32": zlib.crc32(bytes(_padding(len(data))), _crc(data))}
             for name, data in contents.items()
@@ -83,6 +95,7 @@ def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monito
                 file.write(chunk.data)
                 monitor.update(min(1.0, file.tell() / total))
             file.write(bytes(_padding(len(data))))
+    return losses
 
 
 def read_kcg(path_or_bytes: str | os.PathLike[str] | bytes | bytearray | memoryview, name: str) -> Graph:
@@ -115,14 +128,25 @@ class _File:
             neighbours = arrays["neighbours"].view("u1" if header["compressed"] else "<i4")
             if len(offsets) != n + 1 or not max_degree <= n < 2**31 or 2 * m > len(neighbours):
                 raise ValueError("its sizes contradict each other")
-            for name in self._sections.keys() - _ADJACENCY_SECTIONS:
+            for name in self._sections.keys() - {*_ADJACENCY_SECTIONS, "weights"}:
                 self._check_sum(name)
             labels = decode_labels(header["labels"], arrays, n)
             if len(labels) != n:
                 raise ValueError(f"it has {len(labels):,} labels for {n:,} vertices")
             report = _report(header["report"])
+            weights = attributes = None
+            if "weights" in header:
+                if (stored := header["weights"]["type"]) not in _WEIGHT_TYPES.values() or len(
+                    arrays["weights"]
+                ) != 8 * m:
+                    raise ValueError("its weights do not match its edges")
+                weights = arrays["weights"].view(stored)
+            if "attributes" in header:
+                attributes = decode_attributes(header["attributes"], arrays["attributes"], n)
         adjacency = Adjacency(offsets, neighbours, max_degree, 2 * m)
-        return Graph(adjacency, labels, report, verify=lambda: self._verify(adjacency, labels))
+        return Graph(
+            adjacency, labels, report, lambda: self._verify(adjacency, labels), weights=weights, attributes=attributes
+        )
 
     def _read_header(self) -> dict[str, Any]:
         if not MAGIC.startswith(self._content[: len(MAGIC)]):
@@ -154,7 +178,7 @@ class _File:
             # Touching a mapped page that the file has since lost would kill the process.
             if isinstance(self._content, mmap.mmap) and self._content.size() != len(self._bytes):
                 raise ValueError("it was overwritten after it was opened")
-            for name in _ADJACENCY_SECTIONS:
+            for name in (*_ADJACENCY_SECTIONS, *self._sections.keys() & {"weights"}):
                 self._check_sum(name)
             if not adjacency.is_valid():
                 raise ValueError("its neighbour lists are not those of a simple undirected graph")

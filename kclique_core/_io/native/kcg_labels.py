@@ -26,7 +26,7 @@ def encode_labels(labels: pd.Index) -> tuple[dict[str, Any], dict[str, np.ndarra
     if labels.inferred_type == "string" and not labels.hasnans:
         with contextlib.suppress(UnicodeEncodeError):  # JSON can hold lone surrogates
             return {"encoding": "text"}, _text_sections(labels)
-    document = json.dumps([_to_json(label) for label in labels], separators=(",", ":"))
+    document = json.dumps([to_json(label) for label in labels], separators=(",", ":"))
     return {"encoding": "json"}, {"labels": np.frombuffer(document.encode("ascii"), np.uint8)}
 
 
@@ -40,7 +40,7 @@ def decode_labels(entry: Mapping[str, Any], sections: Mapping[str, np.ndarray], 
         case {"encoding": "text"}:
             return _text_index(sections["label_offsets"], sections["labels"], n)
         case {"encoding": "json"}:
-            labels = _from_json(json.loads(sections["labels"].tobytes()))
+            labels = from_json(json.loads(sections["labels"].tobytes()))
             return pd.Index(list(labels), dtype=object, tupleize_cols=False)
     raise ValueError(f"unknown encoding of labels {entry!r}")
 
@@ -74,7 +74,7 @@ def _text_index(offsets: np.ndarray, characters: np.ndarray, n: int) -> pd.Index
     return pd.Index(text.to_pandas(), dtype="str", copy=False)
 
 
-def _to_json(label: object) -> object:
+def to_json(label: object) -> object:
     match label:
         case None | str():
             return label
@@ -87,21 +87,21 @@ def _to_json(label: object) -> object:
         case bytes():
             return {"bytes": label.hex()}
         case tuple():
-            return [_to_json(part) for part in label]
+            return [to_json(part) for part in label]
         case frozenset():
-            return {"frozenset": sorted((_to_json(part) for part in label), key=repr)}
+            return {"frozenset": sorted((to_json(part) for part in label), key=repr)}
     raise TypeError(
         f"a .kcg file cannot hold the label {label!r} of type {type(label).__name__}. It holds integers, "
         "floats, text, bytes, and tuples and frozensets of them; relabel the vertices, for instance as text."
     )
 
 
-def _from_json(value: object) -> Any:
+def from_json(value: object) -> Any:
     match value:
         case None | str() | int():
             return value
         case list():
-            return tuple(map(_from_json, value))
+            return tuple(map(from_json, value))
         case {"int": str(digits)}:
             return int(digits, 16)
         case {"float": str(digits)}:
@@ -109,5 +109,5 @@ def _from_json(value: object) -> Any:
         case {"bytes": str(digits)}:
             return bytes.fromhex(digits)
         case {"frozenset": list(parts)}:
-            return frozenset(map(_from_json, parts))
+            return frozenset(map(from_json, parts))
     raise ValueError("a label is of an unknown kind")

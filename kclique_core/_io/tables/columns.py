@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from ..building.labels import is_integer
-from ..request import Reading, listed, shown
+from ..request import AXES, Reading, listed, shown
 
 _OPPOSITES = (
     ("source", "target"),
@@ -32,7 +32,20 @@ _OPPOSITES = (
 _VERTEX_WORDS = r"node|vertex|protein|gene|interactor|id|user|author|person|actor|name|character|item|entity"
 _NUMBERED = re.compile(r"(.*?)([1a])((?:id|name|label)?)")
 WEIGHT_NAMES = ("weight", "combinedscore", "score", "value")
-_TWO_SETS = re.compile(r"(user|customer|author|actor|member)(id)? (item|movie|product|paper|group|event)(id)?")
+_MEMBERS = (
+    "user|customer|author|actor|member|person|people|director|student|employee|player|participant|attendee|inventor"
+    "|researcher|developer|reviewer|voter|legislator|patient|artist|gene|protein|drug|species|woman|character"
+)
+_ITEMS = (
+    "item|movie|film|product|paper|article|publication|doi|pmid|book|patent|group|event|board|company|firm|course"
+    "|class|club|team|project|repo|repository|committee|meeting|organi[sz]ation|bill|song|scene|chapter|pathway"
+    "|complex|disease|term|site|tag|order|basket|title"
+)
+_SET_NAME = re.compile(rf"(?:({_MEMBERS})|({_ITEMS}))s?(?:id|name|key|no|number|code|title|symbol)?")
+_TIME_NAME = re.compile(
+    r"(?:start|end|contact|event|unix)?(?:time(?:stamp|step)?|date(?:time)?)|ts|year|month|week|day"
+)
+_ID_NAME = re.compile(rf"(?:{_VERTEX_WORDS}|{_MEMBERS}|shared|full)?(?:id|name|label|key|symbol)|node|vertex|suid")
 _INDEX_NAME = re.compile(r"|unnamed0(\d*)|index|indexlevel0")
 
 
@@ -71,6 +84,36 @@ def is_weight_name(name: object) -> bool:
     return simplified(name) in WEIGHT_NAMES
 
 
+def is_sibling(one: object, other: object) -> bool:
+    """Whether two names differ only in their numbers, as E1 and E14 do."""
+    return re.sub(r"\d+", "", str(one)) == re.sub(r"\d+", "", str(other))
+
+
+def is_id_name(name: object) -> bool:
+    """Whether a column of this name would identify the rows of a table of vertices."""
+    return bool(_ID_NAME.fullmatch(simplified(name)))
+
+
+def is_index_name(name: object) -> bool:
+    return bool(_INDEX_NAME.fullmatch(simplified(name)))
+
+
+def is_time_name(name: object) -> bool:
+    return bool(_TIME_NAME.fullmatch(simplified(name)))
+
+
+def _set_named(name: str) -> str:
+    """The kind of thing in a simplified name such as paperid, if it is one that two-mode data often has."""
+    found = _SET_NAME.fullmatch(name)
+    return (found[1] or found[2]) if found else ""
+
+
+def names_two_sets(one: object, other: object) -> bool:
+    """Whether one name is of members, such as authors, and the other of what they belong to."""
+    first, second = (_SET_NAME.fullmatch(simplified(name)) for name in (one, other))
+    return bool(first and second and bool(first[1]) != bool(second[1]))
+
+
 def choose_columns(
     names: Sequence[Hashable] | None, kinds: Sequence[str], reading: Reading, *, counts_rows: bool = False
 ) -> Columns:
@@ -90,10 +133,15 @@ def choose_columns(
 
     weight = None
     if reading.columns is not None:
-        source, target, *rest = (_position(column, names, len(kinds), reading) for column in reading.columns)
+        source, target, *rest = (column_position(column, names, len(kinds), reading) for column in reading.columns)
         if source == target:
             raise reading.error("columns gives the same column as source and target", "Choose two columns")
         weight = rest[0] if rest else None
+        if reading.two_mode is not None:
+            source, target = _vertices_and_items(names, kinds, [source, target], reading)
+    elif reading.two_mode is not None:
+        source, target = _vertices_and_items(names, kinds, usable, reading)
+        reading.note(f"Took {title(source)} as the vertices and {title(target)} as their items.")
     else:
         known = endpoint_columns(names) if names is not None else None
         candidates = [place for place in usable if names is None or not _names_weight(names, place)]
@@ -107,10 +155,9 @@ def choose_columns(
             others = [kinds[place] for place in candidates[2:]]
             if not known and kinds[source] != kinds[target] and {kinds[source], kinds[target]} & set(others):
                 reading.warn(f"{sentence}, though only one of them holds numbers. Pass columns= to choose.")
-            elif (
-                names and not known and _TWO_SETS.fullmatch(f"{simplified(title(source))} {simplified(title(target))}")
-            ):
-                reading.warn(f"{sentence}. If these number two different sets, merging them invents cliques.")
+            elif names and not known and names_two_sets(title(source), title(target)):
+                remedy = reading.offer_two_mode([names[source], names[target]])
+                reading.warn(f"{sentence}, but they name two different sets, so its cliques mean nothing. {remedy}.")
             elif names and not known and any(_names_weight(names, end) for end in (source, target)):
                 reading.warn(f"{sentence}, though one of them is named like a weight.")
             else:
@@ -118,16 +165,46 @@ def choose_columns(
     if weight is None:
         spare = [place for place in usable if place not in (source, target)]
         weight = _weight_column(names, kinds, spare)
-        if reading.min_weight is not None:
+        if reading.weighs:
             if weight is None:
                 numeric = [title(place) for place in spare if kinds[place] == "number"]
                 cause = f"any of {', '.join(numeric[:12])} could be" if numeric else "no column holds"
                 raise reading.error(
-                    f"min_weight was given, but {cause} the weight",
-                    "Name it with columns=(source, target, weight), or leave min_weight out",
+                    f"{reading.weight_option} was given, but {cause} the weight",
+                    'Name it with columns=(source, target, weight), or pass weights="count" to count the rows',
                 )
             reading.note(f"Took {title(weight)} as the weight.")
     return Columns(source, target, weight)
+
+
+def _vertices_and_items(
+    names: Sequence[Hashable] | None, kinds: Sequence[str], usable: list[int], reading: Reading
+) -> tuple[int, int]:
+    """The column that `two_mode` names, and which of the `usable` ones holds the items."""
+    if reading.two_mode in AXES and reading.two_mode not in (names or ()) and len(usable) > 1:
+        return (usable[0], usable[1]) if reading.takes_rows() else (usable[1], usable[0])
+    vertices = column_position(reading.two_mode, names, len(kinds), reading)
+    if reading.columns is not None and vertices not in usable:
+        raise reading.error(f"two_mode names {shown(reading.two_mode)}, which is not in columns", "Name one of them")
+    others = [place for place in usable if place != vertices]
+    if names is None:
+        others = [1 - vertices] if vertices < 2 and 1 - vertices in others else others
+    else:
+        simple = dict(enumerate(map(simplified, names)))
+        own = _set_named(simple.get(vertices, ""))
+        for is_likely in (
+            lambda name: name not in WEIGHT_NAMES and not is_time_name(name),
+            lambda name: not (own and name.startswith(own)),  # author_name beside author_id
+            _set_named,
+            lambda name: name.endswith("id"),
+        ):
+            others = [place for place in others if is_likely(simple.get(place, ""))] or others
+    if not others:
+        raise reading.error("the table has no column of items", "Give each row a vertex and an item")
+    if len(others) > 1:
+        choices = listed(names[place] if names and place < len(names) else place for place in others)
+        raise reading.error(f"any of {choices} could hold the items", "Name the two with columns=(vertex, item)")
+    return vertices, others[0]
 
 
 def _names_weight(names: Sequence[Hashable], place: int) -> bool:
@@ -143,7 +220,7 @@ def _weight_column(names: Sequence[Hashable] | None, kinds: Sequence[str], spare
     return numeric[0] if len(numeric) == 1 else None
 
 
-def _position(column: Hashable, names: Sequence[Hashable] | None, width: int, reading: Reading) -> int:
+def column_position(column: Hashable, names: Sequence[Hashable] | None, width: int, reading: Reading) -> int:
     if names is not None:
         matches = [place for place, name in enumerate(names) if name == column]
         if not matches and isinstance(column, str):

@@ -39,16 +39,16 @@ def _header_names(layout: Layout, reading: Reading) -> list[str] | None:
 def table_columns(layout: Layout, reading: Reading) -> Columns:
     kinds, names = layout.kinds(), _header_names(layout, reading)
     if _has_attributes(layout):
-        return choose_columns(None, kinds, replace(reading, min_weight=None))._replace(weight=None)
+        return choose_columns(None, kinds, replace(reading, min_weight=None, keeps_weights=False))._replace(weight=None)
     indexed = len(layout.rows) > 1 and counts_rows(layout.column(0))
-    if indexed and names is None and reading.columns is None and len(kinds) > 2:
+    if indexed and names is None and reading.columns is None and reading.two_mode is None and len(kinds) > 2:
         second, third = layout.column(1), layout.column(2)
         if kinds[1] == kinds[2] == "text":
             kinds[0] = "empty"
         elif all(map(str.isdigit, third)) and len(set(third)) > 2 and len(set(second)) < len(second) > 4:
             reading.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
     columns = choose_columns(names, kinds + ["text"] * (2 - len(kinds)), reading, counts_rows=indexed)
-    if reading.columns is None and not (names and endpoint_columns(names)):
+    if reading.columns is None and reading.two_mode is None and not (names and endpoint_columns(names)):
         fractional = [end for end in columns[:2] if _holds_fractions(layout.column(end))]
         if len(fractional) == 1:
             reading.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
@@ -70,7 +70,7 @@ class EdgeRows:
         self._layout, self._reading = layout, reading
         self._columns = table_columns(layout, reading)
         self._attributes = _has_attributes(layout)
-        self._weighs = reading.min_weight is not None
+        self._weighs = reading.weighs
         self._narrowest = min((len(row.fields) for row in layout.rows), default=2)
         self._numeric_ids = all(is_number(field) for end in self._columns[:2] for field in layout.column(end))
         self._checks_widths = reading.columns is None and not layout.sheet and not self._attributes
@@ -183,7 +183,7 @@ class EdgeRows:
             if values.null_count < len(values):
                 return values.fill_null("")
         if self.collector.rows == 0:
-            self._reading.refuse_min_weight()
+            self._reading.refuse_weights()
         return values.fill_null("")
 
     def _collect(self, sources: Any, targets: Any, weights: Any, lines: Any) -> None:
@@ -197,8 +197,6 @@ class EdgeRows:
                 reading.warn(f"Skipped line {lines[int(repeated.argmax())]}, which repeats the header.")
                 sources, targets = sources.filter(~repeated), targets.filter(~repeated)
                 weights, lines = weights and weights.filter(~repeated), np.asarray(lines)[~repeated]
-        keep = None
         if self._weighs:
-            delimiter = layout.dialect.delimiter
-            keep = reading.heavy(numbers(weights, lambda row: int(lines[row]), reading, "the weight", delimiter))
-        self.collector.add(sources, targets, keep)
+            weights = numbers(weights, lambda row: int(lines[row]), reading, "the weight", layout.dialect.delimiter)
+        self.collector.add(sources, targets, weights if self._weighs else None)

@@ -11,8 +11,9 @@ import pandas as pd
 from ..building.collector import EdgeCollector
 from ..building.labels import in_label_order, is_integer, is_text
 from ..building.matrices import dense_edges, doubt_adjacency, looks_like_adjacency
-from ..request import Edges, Reading, shown
-from .columns import Columns, choose_columns, endpoint_columns
+from ..building.two_mode import memberships
+from ..request import AXES, Edges, Reading, shown
+from .columns import Columns, choose_columns, endpoint_columns, is_id_name, is_index_name
 
 _ROWS_PER_CHUNK = 2**20
 
@@ -34,6 +35,32 @@ def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
     if array.dtype.kind == "S":
         array = np.char.decode(array, "utf-8", "backslashreplace")
     return pd.DataFrame(array, copy=False)
+
+
+def arrow_frame(source: Any) -> pd.DataFrame | None:
+    """A table of polars, DuckDB or any library that exports Arrow, or None if this is something else."""
+    if isinstance(source, pd.Series) or not hasattr(source, "__arrow_c_stream__"):
+        return None
+    import pyarrow as pa
+
+    try:
+        table = pa.table(source)
+    except pa.ArrowInvalid:  # a single column
+        return None
+    for place, field in enumerate(table.schema):  # older versions cannot hand these two types to pandas
+        kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
+        if pa.types.is_string_view(kind):
+            table = table.set_column(place, field.name, _plain_text(table[place]))
+    return table.to_pandas()
+
+
+def _plain_text(column: Any) -> Any:
+    import pyarrow as pa
+
+    text = pa.large_string()
+    if pa.types.is_dictionary(column.type):
+        return pa.chunked_array([chunk.dictionary.cast(text).take(chunk.indices) for chunk in column.chunks], text)
+    return column.cast(text)
 
 
 def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
@@ -86,6 +113,9 @@ def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
     if not forced and (reading.format == "edgelist" or reading.columns or endpoint_columns(list(frame.columns))):
         return None
     numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
+    if reading.two_mode is not None:
+        is_matrix = forced or (reading.two_mode in AXES and reading.two_mode not in frame.columns and all(numeric[1:]))
+        return _incidence_edges(frame, numeric, reading) if is_matrix else None
     if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
         if forced or (all(numeric) and n_rows == width and looks_like_adjacency(frame.to_numpy())):
             if not forced:
@@ -109,6 +139,12 @@ def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
     return None
 
 
+def _incidence_edges(frame: pd.DataFrame, numeric: list[bool], reading: Reading) -> Edges:
+    if numeric and (not numeric[0] or is_id_name(frame.columns[0]) or is_index_name(frame.columns[0])):
+        frame = frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0)
+    return dense_edges(frame.fillna(0).to_numpy(), reading, frame.index.tolist(), frame.columns.tolist())
+
+
 def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
     if frame.shape[1] < 3 or len(frame) < 2 or not all(numeric):
         return False
@@ -119,7 +155,7 @@ def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
 
 
 def checked_ends(frame: pd.DataFrame, columns: Columns, reading: Reading) -> tuple[Any, Any, np.ndarray | None]:
-    """The sources, the targets, and which rows reach `min_weight`."""
+    """The sources, the targets, and the weights if they are needed."""
     ends = [frame.iloc[:, columns.source], frame.iloc[:, columns.target]]
     for end in ends:
         if (missing := end.isna()).any():
@@ -127,25 +163,27 @@ def checked_ends(frame: pd.DataFrame, columns: Columns, reading: Reading) -> tup
                 f"row {shown(frame.index[int(missing.argmax())])} has no vertex in column {shown(end.name)}",
                 "Drop such rows; if pandas took a name such as NA as missing, pass it keep_default_na=False",
             )
-    keep = None
-    if reading.min_weight is not None and columns.weight is not None:
-        keep = reading.heavy(numeric_weights(frame.iloc[:, columns.weight], reading))
-    return _ids(ends[0], reading), _ids(ends[1], reading), keep
+    weights = None
+    if reading.weighs and columns.weight is not None:
+        weights = numeric_weights(frame.iloc[:, columns.weight], reading)
+    return _ids(ends[0], reading), _ids(ends[1], reading), weights
 
 
 def column_edges(frame: pd.DataFrame, columns: Columns, reading: Reading) -> Edges:
     """The edges in known columns of a frame."""
     reading.check("edges", len(frame))
-    sources, targets, keep = checked_ends(frame, columns, reading)
+    sources, targets, weights = checked_ends(frame, columns, reading)
     kinds = {ids.dtype.kind if isinstance(ids, np.ndarray) else "text" for ids in (sources, targets)}
     if kinds not in ({"i"}, {"text"}):
-        return _object_edges(sources.tolist(), targets.tolist(), keep, reading)
-    collector = EdgeCollector(reading, from_text=False)
-    for start in range(0, len(frame), _ROWS_PER_CHUNK):
-        reading.monitor.update(start / len(frame))
-        rows = slice(start, start + _ROWS_PER_CHUNK)
-        collector.add(sources[rows], targets[rows], None if keep is None else keep[rows])
-    return collector.finish()
+        edges = _object_edges(sources.tolist(), targets.tolist(), weights, reading)
+    else:
+        collector = EdgeCollector(reading, from_text=False)
+        for start in range(0, len(frame), _ROWS_PER_CHUNK):
+            reading.monitor.update(start / len(frame))
+            rows = slice(start, start + _ROWS_PER_CHUNK)
+            collector.add(sources[rows], targets[rows], None if weights is None else weights[rows])
+        edges = collector.finish()
+    return edges if reading.two_mode is None else memberships(edges, from_text=False)
 
 
 def numeric_weights(weights: Any, reading: Reading) -> np.ndarray:
@@ -156,7 +194,9 @@ def numeric_weights(weights: Any, reading: Reading) -> np.ndarray:
     try:
         return series.to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError, OverflowError) as error:
-        raise reading.error(f"a weight is not a number ({error})", "Correct it, or omit min_weight") from None
+        raise reading.error(
+            f"a weight is not a number ({error})", f"Correct it, or omit {reading.weight_option}"
+        ) from None
 
 
 def _ids(column: pd.Series, reading: Reading) -> Any:
@@ -187,7 +227,7 @@ def _ids(column: pd.Series, reading: Reading) -> Any:
     return column.to_numpy(object)
 
 
-def _object_edges(sources: list[Any], targets: list[Any], keep: np.ndarray | None, reading: Reading) -> Edges:
+def _object_edges(sources: list[Any], targets: list[Any], weights: np.ndarray | None, reading: Reading) -> Edges:
     position: dict[Hashable, int] = {}
     codes = np.empty((len(sources), 2), np.int32)
     for start in range(0, len(sources), 2**16):
@@ -202,6 +242,5 @@ def _object_edges(sources: list[Any], targets: list[Any], keep: np.ndarray | Non
     twins = (label for label in position if is_integer(label) and str(label) in position)
     if any(isinstance(label, str) for label in position) and (twin := next(twins, None)) is not None:
         reading.note(f"The number {twin} and the text '{twin}' are different vertices.")
-    if keep is not None:
-        codes = codes[keep]
-    return in_label_order(codes[:, 0], codes[:, 1], list(position))
+    first, second, weights = reading.heavy(codes[:, 0], codes[:, 1], weights)
+    return in_label_order(first, second, list(position), weights)

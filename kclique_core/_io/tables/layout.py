@@ -10,7 +10,7 @@ from itertools import islice
 
 from ..request import Reading, listed, shown
 from ..streams.decoding import Sample, is_comment
-from .columns import endpoint_columns, is_weight_name, simplified
+from .columns import endpoint_columns, is_weight_name, names_two_sets, simplified
 from .delimiter import DECLARATION, DELIMITERS, choose_delimiter
 from .fields import MISSING, Dialect, OpenQuote, Record, open_quote_error, records
 
@@ -207,7 +207,7 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
 
 
 def _has_header(first: Record, rest: list[Record], delimiter: str | None, reading: Reading) -> bool:
-    asked = [simplified(name) for name in reading.columns or () if isinstance(name, str)]
+    asked = [simplified(name) for name in reading.column_names]
     return bool(set(asked) & set(map(simplified, first.fields))) or _is_header(first, rest, delimiter)
 
 
@@ -225,6 +225,8 @@ def _is_header(first: Record, rest: list[Record], delimiter: str | None) -> bool
         family = re.compile(re.escape(names[0][:-1]) + r"(\d+|[A-Za-z])")
         related = any(family.fullmatch(field) for row in rest if row.fields != fields for field in row.fields)
         return not _reappears(names, first, rest) and not (related and family.fullmatch(names[1]))
+    if len(fields) > 1 and names_two_sets(*fields[:2]) and not _reappears(fields[:2], first, rest):
+        return True
     if len(fields) > 2 and not fields[0] and (not rest or any(row.fields[0] for row in rest)):
         return True  # the empty corner above an index
     if any(map(is_weight_name, fields[2:])) and not _reappears(fields[2:], first, rest):
@@ -277,7 +279,7 @@ def _commented_names(layout: Layout, reading: Reading) -> list[str] | None:
         if len(names) != layout.width or [name.lower() for name in names] == [name.lower() for name in first.fields]:
             continue
         ends = endpoint_columns(names)
-        asked = any(name in names for name in reading.columns or () if isinstance(name, str))
+        asked = any(name in names for name in reading.column_names)
         known = (delimiter or abs(ends[0] - ends[1]) == 1) if ends else any(map(is_weight_name, names[2:]))
         if asked or known:
             return names

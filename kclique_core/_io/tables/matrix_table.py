@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..building.labels import in_label_order, typed_labels
-from ..building.matrices import doubt_adjacency, looks_like_adjacency, nonzero_entries
-from ..request import CUT_OFF, Edges, Reading, listed, shown
+from ..building.matrices import doubt_adjacency, entry_edges, looks_like_adjacency, nonzero_entries, note_matrix
+from ..request import AXES, CUT_OFF, Edges, Reading, listed, shown
 from ..streams.archives import Source
 from ..streams.decoding import blocks_from
-from .columns import endpoint_columns, is_weight_name, simplified
+from .columns import endpoint_columns, is_sibling, is_weight_name, simplified
 from .fields import MISSING, Record, Rows, cell_line_finder, numbers, table_rows
 from .layout import Layout, counts_rows, is_number, without_empty_end
+from .size_lines import says_bipartite
 
 
 class _Margins(NamedTuple):
@@ -101,6 +102,8 @@ def is_matrix(layout: Layout, reading: Reading) -> bool:
         return True
     if reading.format == "edgelist" or reading.columns is not None or not layout.rows:
         return False
+    if reading.two_mode is not None:
+        return reading.two_mode in AXES and not _lists_memberships(layout, reading)
     if _labelled(layout):
         return True
     names = layout.names or []
@@ -114,6 +117,27 @@ def is_matrix(layout: Layout, reading: Reading) -> bool:
             "columns=; if rows are missing, it was cut off)"
         )
     return False
+
+
+def _lists_memberships(layout: Layout, reading: Reading) -> bool:
+    """Whether "rows" and "columns" mean the first two fields of each line, as in a sparse matrix."""
+    if says_bipartite(layout.comments) or reading.two_mode in (layout.names or ()):
+        return True
+    return layout.width == 2 and not {*layout.column(1)} <= {"", "0", "1"}
+
+
+def _incidence_margins(layout: Layout, reading: Reading) -> _Margins:
+    top, rows = _top_and_rows(layout)
+    first = [row.fields[0] for row in rows]
+    counts = len(set(first)) == len(first) > 2 and not is_number(top[0])
+    labelled = not top[0] or not all(map(_is_entry, first)) or (counts and not is_sibling(top[0], top[-1]))
+    names = without_empty_end(top[labelled:])
+    is_data = all(map(_is_entry, names)) and (
+        not labelled or len(set(names)) < len(names) or "0" in names[1:] or (bool(top[0]) and set(names) <= {"0", "1"})
+    )
+    if reading.header is False or (is_data and not layout.dropped):
+        return _Margins(None, 0 if labelled and top[0] else None, layout.rows)
+    return _Margins(names, 0 if labelled else None, rows)
 
 
 def _is_rectangular(layout: Layout) -> bool:
@@ -147,23 +171,35 @@ def _margins(layout: Layout) -> _Margins:
 def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
     if not layout.rows:
         return in_label_order([], [], [])
-    labels, label_column, first_rows = _margins(layout)
-    n = len(without_empty_end(first_rows[0].fields) if labels is None else labels)
+    two_mode = reading.two_mode is not None
+    labels, label_column, first_rows = _incidence_margins(layout, reading) if two_mode else _margins(layout)
+    if not first_rows:
+        raise reading.error("the matrix has no rows", CUT_OFF)
+    if labels is not None:
+        n = len(labels)
+    else:
+        n = max(len(without_empty_end(row.fields)) for row in first_rows[: None if two_mode else 1])
+        n -= label_column is not None
     reading.check("vertices", n)
-    reading.note("Read the table as an adjacency matrix.")
+    note_matrix(reading)
 
     row_labels: list[str] = []
-    sources, targets = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    sources, targets, weights = [np.empty(0, np.int64)], [np.empty(0, np.int64)], []
     n_rows = n_edges = 0
     for rows in table_rows(blocks_from(first_rows[0].line, source, reading), layout.dialect, reading):
-        row, column = _entries(rows, n, label_column, layout, reading)
+        row, column, values = _entries(rows, n, label_column, layout, reading)
         sources.append(row + n_rows)
         targets.append(column)
+        weights.append(values)
         n_rows, n_edges = n_rows + len(rows.lines), n_edges + len(row)
         reading.check("edges", n_edges)
         if label_column is not None:
             row_labels += rows.column(label_column).to_pylist()
     ends = np.concatenate(sources), np.concatenate(targets)
+    if two_mode:
+        reading.check("vertices", n_rows)
+        down = typed_labels(row_labels) or pd.RangeIndex(n_rows)
+        return entry_edges((*ends, None), down, typed_labels(labels or []) or pd.RangeIndex(n), reading)
     if labels is not None and len(set(labels)) < n:
         raise reading.error("two columns of the matrix have the same label", "Give each its own")
     if labels is not None and label_column is not None:
@@ -171,7 +207,8 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
         ends = order[ends[0]], ends[1]
     elif n_rows != n:
         raise reading.two_mode_error(f"the matrix has {n_rows:,} rows and {n:,} columns")
-    return Edges(*ends, pd.RangeIndex(n)) if labels is None else in_label_order(*ends, typed_labels(labels))
+    across = pd.RangeIndex(n) if labels is None else typed_labels(labels)
+    return entry_edges((*ends, reading.joined(weights)), across, across, reading)
 
 
 def _matched(labels: list[str], row_labels: list[str], reading: Reading) -> tuple[np.ndarray, list[str]]:
@@ -192,8 +229,8 @@ def _matched(labels: list[str], row_labels: list[str], reading: Reading) -> tupl
 
 def _entries(
     rows: Rows, n: int, label_column: int | None, layout: Layout, reading: Reading
-) -> tuple[np.ndarray, np.ndarray]:
-    """The row within the block, and the column, of each entry that is an edge."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The row within the block, the column and the weight of each entry that is an edge."""
     row, column = rows.places()
     cells, widths = np.arange(len(row)), rows.widths
     if label_column is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..building.labels import in_label_order, is_text
+from ..building.two_mode import memberships
 from ..request import Edges, Reading
 from ..streams.archives import Source
 from ..streams.decoding import COMMENT_MARKS, blocks_from, sample_lines
@@ -37,6 +38,8 @@ def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edge
     declared = size_line or declared_by_header(layout, rows.collector) or declared
     if declared.edges is not None and rows.collector.rows != 2 * declared.edges:  # some list both directions
         reading.compare_count(declared.edges, rows.collector.rows)
+    if reading.two_mode is not None:
+        return memberships(rows.collector.finish(), from_text=True)
     edges = with_declared_vertices(rows.collector.finish(), declared.vertices, reading)
     labels = edges.labels
     if rows.skipped_marks and is_text(labels) and labels.str.startswith(COMMENT_MARKS).any():

@@ -20,11 +20,17 @@ class Declared(NamedTuple):
     edges: int | None = None
 
 
+def says_bipartite(comments: list[str]) -> bool:
+    return any(re.match(r"\s*%\s*bip\b", comment) for comment in comments)
+
+
 def declared_in_comments(comments: list[str], suffix: str, reading: Reading) -> Declared:
-    """What SNAP, KONECT or Matrix Market comments declare. Refuses two-mode data."""
+    """What SNAP, KONECT or Matrix Market comments declare. Refuses two-mode data that was not asked for."""
     konect = False
+    if reading.two_mode is not None:
+        return Declared()
     for comment in comments:
-        if re.match(r"\s*%\s*bip\b", comment):
+        if says_bipartite([comment]):
             raise reading.two_mode_error("its KONECT header says bip")
         konect = konect or bool(re.match(r"\s*%\s*a?sym\b", comment))
         if snap := re.search(rf"(?i)\bnodes:\s*{_COUNT}\s+edges:\s*{_COUNT}", comment):
@@ -83,8 +89,10 @@ def judge_first_row(layout: Layout, rest: EdgeCollector, suffix: str, reading: R
             reading.note(f"Took {place} as the size of a matrix.")
             return Declared(n, numbers[2])
         if numbers[2] == rest.rows and _fits(span, max(n, m)):
+            if reading.two_mode is not None:
+                return Declared(None, rest.rows)
             raise reading.two_mode_error(f"{place} declares {n:,} rows and {m:,} columns")
-    if span is None or not _fits(span, n):
+    if span is None or not _fits(span, n) or reading.two_mode is not None:
         return None
     if m == rest.rows:
         if stands_out or reading.header or not (rest.has_id(n) and rest.has_id(m)):
@@ -126,4 +134,4 @@ def with_declared_vertices(edges: Edges, n: int | None, reading: Reading) -> Edg
     base = 0 if labels[0] == 0 else 1
     reading.note(f"The file declares {n:,} vertices, which were numbered from {base}.")
     position = (labels.to_numpy() - base).astype(np.int32)
-    return Edges(position[edges.sources], position[edges.targets], pd.RangeIndex(base, base + n))
+    return Edges(position[edges.sources], position[edges.targets], pd.RangeIndex(base, base + n), edges.weights)

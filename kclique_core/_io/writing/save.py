@@ -17,8 +17,19 @@ from ..._monitor import Monitor, Progress
 from ..loader import load, warn_caller
 from ..native.kcg import write_kcg
 from ..streams.atomic import atomic_path
-from .open_formats import WRITERS, Export
+from .export import Export
+from .tables import write_delimited, write_edge_list, write_matrix_market, write_parquet
+from .xml_graphs import write_gexf, write_graphml
 
+WRITERS: dict[str, Callable[[Export], None]] = {
+    **dict.fromkeys((".txt", ".edges", ".edgelist", ".el"), write_edge_list),
+    ".csv": partial(write_delimited, delimiter=","),
+    ".tsv": partial(write_delimited, delimiter="\t"),
+    ".parquet": write_parquet,
+    ".mtx": write_matrix_market,
+    ".graphml": write_graphml,
+    ".gexf": write_gexf,
+}
 _COMPRESSORS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
     ".bz2": partial(bz2.BZ2File, mode="wb"),
@@ -52,7 +63,8 @@ def save(
     Warns
     -----
     UserWarning
-        Where the format cannot hold the labels or the isolated vertices.
+        Where the format cannot hold the labels, the isolated vertices, the attributes or the weights, and
+        where other programs would read an edge list differently.
 
     Examples
     --------
@@ -79,11 +91,12 @@ def save(
     graph = load(graph, progress=False if callable(progress) else progress, cancel=cancel)
     with Monitor(progress, cancel, "Saving") as monitor:
         if suffix == ".kcg":
-            write_kcg(graph, path, bool(compress), monitor)
-            return
-        wrap = compressor or contextlib.nullcontext
-        with atomic_path(path) as temporary, open(temporary, "wb") as file, wrap(file) as stream:
-            export = Export(graph, stream, monitor)
-            WRITERS[suffix](export)
-    for loss in export.losses:
+            losses = write_kcg(graph, path, bool(compress), monitor)
+        else:
+            wrap = compressor or contextlib.nullcontext
+            with atomic_path(path) as temporary, open(temporary, "wb") as file, wrap(file) as stream:
+                export = Export(graph, stream, monitor)
+                WRITERS[suffix](export)
+            losses = export.losses
+    for loss in losses:
         warn_caller(f"{name}: {loss}")

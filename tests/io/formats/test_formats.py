@@ -141,7 +141,7 @@ def test_numeric_files(tmp_path, edges_of, name, writer):
 
 @pytest.mark.parametrize("prefix", [None, "v"])
 def test_parquet_in_batches(tmp_path, monkeypatch, edges_of, prefix):
-    monkeypatch.setattr("kclique_core._io.tables.parquet_and_numpy._BATCH_ROWS", 700)
+    monkeypatch.setattr("kclique_core._io.formats.binary.parquet_and_numpy._BATCH_ROWS", 700)
     ids = np.arange(3001) if prefix is None else np.char.add(prefix, np.arange(3001).astype(str))
     pd.DataFrame({"score": np.arange(3000), "to": ids[1:], "from": ids[:-1]}).to_parquet(tmp_path / "a")
     graph = kc.load(tmp_path / "a", min_weight=1000)

@@ -280,3 +280,32 @@ def test_dblp_compresses_to_65_percent_and_counts_the_same(shared, tmp_path):
     _, sections = parse((tmp_path / "dblp.kcg").read_bytes())
     assert len(sections["neighbours"]) <= 0.65 * 8 * graph.m
     assert kc.count(tmp_path / "dblp.kcg", 4) == 16_713_192
+
+
+ATTRIBUTES = {
+    "dept": ["R&D", None, "北京"],
+    "age": [41, None, 2**60 + 1],
+    "boss": [True, False, None],
+    "score": [0.5, 2.0, None],
+    7: [["a", 1], {"k": (2.5,)}, None],
+}
+
+
+def test_the_fixtures_of_weights_and_attributes_open():
+    graph = kc.load(FIXTURES / "v1-weights-attributes.kcg")
+    assert (graph.edges().tolist(), graph.weights.tolist()) == ([["a", "b"], ["b", "c"]], [0.1, -7.0])
+    table = graph.attributes.astype(object)
+    assert table.where(table.notna(), None).to_dict("list") == ATTRIBUTES
+    counted = kc.load(FIXTURES / "v1-counts.kcg")
+    assert (counted.weights.tolist(), counted.weights.dtype, counted.compressed) == ([2, 1], np.int64, True)
+
+
+@pytest.mark.parametrize("section", ["weights", "attributes"])
+def test_damaged_weights_and_attributes_are_refused(section):
+    content = fixture("weights-attributes")
+    header, sections = parse(content)
+    flipped = bytearray(content)
+    flipped[content.index(sections[section]) + 9] ^= 1
+    for damaged in flipped, assemble(header, sections | {section: sections[section][:-24]}):
+        with pytest.raises(kc.GraphFormatError, match="damaged"):
+            read_kcg(damaged, "tiny.kcg").weights  # noqa: B018

@@ -4,6 +4,7 @@ import random
 import threading
 import warnings
 
+import igraph
 import networkx as nx
 import pandas as pd
 import pytest
@@ -32,9 +33,9 @@ def awkward_graph(seed):
 def test_awkward_labels_survive(tmp_path, edges_of, suffix):
     for seed in range(80 if suffix in LABELLED[:3] else 20):
         graph = awkward_graph(seed)
-        kc.save(graph, tmp_path / f"a{suffix}")
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(Every id is an integer except|Kept line 1)")
+            warnings.filterwarnings("ignore", ".*(Every id is an integer except|Kept line 1|igraph may misread)")
+            kc.save(graph, tmp_path / f"a{suffix}")
             again = kc.load(tmp_path / f"a{suffix}")
         assert (set(again.labels), edges_of(again)) == (set(graph.labels), edges_of(graph)), seed
 
@@ -77,8 +78,9 @@ def test_the_empty_graph(tmp_path, suffix):
     ],
 )
 def test_labels_that_cannot_be_held_never_merge(tmp_path, edges_of, suffix, labels, message, expected):
-    with pytest.warns(UserWarning, match=message):
+    with pytest.warns(UserWarning, match=f"{message}|igraph may misread") as caught:
         kc.save([labels[:2], labels[1:]], tmp_path / f"a{suffix}")
+    assert message in str(caught[0].message)
     assert edges_of(kc.load(tmp_path / f"a{suffix}")) == edges_of([expected[:2], expected[1:]])
 
 
@@ -100,7 +102,7 @@ def test_line_breaks_and_huge_integers_survive(tmp_path, suffix, labels):
     ],
 )
 def test_other_libraries_read_our_files(tmp_path, monkeypatch, edges_of, suffix, reader):
-    monkeypatch.setattr("kclique_core._io.writing.open_formats._CHUNK", 50)
+    monkeypatch.setattr("kclique_core._io.writing.export._CHUNK", 50)
     original = nx.les_miserables_graph()
     kc.save(original, tmp_path / f"a{suffix}")
     assert edges_of(reader(tmp_path / f"a{suffix}").edges) == edges_of(original.edges)
@@ -135,3 +137,28 @@ def test_bad_requests(tmp_path, name, options, error, message):
     with pytest.raises(error, match=message):
         kc.save([(1, 2)], tmp_path / name, **options)
     assert os.listdir(tmp_path) == []
+
+
+def test_an_edge_list_reads_the_same_in_networkx_and_igraph_or_warns(tmp_path, edges_of):
+    path, n_silent = tmp_path / "a.txt", 0
+    plain = [label for label in AWKWARD if label.isprintable() and not {*label} & {*' #"%'}]
+    for seed in range(120):
+        labels = random.Random(seed).sample(AWKWARD if seed % 4 == 0 else plain, 4)
+        pairs = list(itertools.pairwise(labels))
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            kc.save(pairs, path)
+        if not caught:
+            n_silent += 1
+            other = igraph.Graph.Read_Ncol(str(path), directed=False)
+            assert edges_of(other.vs[edge.tuple]["name"] for edge in other.es) == edges_of(pairs), seed
+            assert edges_of(nx.read_edgelist(path).edges) == edges_of(pairs), seed
+            with warnings.catch_warnings(action="ignore"):
+                assert edges_of(kc.load(path)) == edges_of(pairs), seed
+    assert 50 < n_silent < 120
+
+
+def test_graphml_keeps_an_ampersand_in_igraph(tmp_path):
+    kc.save([("AT&T", "<b>")], tmp_path / "a.graphml")
+    assert igraph.Graph.Read_GraphML(str(tmp_path / "a.graphml")).vs["name"] == ["AT&T", "<b>"]
+    again = kc.load(tmp_path / "a.graphml")
+    assert (again.labels.tolist(), again.attributes.shape) == (["AT&T", "<b>"], (2, 0))

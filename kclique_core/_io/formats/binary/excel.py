@@ -19,6 +19,7 @@ from ...tables.reader import read_table
 from .parquet_and_numpy import library_errors
 
 _LAST_ROW = 2**20
+_VERTICES = re.compile(r"node|vert|attribute", re.IGNORECASE)
 _NOT_EDGES = re.compile(r"node|vert|read ?me|note|info|about|meta|legend|attribute|summary", re.IGNORECASE)
 
 
@@ -35,7 +36,7 @@ def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
     return itertools.islice(sheet.iter_rows(values_only=True), _LAST_ROW)
 
 
-def _edge_sheet(workbook: Any, reading: Reading) -> Any:
+def _sheet(workbook: Any, of_vertices: bool, reading: Reading) -> Any:
     tops = {
         sheet: [row for row in itertools.islice(_cells(sheet), 100) if sum(cell is not None for cell in row) > 1]
         for sheet in workbook.worksheets
@@ -44,13 +45,14 @@ def _edge_sheet(workbook: Any, reading: Reading) -> Any:
     for is_likely in (
         lambda sheet: tops[sheet],
         lambda sheet: sheet.sheet_state == "visible",
-        lambda sheet: any(endpoint_columns(row) for row in tops[sheet][:10]),
-        lambda sheet: not _NOT_EDGES.search(sheet.title),
+        lambda sheet: any(endpoint_columns(row) for row in tops[sheet][:10]) != of_vertices,
+        lambda sheet: _VERTICES.search(sheet.title) if of_vertices else not _NOT_EDGES.search(sheet.title),
     ):
         sheets = [sheet for sheet in sheets if is_likely(sheet)] or sheets
     if len(sheets) > 1 and tops[sheets[0]]:
+        what = "vertices" if of_vertices else "edges"
         raise reading.error(
-            f"several sheets could hold the edges: {listed(sheet.title for sheet in sheets)}",
+            f"several sheets could hold the {what}: {listed(sheet.title for sheet in sheets)}",
             "Save one by itself, or pass pandas.read_excel(path, sheet_name=...) to load",
         )
     if len(tops) > 1:
@@ -58,8 +60,10 @@ def _edge_sheet(workbook: Any, reading: Reading) -> Any:
     return sheets[0]
 
 
-def sheet_as_text(source: Source, reading: Reading, most_rows: int | None = None) -> tuple[Source, set[str]]:
-    """The sheet of edges as CSV, and the text of its cells that are dates or errors."""
+def sheet_as_text(
+    source: Source, reading: Reading, most_rows: int | None = None, *, of_vertices: bool = False
+) -> tuple[Source, set[str]]:
+    """The sheet of edges, or of vertices, as CSV, and the text of its cells that are dates or errors."""
     import openpyxl
 
     content = io.BytesIO()
@@ -69,7 +73,7 @@ def sheet_as_text(source: Source, reading: Reading, most_rows: int | None = None
     with library_errors("Excel", reading), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
         workbook = openpyxl.load_workbook(source.seekable(reading), read_only=True, data_only=True, keep_links=False)
-        for row in itertools.islice(_cells(_edge_sheet(workbook, reading)), most_rows):
+        for row in itertools.islice(_cells(_sheet(workbook, of_vertices, reading)), most_rows):
             reading.monitor.check()
             fields = [_text(cell) for cell in row]
             while fields and not fields[-1]:

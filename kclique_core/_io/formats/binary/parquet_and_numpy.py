@@ -54,13 +54,13 @@ def open_parquet(source: Source, reading: Reading) -> tuple[Any, pd.DataFrame]:
 def read_parquet(source: Source, reading: Reading) -> Edges:
     file, head = open_parquet(source, reading)
     n_rows = file.metadata.num_rows
-    if n_rows <= max(len(head), head.shape[1]):
+    if n_rows <= max(len(head), head.shape[1]) or reading.two_mode is not None:
         with library_errors("Parquet", reading):
             frame = file.read().to_pandas()
         return frame_edges(frame, reading)
     matrix_edges(head, reading)  # it has too many rows to be one, but may be two-mode
     columns = frame_columns(head, reading)
-    wanted = columns[: 2 if reading.min_weight is None else 3]
+    wanted = columns[: 3 if reading.weighs else 2]
     names = [head.columns[place] for place in wanted]
 
     def frames() -> Iterator[pd.DataFrame]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterator
+from typing import Any
 
+from ...building.attributes import declared
 from ...building.labels import integer_value
 from ...request import CUT_OFF, Edges, Reading, shown
 from ...streams.archives import Source
@@ -15,11 +17,12 @@ from ..declared_nodes import DIRECTED, NodeGraph
 _GAP = r"(?:\s++|#[^\n]*+)*+"
 # A closing bracket, a key with its value or opening bracket, or anything else.
 _ITEM = re.compile(rf'{_GAP}(?:(\])|([A-Za-z_][\w.-]*+){_GAP}(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|(\S+)|\Z)')
+_KEYWORDS = ("id", "source", "target", "label", "name", "directed")
 _REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w+);")
 
 
-def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | None, str]]:
-    """Yield (line, path, key, value) for each value, and the same without a key as each list closes."""
+def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | None, str, bool]]:
+    """Yield (line, path, key, value, quoted) for each value, and the same without a key as each list closes."""
     path: list[str] = []
     line, counted = 1, 0
     for number, item in enumerate(_ITEM.finditer(text)):
@@ -30,7 +33,7 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | 
         if other or (closing and not path):
             raise reading.error(f"{shown(other or closing)} is not valid GML here", f"Correct it. {CUT_OFF}", line)
         if closing:
-            yield line, path, None, ""
+            yield line, path, None, "", False
             path.pop()
         elif opening:
             path.append(key.lower())
@@ -39,8 +42,9 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | 
             yield (
                 line,
                 path,
-                key.lower(),
+                key,
                 bare or _REFERENCE.sub(lambda found: html.unescape(found[0]), quoted),
+                not bare,
             )
     if path:
         raise reading.error(f"the file ends inside {shown(path[-1])}", CUT_OFF, line - 1)
@@ -51,14 +55,20 @@ def _identity(text: str) -> str:
     return text if value is None else str(value)
 
 
+def _number(text: str) -> Any:
+    return declared(text, "int" if text.lstrip("+-").isdigit() else "real")
+
+
 def read_gml(source: Source, reading: Reading) -> Edges:
     whole = reading.monitor
     reading.monitor = whole.part(0, 0.05)
     text = whole_text(source, reading)
     reading.monitor = whole.part(0.05, 1)
     graph, n_graphs = NodeGraph(reading), 0
-    values: dict[str, str] = {}
-    for line, path, key, value in _items(text, reading):
+    values: dict[str, Any] = {}
+    for line, path, key, value, quoted in _items(text, reading):
+        if key is not None and key.lower() in _KEYWORDS:
+            key = key.lower()
         if path == ["graph"]:
             n_graphs += key is None
             if n_graphs > 1:
@@ -68,14 +78,19 @@ def read_gml(source: Source, reading: Reading) -> Edges:
         elif path not in (["graph", "node"], ["graph", "edge"]):
             continue
         elif key is not None:
-            values.setdefault(key, value)
+            values.setdefault(key, value if quoted or key in _KEYWORDS else _number(value))
         else:
+            if path[1] == "node" and "id" not in values:  # no edge can name it, so GML lets it go without
+                values["id"] = values.get("label") or f"node {graph.n_nodes + 1}"
+                while integer_value(values["id"]) is not None or values["id"] in graph:
+                    values["id"] += "_"
             needed = ("id",) if path[1] == "node" else ("source", "target")
             if missing := [name for name in needed if name not in values]:
                 raise reading.error(f"this {path[1]} has no {missing[0]}", "Give it one", line)
             ids = [_identity(values.pop(name)) for name in needed]
             if path[1] == "node":
-                graph.add_node(ids[0], values.get("label", values.get("name")), line)
+                graph.add_node(ids[0], None, line)
+                graph.describe_node(ids[0], values, ("label", "name"))
             else:
                 graph.add_edge(ids[0], ids[1], {name: value for name, value in values.items() if name != "id"})
             values = {}

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...building.labels import is_integer
+from ...building.labels import typed_labels
 from ...request import CUT_OFF, Edges, Reading, listed, shown
 from ...streams.archives import Source
 from ...streams.decoding import whole_text
@@ -17,6 +17,7 @@ from ...tables.columns import endpoint_columns
 from ..declared_nodes import DIRECTED, NodeGraph
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?')
+_ID_KEYS, _NAME_KEYS = ("id", "Id", "ID", "key"), ("label", "name")
 _SHAPE = 'Use {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'
 
 
@@ -63,6 +64,9 @@ def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any]]:
         return nodes, [item for item, node in zip(items, is_node, strict=True) if not node]
     if not isinstance(document, dict):
         raise reading.error("the JSON is a single value, not a graph", _SHAPE)
+    if _is_dict_of_lists(document):
+        reading.note("Took each key as a vertex, and its value as the neighbours.")
+        return _neighbour_links(document)
     if document.get("directed") is True:
         reading.note(DIRECTED)
     nodes = document.get("nodes", [])
@@ -74,6 +78,25 @@ def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any]]:
     if not lists or not all(isinstance(part, list) for part in (nodes, *lists)):
         raise reading.error(f"the JSON has no list of links or edges, only {listed(document) or '{}'}", _SHAPE)
     return [_flat(node) for node in nodes], [_flat(link) for links in lists for link in links]
+
+
+def _is_dict_of_lists(document: dict[str, Any]) -> bool:
+    """Whether the document maps vertices to their neighbours, as networkx's to_dict_of_lists and _of_dicts do."""
+    if document.keys() & {"nodes", "links", "edges"} or not all(isinstance(v, list | dict) for v in document.values()):
+        return False
+    others = [other for value in document.values() for other in value]
+    return all(isinstance(other, str | int) for other in others) and any(str(other) in document for other in others)
+
+
+def _neighbour_links(document: dict[str, Any]) -> tuple[list[Any], list[Any]]:
+    texts = list(dict.fromkeys([*document, *(str(other) for value in document.values() for other in value)]))
+    label = dict(zip(texts, typed_labels(texts), strict=True))  # JSON's keys are always text
+    links: list[Any] = [
+        [label[key], label[str(other)], value[other] if isinstance(value, dict) else {}]
+        for key, value in document.items()
+        for other in value
+    ]
+    return list(label.values()), links
 
 
 def _adjacency_links(nodes: list[Any], adjacency: list[Any], reading: Reading) -> list[Any]:
@@ -117,7 +140,7 @@ def _link(link: Any, place: int, reading: Reading) -> tuple[Hashable, Hashable, 
     if not keys:
         raise reading.error(f"link {place}, {shown(link)}, lacks a source or a target", _SHAPE)
     attributes = {}
-    if reading.min_weight is not None:
+    if reading.weighs:
         attributes = {key: value for key, value in link.items() if key not in (*keys, "id", "key", "index")}
     return _label(link[keys[0]], reading), _label(link[keys[1]], reading), attributes
 
@@ -133,12 +156,17 @@ def read_node_link(source: Source, reading: Reading) -> Edges:
     ids, aliases = _ids(nodes, ends, reading)
     graph = NodeGraph(reading)
     for node, node_id in zip(nodes, ids, strict=True):
-        name = node.get("label", node.get("name"))
-        graph.add_node(node_id, name if isinstance(name, str) or is_integer(name) else None)
+        graph.add_node(node_id)
+        values = {key: value for key, value in node.items() if key not in _ID_KEYS or _differs(value, node_id)}
+        graph.describe_node(node_id, values, _NAME_KEYS)
     reading.monitor.check()
     for one, other, attributes in links:
         graph.add_edge(aliases.get(one, one), aliases.get(other, other), attributes)
     return graph.finish(from_text=False)
+
+
+def _differs(value: Any, node_id: Hashable) -> bool:
+    return value != node_id and not (isinstance(value, list) and isinstance(node_id, tuple))
 
 
 def _ids(
@@ -146,7 +174,7 @@ def _ids(
 ) -> tuple[list[Hashable], dict[Hashable, Hashable]]:
     """The id of each node, and the id that an end of a link means where it is not that id itself."""
     by_position = all(isinstance(end, int) and 0 <= end < len(nodes) for end in ends)
-    keys = [key for key in ("id", "Id", "ID", "key") if all(key in node for node in nodes)]
+    keys = [key for key in _ID_KEYS if all(key in node for node in nodes)]
     if not keys and not by_position:
         keys = [key for key in ("name", "label") if all(key in node for node in nodes)]
     if not keys:
@@ -160,6 +188,11 @@ def _ids(
     by_text = {str(node_id): node_id for node_id in ids}
     if len(by_text) == len(ids) and all(str(end) in by_text for end in ends):
         return ids, {end: by_text[str(end)] for end in ends}
+    for key in ("name", "label"):
+        names = [node.get(key) for node in nodes]
+        if all(isinstance(name, str) for name in names) and len(set(names)) == len(ids) and ends <= set(names):
+            reading.note(f"The links use the nodes' {key}s, not their ids.")
+            return ids, dict(zip(names, ids, strict=True))
     if by_position:
         tell = reading.warn if ends & set(ids) else reading.note
         tell("The links do not use the nodes' ids, so they were taken to give positions in the list of nodes.")

@@ -1,9 +1,11 @@
-"""GraphML and GEXF, streamed through Expat. Namespaces are ignored and entities refused."""
+"""GraphML, GEXF and XGMML, streamed through Expat. Namespaces are ignored and entities refused."""
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
+from ...building.attributes import declared
 from ...request import CUT_OFF, Edges, Reading, shown
 from ...streams.archives import Source
 from ...streams.decoding import blocks
@@ -11,12 +13,22 @@ from ..declared_nodes import DIRECTED, NodeGraph
 
 _PIECE = 2**19
 _NAME_KEYS = ("label", "name")
+IDS_ARE_LABELS = "The ids of the nodes are their labels."  # a GraphML graph's description, as `save` writes it
+
+
+class _Key(NamedTuple):
+    """The declaration of an attribute."""
+
+    name: str
+    type: str = "string"
+    of: str = "all"
 
 
 class _Handler:
-    """What the two formats share: nodes with ids, and edges with a source and a target."""
+    """What the formats share: nodes with ids, and edges with a source and a target."""
 
     root = ""
+    foreign = "data"  # the element whose content is not the graph's
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
@@ -24,6 +36,8 @@ class _Handler:
         self.path: list[str] = []
         self.nodes: list[str] = []  # the open ones; a node may hold a graph
         self.n_graphs = 0
+        self._text: list[str] = []
+        self._text_depth = 0
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -48,8 +62,10 @@ class _Handler:
         self.reading.check("nesting", len(self.path))
         if parent is None and tag != self.root:
             raise self.error(f"the root element is {shown(name)}, not {self.root}", "Check that it is a graph")
-        if "data" in self.path[:-1]:
+        if self.foreign in self.path[:-1]:
             pass  # foreign markup, which may have nodes of its own
+        elif tag in ("node", "edge") and self.is_reference(attributes):
+            self.nodes += [""] * (tag == "node")
         elif tag == "node":
             self.nodes.append(self._required(attributes, "id"))
             self.graph.add_node(self.nodes[-1], attributes.get("label"), self.parser.CurrentLineNumber)
@@ -59,16 +75,19 @@ class _Handler:
         elif tag == "hyperedge":
             raise self.error("the graph has hyperedges", "Replace each by ordinary edges")
         elif tag == "graph":
-            self.n_graphs += parent == self.root
+            self.n_graphs += parent == (None if self.root == "graph" else self.root)
             if self.n_graphs > 1:
                 raise self.error("the file holds several graphs", "Save each in its own file")
-            if "directed" in (attributes.get("edgedefault"), attributes.get("defaultedgetype")):
+            if (
+                "directed" in (attributes.get("edgedefault"), attributes.get("defaultedgetype"))
+                or attributes.get("directed") == "1"
+            ):
                 self.reading.note(DIRECTED)
         self.opened(tag, parent, attributes)
 
     def _end(self, _: str) -> None:
         tag = self.path.pop()
-        if tag == "node" and "data" not in self.path:
+        if tag == "node" and self.foreign not in self.path:
             self.nodes.pop()
         self.closed(tag)
 
@@ -77,6 +96,28 @@ class _Handler:
 
     def closed(self, tag: str) -> None:
         """Called at each end tag."""
+
+    def is_reference(self, attributes: dict[str, str]) -> bool:
+        """Whether a node or an edge only points at one that is declared elsewhere."""
+        return False
+
+    def collect_text(self) -> None:
+        """Gather the text of the element that has just opened."""
+        self._text, self._text_depth = [], len(self.path)
+        self.parser.CharacterDataHandler = self._text.append
+
+    def collected_text(self) -> str | None:
+        """The text of the element that has just closed, if it was gathered."""
+        if len(self.path) + 1 != self._text_depth:
+            return None
+        self.parser.CharacterDataHandler, self._text_depth = None, 0
+        return "".join(self._text)
+
+    def set_default(self, key: _Key, text: str) -> None:
+        if key.of in ("edge", "all"):
+            self.graph.defaults[key.name] = text
+        if key.of in ("node", "all"):
+            self.graph.attributes.defaults[key.name] = declared(text, key.type)
 
     def read(self, source: Source) -> None:
         ended, leading = False, True
@@ -103,44 +144,47 @@ class _GraphML(_Handler):
 
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
-        self._keys: dict[str, str] = {}  # attribute names by id
-        self._edge_key: str | None = None  # the name of the open key, if it applies to edges
+        self._keys: dict[str, _Key] = {}  # by id
+        self._key = _Key("")  # of the open element
+        self._drawings: set[str] = set()  # the ids of yEd's keys, whose data is markup
         self._name_key = ""
-        self._attribute = ""
-        self._text: list[str] = []
-        self._text_depth = 0
+        self._ids_are_labels = False
 
     def opened(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
         if tag == "key":
-            name = attributes.get("attr.name", attributes.get("id", ""))
-            self._keys[attributes.get("id", "")] = name
-            self._edge_key = name if attributes.get("for", "all") in ("edge", "all") else None
+            key_id = attributes.get("id", "")
+            name, kind = attributes.get("attr.name", key_id), attributes.get("attr.type", "string")
+            self._key = self._keys[key_id] = _Key(name, kind, attributes.get("for", "all"))
+            if "yfiles.type" in attributes:
+                self._drawings.add(key_id)
         elif tag == "data" and parent in ("node", "edge") and "data" not in self.path[:-1]:
-            self._attribute = self._keys.get(attributes.get("key", ""), attributes.get("key", ""))
-            if parent == "edge" or self._attribute.lower() in _NAME_KEYS:
-                self._collect_text()
-        elif (tag == "default" and parent == "key") or (tag == "nodelabel" and self.nodes):  # the second is yEd's
-            self._attribute = "label"
-            self._collect_text()
-
-    def _collect_text(self) -> None:
-        self._text, self._text_depth = [], len(self.path)
-        self.parser.CharacterDataHandler = self._text.append
+            if (key_id := attributes.get("key", "")) not in self._drawings:
+                self._key = self._keys.get(key_id, _Key(key_id))
+                self.collect_text()
+        elif tag == "nodelabel" and self.nodes:  # yEd's
+            self._key = _Key("label")
+            self.collect_text()
+        elif (tag, parent) in (("default", "key"), ("desc", "graph")):
+            self.collect_text()
 
     def closed(self, tag: str) -> None:
-        if len(self.path) + 1 != self._text_depth:
+        if (written := self.collected_text()) is None:
             return
-        self.parser.CharacterDataHandler, self._text_depth = None, 0
-        text = "".join(self._text).strip()
-        if tag == "default":
-            if self._edge_key is not None:
-                self.graph.defaults[self._edge_key] = text
+        key, text = self._key, written if self._ids_are_labels else written.strip()
+        if tag == "desc":
+            self._ids_are_labels |= text == IDS_ARE_LABELS
+        elif tag == "default":
+            self.set_default(key, text)
         elif self.path[-1] == "edge":
-            self.graph.describe_last_edge({self._attribute: text})
-        elif text and self.nodes:
-            self._name_key = self._name_key or self._attribute
-            if self._attribute == self._name_key:
-                self.graph.rename(self.nodes[-1], text)
+            self.graph.describe_last_edge({key.name: text})
+        elif self.nodes and not (self._ids_are_labels and key is self._keys.get("label")):
+            if text and key.name.lower() in _NAME_KEYS and not self._ids_are_labels:
+                self._name_key = self._name_key or key.name
+            if key.name != self._name_key:
+                if text or self._ids_are_labels:
+                    self.graph.describe_node(self.nodes[-1], {key.name: declared(text, key.type)})
+            elif text:
+                self.graph.rename(self.nodes[-1], text, key.name)
 
 
 class _Gexf(_Handler):
@@ -149,22 +193,73 @@ class _Gexf(_Handler):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.declared = {"nodes": 0, "edges": 0}
-        self._of_edges = False
-        self._titles: dict[str, str] = {}  # of the edge attributes, by id
+        self._class = "node"  # of the open list of attributes
+        self._keys: dict[tuple[str, str], _Key] = {}  # by class and id
+        self._key = _Key("")  # the last one declared
 
     def opened(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
         count = attributes.get("count", "")
         if tag in self.declared and parent == "graph" and count.isascii() and count.isdigit():
             self.declared[tag] = int(count[:40])
+        elif tag == "graph" and attributes.get("mode") == "dynamic":
+            self.reading.note(
+                "The graph changes over time; every edge that ever exists was kept, at its largest weight."
+            )
         elif tag == "edge" and "weight" in attributes:
-            self.graph.defaults["weight"] = 1.0  # Gephi leaves out the weights that are 1
+            self.graph.defaults.setdefault("weight", 1.0)  # Gephi leaves out the weights that are 1
         elif tag == "attributes":
-            self._of_edges = attributes.get("class") == "edge"
-        elif tag == "attribute" and self._of_edges:
-            self._titles[attributes.get("id", "")] = attributes.get("title", "")
-        elif tag == "attvalue" and self.path[-3:-2] == ["edge"]:
-            key = attributes.get("for", attributes.get("id", ""))
-            self.graph.describe_last_edge({self._titles.get(key, key): attributes.get("value")})
+            self._class = attributes.get("class", "node")
+        elif tag == "attribute":
+            key_id = attributes.get("id", "")
+            title = attributes.get("title", key_id)
+            if self._class == "edge" and "weight" in (key_id, title.lower()):
+                title = "weight"
+            self._key = self._keys[self._class, key_id] = _Key(title, attributes.get("type", "string"), self._class)
+        elif (tag, parent) == ("default", "attribute"):
+            self.collect_text()
+        elif tag == "attvalue" and self.path[-3:-2] in (["edge"], ["node"]):
+            key_id, value = attributes.get("for", attributes.get("id", "")), attributes.get("value")
+            key = self._keys.get((self.path[-3], key_id), _Key(key_id))
+            if self.path[-3] == "edge":
+                self.graph.describe_last_edge({key.name: value})
+            elif self.nodes:
+                self.graph.describe_node(self.nodes[-1], {key.name: declared(value, key.type)})
+
+    def closed(self, tag: str) -> None:
+        if (text := self.collected_text()) is not None:
+            self.set_default(self._key, text.strip())
+
+
+class _Xgmml(_Handler):
+    root = "graph"
+    foreign = "graphics"
+
+    def __init__(self, reading: Reading) -> None:
+        super().__init__(reading)
+        self._list: list[Any] = []  # the items of the open list
+
+    def is_reference(self, attributes: dict[str, str]) -> bool:
+        return any(name.endswith(":href") for name in attributes) and not attributes.keys() & {"id", "source"}
+
+    def opened(self, tag: str, parent: str | None, attributes: dict[str, str]) -> None:
+        if tag != "att" or self.foreign in self.path:
+            return
+        name, kind = attributes.get("name"), attributes.get("type", "string")
+        value = declared(attributes.get("value"), kind)
+        if parent == "att":
+            self._list.append(value)
+            return
+        self._list = []
+        if name is not None and parent == "edge":
+            self.graph.describe_last_edge({name: value})
+        elif name is not None and parent == "node" and self.nodes[-1] in self.graph:
+            self.graph.describe_node(self.nodes[-1], {name: self._list if kind == "list" else value})
+
+
+def read_xgmml(source: Source, reading: Reading) -> Edges:
+    handler = _Xgmml(reading)
+    handler.read(source)
+    return handler.graph.finish()
 
 
 def read_graphml(source: Source, reading: Reading) -> Edges:
