@@ -14,7 +14,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2.2
-  - plotly>=5.24
+  - plotly>=5.24.1
   - pooch>=1.8
   - psutil>=5.9.4
   - pyarrow>=18
