@@ -5,10 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from .formats.adjlist_and_sif import sif_delimiter
+from .formats import ucinet
+from .formats.adjlist_and_sif import LINES, is_adjacency_list, sif_delimiter
 from .formats.dimacs import PROBLEM_LINE
+from .formats.documents import cx, gdf, graphviz
+from .formats.graph6 import is_graph6
 from .formats.ligra import TITLES
 from .formats.metis import is_metis
+from .formats.pajek import ASIDES
 from .native.kcg import MAGIC
 from .request import CUT_OFF, Reading, shown
 from .streams.archives import Source
@@ -31,8 +35,13 @@ _UNREADABLE = (
         _REPACK,
     ),
     (
-        rb"\x89HDF|MATLAB \d|ARROW1\0",
-        "an HDF5, MATLAB or Feather file",
+        rb"MATLAB 7\.3",
+        "a MATLAB 7.3 file, which is HDF5",
+        "Save it again with the option -v7",
+    ),
+    (
+        rb"\x89HDF|ARROW1\0",
+        "an HDF5 or Feather file",
         "Read it in Python and pass the table to load",
     ),
     (rb"\{\\rtf", "rich text", "Save it as plain text"),
@@ -58,8 +67,35 @@ _FAILED_DOWNLOADS = (
         "Download the file again",
     ),
 )
+_EXPORT = "Export the graph as GraphML or as an edge list"
+# Graph formats that would pass as tables: a pattern of their start, their suffix, their name and the remedy.
+_OTHER_FORMATS = (
+    (r"(#.*\n)*LEDA\.GRAPH\s", "", "a LEDA graph", "Read it with networkx.read_leda and pass the graph to load"),
+    (r"(?i)\*(node|tie) (data|properties)\s", "", "a NetDraw VNA file", "Export the graph as UCINET DL or Pajek"),
+    (
+        r"(# \S+\n([^\s#]+\n)+){2}",
+        ".lgl",
+        "an LGL file",
+        "Read it with igraph.Graph.Read_Lgl and pass the graph to load",
+    ),
+    (
+        r"(1( .*)?\n2( .*)?\n|0( .*)?\n1( .*)?\n)(\d+( \D.*)?\n)+#\n\d+ \d+",
+        ".tgf",
+        "a Trivial Graph Format (TGF) file",
+        _EXPORT,
+    ),
+    (
+        r"(#.*\n)*(\S+ 0\n)*\S+ [1-9]\d*\n\S+ \{(\}|').*\n",
+        ".multiline_adjlist",
+        "a multiline adjacency list",
+        "Read it with networkx.read_multiline_adjlist and pass the graph to load",
+    ),
+    (r'\(tlp "', "", "a Tulip file", _EXPORT),
+    (r">>digraph6<<", ".d6", "a digraph6 file", "Convert it to graph6, as nauty's underlyingg does"),
+)
 _XML_START = re.compile(
     r"<\?xml|<!--|<!DOCTYPE|<(\w+:)?(graphml|gexf)(\s+[\w:.-]+\s*=|>\s*<(\w+:)?(graph|key|meta|desc)\b)"
+    r"|<graph(\s+[\w:.-]+\s*=|>\s*<(node|att)\b)"
 )
 _JSON_START = re.compile(
     r'\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{\s*"|\[\s*["\d-][^\n]*,|\[\s*\n|\]\s*\Z|["\d-][^\n]*,[^\n]*\]\s*\n\[)'
@@ -69,7 +105,7 @@ _GML_START = re.compile(
     rf'(?i){_GML_GAP}(?:[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++){_GML_GAP})*+graph{_GML_GAP}\[{_GML_GAP}'
     r'(?:\]\s*\Z|[a-z_]\w*+\s*+["\[]|(?:directed|multigraph|id|hierarchic|version)\s+\d|[a-z_]\w*+\s+[-\d.]+\s[^\]]*\[)'
 )
-_DOCUMENTS = {".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".json": "json"}
+_DOCUMENTS = {".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".xgmml": "xgmml", ".json": "json"}
 _NEVER_EMPTY = (
     *_DOCUMENTS,
     ".parquet",
@@ -82,6 +118,7 @@ _NEVER_EMPTY = (
     ".clq",
     ".graph",
     ".adj",
+    *(".cx", ".cx2", ".mat", ".dl", ".dot", ".gv", ".gdf", ".g6", ".s6"),
 )
 
 
@@ -113,24 +150,38 @@ def _detect(source: Source, reading: Reading) -> str | None:
             return _DOCUMENTS.get(source.suffix, "graphml")
         if root[1].lower() in ("graphml", "gexf"):
             return root[1].lower()
+        if root[1].lower() == "graph" and root.end() < len(root.string.rstrip()):
+            return "xgmml"
         remedy = CUT_OFF if root.end() == len(root.string) else "Export the graph as one of those"
-        raise reading.error(f"this is XML with the root {shown(root[1])}, not GraphML or GEXF", remedy)
+        raise reading.error(f"this is XML with the root {shown(root[1])}, not GraphML, GEXF or XGMML", remedy)
+    if cx.START.match(text) or (source.suffix in (".cx", ".cx2") and text.startswith("[")):
+        return "cx"
     if _JSON_START.match(text) or (source.suffix == ".json" and re.match(r"(//.*\s*)*[{[]", text)):
         return "json"
     if _GML_START.match(text) or (source.suffix == ".gml" and re.match(r'Creator\s+"|graph\s*(\[|\Z)', text)):
         return "gml"
-    if re.match(r'(?i)(strict\s+)?(di)?graph\s+("[^"]*"|\w+)?\s*\{\s[^}]*(--|->)', text):
-        raise reading.error("this is a Graphviz file", "Export the graph as an edge list or GraphML")
+    is_plainly_dot = source.suffix in (".dot", ".gv") or len(start) == SAMPLE_BYTES
+    if graphviz.START.match(text) and (is_plainly_dot or re.search(r"--|->|[;=]|\}\s*\Z", text)):
+        return "dot"
     if re.match(r"[\[{]\([^\n]*\), ?\(|\[\['", text):
         raise reading.error("this is a printed Python list", "Pass the list itself, or write one edge per line")
-    if re.match(r"(?i)nodedef>|dl[\s,]+n\s*=", text):
-        raise reading.error("this is a GDF or UCINET DL file", "Export the graph as an edge list or GraphML")
+    if gdf.SECTION.match(text):
+        return "gdf"
+    if ucinet.START.match(text):
+        return "dl"
+    for pattern, suffix, what, remedy in _OTHER_FORMATS:
+        if re.match(pattern, text) or (suffix and source.suffix == suffix):
+            raise reading.error(f"this is {what}, a format that is not read", remedy)
+    if is_graph6(text, source.suffix):
+        return "graph6"
     return _line_format(source, reading)
 
 
 def _binary_format(source: Source, start: bytes, reading: Reading) -> str | None:
     if start and MAGIC.startswith(start[:4]):
         return "kcg"
+    if start.startswith(b"MATLAB 5.0 MAT-file"):
+        return "mat"
     if start.startswith(b"\x93NUMPY"):
         return "npy"
     if re.match(rb"PAR1(\x15|\Z)", start):
@@ -155,6 +206,8 @@ def _line_format(source: Source, reading: Reading) -> str | None:
         return "mtx"
     if not rows:
         return None
+    if reading.two_mode == LINES:
+        return "adjlist"
     if _is_ligra(rows):
         return "ligra"
     if _is_pajek(rows, sample.complete):
@@ -165,7 +218,10 @@ def _line_format(source: Source, reading: Reading) -> str | None:
         return "metis"
     if suffix == ".adjlist" or _has_networkx_stamp(lines):
         return "adjlist"
-    return "sif" if _is_sif(rows, suffix) else None
+    if _is_sif(rows, suffix):
+        return "sif"
+    is_table = reading.columns is not None or reading.header is not None or reading.column_names or reading.weighs
+    return "adjlist" if not is_table and is_adjacency_list(sample) else None
 
 
 def _is_ligra(rows: list[str]) -> bool:
@@ -187,8 +243,8 @@ def _is_sif(rows: list[str], suffix: str) -> bool:
     delimiter = sif_delimiter(rows)
     fields = [row.split(delimiter) for row in rows]
     widths = Counter(map(len, fields))
-    if endpoint_columns(fields[0]):
-        return False
+    if (ends := endpoint_columns(fields[0])) and not any(fields[0][end] in row for end in ends for row in fields[1:]):
+        return False  # a header
     if suffix == ".sif":
         return 2 * widths[2] <= len(rows) and not (widths[1] == len(rows) and "," in rows[0])
     if len(widths) == 1 or suffix in (".csv", ".tsv") or any("," in row or ";" in row for row in rows):
@@ -197,8 +253,8 @@ def _is_sif(rows: list[str], suffix: str) -> bool:
 
 
 def _is_pajek(rows: list[str], complete: bool) -> bool:
-    if re.match(r"(?i)\*network\b", rows[0]):
-        return len(rows) > 1 and bool(re.match(r"(?i)\*vertices\s+\d", rows[1]))
+    if rows[0].split()[0].lower() in ("*network", "*description", "*date", *ASIDES):
+        return any(re.match(r"(?i)\*vertices\s+\d", row) for row in rows)
     if not re.fullmatch(r"(?i)\*vertices\s+\d+(\s+\d+)?(\s*%.*)?", rows[0]):
         return False
     if len(rows) == 1 or any(re.match(r"(?i)\*(edges|arcs|matrix)", row) for row in rows):

@@ -26,6 +26,7 @@ from .tables.frames import (
     numeric_weights,
     with_header,
 )
+from .tables.sideways import SIDEWAYS
 
 
 def object_edges(source: Any, reading: Reading) -> Edges:
@@ -36,9 +37,25 @@ def object_edges(source: Any, reading: Reading) -> Edges:
     if isinstance(source, np.ndarray):
         reading.name = "an array"
         return array_edges(source, reading)
+    if (
+        _are_parallel_arrays(source)
+        and reading.format is None
+        and reading.columns is None
+        and reading.two_mode not in AXES
+    ):
+        reading.name = "a pair of arrays"
+        if len(source[0]) != len(source[1]):
+            raise reading.error(f"there are {len(source[0]):,} sources and {len(source[1]):,} targets", "Pair them all")
+        reading.note(SIDEWAYS)
+        arrays = (np.asarray(ends) if hasattr(ends, "__array__") else np.fromiter(ends, object) for ends in source)
+        ends = pd.DataFrame(dict(enumerate(arrays)))
+        return column_edges(ends, frame_columns(ends, reading), reading)
     if (frame := arrow_frame(source)) is not None:
         reading.name = "an Arrow table" if _is_instance(source, "pyarrow", "Table") else "a DataFrame"
         return frame_edges(frame, reading)
+    if hasattr(source, "__array__") and getattr(source, "ndim", None) == 2:  # a tensor
+        reading.name = "an array"
+        return array_edges(np.asarray(source), reading)
     read: Callable[[Any, Reading], Edges]
     if _is_instance(source, "networkx", "Graph"):
         reading.name, read = "a networkx graph", _networkx_edges
@@ -58,6 +75,15 @@ def object_edges(source: Any, reading: Reading) -> Edges:
     if reading.columns is not None:
         raise ValueError(f"columns applies to tables of edges, not to {reading.name}")
     return read(source, reading)
+
+
+def _are_parallel_arrays(source: Any) -> bool:
+    """Whether this is (sources, targets), which two edges with their weights and times are too short to be."""
+    if not isinstance(source, tuple | list) or len(source) != 2:
+        return False
+    if all(hasattr(part, "__array__") and len(getattr(part, "shape", ())) == 1 for part in source):
+        return min(map(len, source)) > (2 if isinstance(source, tuple) or isinstance(source[0], pd.Series) else 4)
+    return all(isinstance(part, list | tuple | range) and len(part) > 4 for part in source)
 
 
 def _is_instance(source: object, module: str, name: str) -> bool:

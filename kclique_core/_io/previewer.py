@@ -24,6 +24,7 @@ from .tables.frames import array_frame, frame_columns, matrix_edges
 from .tables.layout import Layout, find_layout
 from .tables.matrix_table import is_matrix
 from .tables.reader import read_rows, table_format
+from .tables.sideways import sideways_rows
 from .tables.size_lines import declared_in_comments, may_be_size_line
 
 _WIDEST_LINE = 200
@@ -150,6 +151,9 @@ def _look(source: Source, reading: Reading, rows: int, found: dict[str, Any]) ->
 def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str, Any], sheet: bool) -> None:
     sample = sample_lines(source, reading)
     layout = find_layout(sample, reading, sheet)
+    if sideways_rows(layout, reading) is not None:
+        reading.format = reading.format or table_format(layout)
+        return
     if layout.rows and _starts_with_size_line(source, layout, reading):
         layout = replace(layout, rows=layout.rows[1:], header=True)
     chosen, shown_rows = reading.format, [row.fields for row in layout.rows[:rows]]

@@ -102,7 +102,8 @@ class Reading:
     """What a reader is asked to do, and what it has to tell."""
 
     name: str = ""
-    format: str | None = None
+    format: str | None = None  # as asked for, or as detected so far
+    asked_format: str | None = None
     columns: tuple[Hashable, ...] | None = None
     header: bool | None = None
     min_weight: float | None = None  # of a row; a threshold on counts is the loader's to apply
@@ -259,6 +260,7 @@ def start_reading(
         raise TypeError(f"limits must be a Limits, such as Limits(vertices=10**9), not {limits!r}")
     return Reading(
         format=format,
+        asked_format=format,
         columns=chosen,
         header=None if header is None else bool(header),
         min_weight=threshold if by_row else None,

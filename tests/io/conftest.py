@@ -70,6 +70,24 @@ DOCUMENTS = {
     "edgelist": "% about\n5 4\n1 2 5\n2 3 0\n3 1 2\n3 4 7\n",
     "csv": 'Target,"Source",Weight\n1,2,5\n"2",3,1\n3,1,2\n3,4,7\n5,5,0\n',
     "tsv": "from\tto\tscore\n1\t2\t5\n2\t3\t1\n3\t1\t2\n3\t4\t7\n5\t5\t0\n",
+    "cx": '[{"numberVerification": [{"longNumber": 1}]},\n{"nodes": ['
+    + ", ".join(f'{{"@id": {i + 10}, "n": {i}}}' for i in range(1, 6))
+    + ']},\n{"edges": [{"@id": 0, "s": 11, "t": 12}, {"@id": 1, "s": 12, "t": 13}]},\n'
+    '{"edges": [{"@id": 2, "s": 13, "t": 11}, {"@id": 3, "s": 13, "t": 14}]},\n{"edgeAttributes": [\n'
+    '{"po": 0, "n": "weight", "v": "5", "d": "double"}, {"po": [1, 2], "n": "weight", "v": 1},\n'
+    '{"po": 3, "n": "weight", "v": 7}]}]\n',
+    "xgmml": '<graph label="g" xmlns="http://www.cs.rpi.edu/XGMML">\n<att name="about" value="x"/>\n'
+    + "".join(
+        f'<node id="-{i}" label="{i}"><graphics><att name="c" value="r"/></graphics></node>\n' for i in range(1, 6)
+    )
+    + '<edge source="-1" target="-2"><att name="weight" type="real" value="5"/></edge>\n'
+    '<edge source="-2" target="-3" weight="1"/>\n<edge source="-3" target="-1" weight="2"/>\n'
+    '<edge source="-3" target="-4" weight="7"/>\n</graph>\n',
+    "dl": "DL N=5\nFORMAT = LOWERHALF DIAGONAL ABSENT\nLABELS:\n1,2,3\n4,5\nDATA:\n5\n2 1\n0 0 7\n0 0 0 0\n",
+    "dot": '// about\nstrict graph "g" {\n  size="6,6"; node [shape=box]\n  1 -- 2 [weight=5];\n'
+    '  subgraph s { 1; "2" } -- 3:n /* both */\n  edge [weight=7] 3 -- 4\n  5 [color=<<b>x</b>>]\n}\n',
+    "gdf": "nodedef>name VARCHAR,size INT default 3\n1\n2,4\n'3',5\n4\n5\n"
+    "edgedef>node1 VARCHAR,node2 VARCHAR,weight DOUBLE\n1,2,5\n2,3,1\n3,1,2\n3,4,7\n",
     "sif": "1 pp 2 3\n2 pp 3\n3 pd 4\n5\n",
     "adjlist": "#script.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n1 2 3\n2 3\n3 4\n4\n5\n",
 }

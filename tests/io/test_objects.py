@@ -138,7 +138,7 @@ def test_empty_sources(empty):
         ([([1], 2)], "hashable"),
         (pd.DataFrame({"from": ["a", None], "to": ["b", "c"]}), "row 1 has no vertex in column 'from'"),
         (np.array([[1.0, 2.0**53]]), "too large"),
-        (np.arange(12).reshape(2, 6), "Transpose"),
+        (np.arange(12).reshape(2, 6) / 8, "Transpose"),
         (np.arange(4), "shape"),
         (np.eye(5, 6), "two-mode"),
         (scipy.sparse.eye_array(2, 3), "two-mode"),

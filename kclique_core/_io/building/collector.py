@@ -168,7 +168,7 @@ def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: 
     if n_names == 0:
         return in_label_order(sources, targets, list(first_spelling))
     strays = names.filter(is_name).to_pylist() if n_names <= min(4, len(first_spelling) / 2) else []
-    if reading.two_mode is None and len(first_spelling) > 3 and not all(map(str.isdigit, strays)):
+    if reading.two_mode is None and len(first_spelling) > 3 and strays != ["-"] and not all(map(str.isdigit, strays)):
         reading.warn(
             f"Every id is an integer except {listed(strays)}, so all labels are "
             "text. If those are not vertices, remove their rows."

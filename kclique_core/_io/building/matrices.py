@@ -12,6 +12,8 @@ from ..request import Edges, Reading
 from .labels import in_label_order
 from .two_mode import incidence
 
+_MARGINS = ("total", "totals", "grand total", "sum", "all")  # as spreadsheets, R and pandas call them
+
 
 def looks_like_adjacency(values: np.ndarray) -> bool:
     """Whether an unlabelled table of numbers is a matrix, where it could also be a short list of edges."""
@@ -62,6 +64,9 @@ def entry_edges(
 ) -> Edges:
     """The edges, or the memberships, that the `nonzero_entries` of a matrix stand for."""
     rows, columns, weights = entries
+    for last in {str(axis[-1]) for axis in (labels, column_labels) if len(axis)}:
+        if last.lower() in _MARGINS:
+            reading.warn(f"The matrix ends in {last!r}, which was read like the others. If it holds sums, remove it.")
     if reading.two_mode is not None:
         return incidence(rows, columns, labels, column_labels, reading)
     if isinstance(labels, pd.RangeIndex):

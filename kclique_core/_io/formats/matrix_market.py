@@ -73,7 +73,7 @@ def _fits(size: list[int], commented: list[int], sample: Sample, first: int) -> 
     if not all(end[0] <= size[0] and end[-1] <= size[1] for end in ends):
         return False
     if sample.complete:
-        return size[2] == len(rows) or commented[2] != len(rows) + 1
+        return commented[2] != len(rows) + 1 or (size[2] == len(rows) and size[0] == size[1])
     return size[2] >= len(rows)
 
 

@@ -183,6 +183,15 @@ def whole_text(source: Source, reading: Reading) -> str:
     return "".join(block.data.decode() for block in blocks(source, reading, any_length=True))
 
 
+def text_to_parse(source: Source, reading: Reading) -> str:
+    """`whole_text`, for a parser that is slow enough to report nearly all the progress itself."""
+    whole = reading.monitor
+    reading.monitor = whole.part(0, 0.05)
+    text = whole_text(source, reading)
+    reading.monitor = whole.part(0.05, 1)
+    return text
+
+
 def sample_lines(source: Source, reading: Reading) -> Sample:
     """The lines of a small file, or else the leading comments and up to a thousand rows."""
     lines: list[str] = []

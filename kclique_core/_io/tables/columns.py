@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 from ..building.labels import is_integer
@@ -24,6 +24,7 @@ _OPPOSITES = (
     ("sender", "recipient"),
     ("citing", "cited"),
     ("follower", "followee"),
+    ("caller", "callee"),
     ("bait", "prey"),
     ("ego", "alter"),
     ("startid", "endid"),
@@ -62,12 +63,17 @@ def simplified(name: object) -> str:
 
 def endpoint_columns(names: Sequence[object]) -> tuple[int, int] | None:
     """The positions of a known pair of names: Source and Target, from_id and to_id, gene1 and gene2."""
+    return next(iter(endpoint_pairs(names)), None)
+
+
+def endpoint_pairs(names: Sequence[object]) -> list[tuple[int, int]]:
+    """Every such pair, the likeliest first."""
     position: dict[str, int] = {}
     for place, name in enumerate(names):
         position.setdefault(simplified(name), place)
     for one, other in _OPPOSITES:
         if one in position and other in position:
-            return position[one], position[other]
+            return [(position[one], position[other])]
     pairs = []
     for name, place in position.items():
         partners = [other + name[len(one) :] for one, other in _OPPOSITES if name.startswith(one)]
@@ -77,7 +83,7 @@ def endpoint_columns(names: Sequence[object]) -> tuple[int, int] | None:
         pairs += [(place, position[partner]) for partner in partners if partner in position]
     # Of several pairs (source_type, source_id), one that names vertices is the likeliest.
     naming = [pair for pair in pairs if re.search(_VERTEX_WORDS, simplified(names[pair[0]]))]
-    return next(iter(naming or pairs), None)
+    return naming or pairs
 
 
 def is_weight_name(name: object) -> bool:
@@ -115,14 +121,19 @@ def names_two_sets(one: object, other: object) -> bool:
 
 
 def choose_columns(
-    names: Sequence[Hashable] | None, kinds: Sequence[str], reading: Reading, *, counts_rows: bool = False
+    names: Sequence[Hashable] | None,
+    kinds: Sequence[str],
+    reading: Reading,
+    *,
+    counts_rows: bool = False,
+    revise: Callable[[tuple[int, int], list[int]], tuple[int, int]] = lambda ends, _: ends,
 ) -> Columns:
     """Apply `reading.columns`, or guess and say so.
 
-    `kinds` has "number", "text", "relation" or "empty" for each column. `counts_rows` says that the first
-    column runs 0, 1, 2 and so on, or from 1.
+    `kinds` has "number", "text", "relation", "time" or "empty" for each column. `counts_rows` says that the
+    first column runs 0, 1, 2 and so on, or from 1. `revise` may put two other candidates for the guessed ends.
     """
-    usable = [place for place, kind in enumerate(kinds) if kind not in ("empty", "relation")]
+    usable = [place for place, kind in enumerate(kinds) if kind not in ("empty", "relation", "time")]
     if names is not None and len(usable) > 2:
         first = simplified(names[0])
         if _INDEX_NAME.fullmatch(first) or (counts_rows and first in ("id", "row", "no", "edge", "edgeid")):
@@ -149,7 +160,7 @@ def choose_columns(
             candidates = usable if len(usable) >= 2 else list(range(len(kinds)))
         if len(candidates) < 2:
             raise reading.error("the table has fewer than two columns", "Give each edge a source and a target")
-        source, target = known or candidates[:2]
+        source, target = revise(known or (candidates[0], candidates[1]), candidates)
         if names is not None or len(kinds) > 2:
             sentence = f"Took {title(source)} and {title(target)} as the ends of each edge"
             others = [kinds[place] for place in candidates[2:]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -9,19 +10,23 @@ from typing import Any
 import numpy as np
 
 from ..building.collector import EdgeCollector
-from ..building.labels import integer_value
-from ..request import CUT_OFF, Reading, shown
+from ..request import CUT_OFF, Edges, Reading, shown
 from ..streams.decoding import COMMENT_MARKS, Block
 from .arrow_blocks import regular_columns
 from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
-from .fields import Rows, Splitter, flags, numbers
+from .evidence import NO_ID, check_reading, holds_fractions, likely_columns, without_missing_id
+from .fields import Rows, Splitter, flags, is_date, is_number, numbers
 from .integer_pairs import integer_pairs
-from .layout import Layout, counts_rows, is_number
+from .layout import Layout, counts_rows
 from .size_lines import size_numbers
 
 # What may follow the two ends of an edge in a row that is longer than the others.
 _NOT_A_NAME = r"^(?:$|[#%{]|[+-]?\.?[0-9][0-9.,eE+-]*$|(?i:nan?|inf)$)"
-_SPLIT_NAME = "Quote names that hold the separator, or pass columns= if the extra fields do not matter"
+_CONFIDENCE = 14  # MITAB's column of scores
+_SPLIT_NAME = (
+    "Quote names that hold the separator, pass columns= if the extra fields do not matter, "
+    'or format="adjlist" if they are neighbours'
+)
 _NEIGHBOURS = 'If each line lists neighbours, pass format="adjlist" or "metis"; if not, columns=(0, 1)'
 
 
@@ -47,18 +52,34 @@ def table_columns(layout: Layout, reading: Reading) -> Columns:
             kinds[0] = "empty"
         elif all(map(str.isdigit, third)) and len(set(third)) > 2 and len(set(second)) < len(second) > 4:
             reading.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
-    columns = choose_columns(names, kinds + ["text"] * (2 - len(kinds)), reading, counts_rows=indexed)
+    glimpse, kinds = layout.glimpse(names), kinds + ["text"] * (2 - len(kinds))
+    if reading.weighs and len(reading.columns or ()) < 3 and _is_mitab(layout):
+        reading.note("Took MITAB's confidence as the weight.")
+        unweighed = replace(reading, min_weight=None, keeps_weights=False)
+        return likely_columns(glimpse, kinds, unweighed, counts_rows=indexed)._replace(weight=_CONFIDENCE)
+    columns = likely_columns(glimpse, kinds, reading, counts_rows=indexed)
+    check_reading(glimpse, columns, reading)
     if reading.columns is None and reading.two_mode is None and not (names and endpoint_columns(names)):
-        fractional = [end for end in columns[:2] if _holds_fractions(layout.column(end))]
+        fractional = [end for end in columns[:2] if holds_fractions(layout.column(end))]
         if len(fractional) == 1:
             reading.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
     return columns
 
 
-def _holds_fractions(column: list[str]) -> bool:
-    if len(column) < 4 or all(map(str.isdigit, column)) or not all(map(is_number, column)):
+def _is_mitab(layout: Layout) -> bool:
+    """Whether the rows are PSI-MI TAB, whose 15 or more fields read database:value."""
+    if layout.dialect.delimiter != "\t" or layout.width <= _CONFIDENCE or not layout.rows:
         return False
-    return any(integer_value(field) is None for field in column)
+    return all(re.match(r"-$|[\w /.-]+:", field) for place in (0, 1, _CONFIDENCE) for field in layout.column(place))
+
+
+def _confidences(fields: Any) -> Any:
+    """The number in fields such as author score:high|intact-miscore:0.56; IntAct's own score comes first."""
+    import pyarrow.compute as pc
+
+    number = r':"?(?P<value>-?[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?)"?(?:$|[|(])'
+    scores = (pc.extract_regex(fields, kind + number).flatten()[0] for kind in ("miscore", ""))
+    return pc.coalesce(*scores).fill_null("")
 
 
 class EdgeRows:
@@ -70,6 +91,7 @@ class EdgeRows:
         self._layout, self._reading = layout, reading
         self._columns = table_columns(layout, reading)
         self._attributes = _has_attributes(layout)
+        self._has_scores = self._columns.weight == _CONFIDENCE and _is_mitab(layout)
         self._weighs = reading.weighs
         self._narrowest = min((len(row.fields) for row in layout.rows), default=2)
         self._numeric_ids = all(is_number(field) for end in self._columns[:2] for field in layout.column(end))
@@ -84,10 +106,15 @@ class EdgeRows:
     def _doubt_extra_words(self) -> None:
         rows, third = self._layout.rows, self._layout.column(2)
         if not self._numeric_ids:
-            if self._narrowest > 2 and self._columns[:2] == (0, 1) and not any(map(is_number, third)):
+            # Two names of two words each also share ids between their first words, or their last.
+            words = (field for row in rows for field in row.fields[:4])
+            split = self._narrowest > 3 and not any(is_number(word) or is_date(word) for word in words)
+            if split or (self._narrowest > 2 and self._columns[:2] == (0, 1) and not any(map(is_number, third))):
+                ends = self._columns[:2]
                 self._reading.warn(
-                    "Only the first two words of each line were taken as vertices. If names hold spaces, "
-                    "separate the fields with tabs or commas; if not, columns=(0, 1) confirms it."
+                    f"Only {'the first two' if ends == (0, 1) else 'two'} words of each line were taken as vertices. "
+                    "If names hold spaces, separate the fields with tabs or commas; "
+                    f"if not, columns={ends} confirms it."
                 )
         elif len({len(row.fields) for row in rows[1:]}) > 1 and all("".join(row.fields).isdigit() for row in rows):
             sources = self._layout.column(0)[1:]
@@ -117,6 +144,14 @@ class EdgeRows:
                 lines = range(block.first_line, block.first_line + block.n_lines)
                 self._collect(columns[source], columns[target], columns.get(weight or 0), lines)
         splitter.finish()
+
+    def finish(self, lines: list[str]) -> Edges:
+        """The edges, once they have settled what the first rows left open. `lines` are the file's first."""
+        layout, edges = self._layout, self.collector.finish()
+        check_reading(layout.glimpse(_header_names(layout, self._reading)), self._columns, self._reading, edges)
+        # As `save` writes a vertex of that name. A program that quotes all text means nothing by it.
+        deliberate = any(f'"{NO_ID}"' in line for line in lines) and not all('"' in line for line in lines)
+        return edges if deliberate else without_missing_id(edges, layout.width, self._reading)
 
     def add(self, rows: Rows) -> None:
         import pyarrow.compute as pc
@@ -198,5 +233,6 @@ class EdgeRows:
                 sources, targets = sources.filter(~repeated), targets.filter(~repeated)
                 weights, lines = weights and weights.filter(~repeated), np.asarray(lines)[~repeated]
         if self._weighs:
+            weights = _confidences(weights) if self._has_scores else weights
             weights = numbers(weights, lambda row: int(lines[row]), reading, "the weight", layout.dialect.delimiter)
         self.collector.add(sources, targets, weights if self._weighs else None)

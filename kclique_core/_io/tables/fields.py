@@ -19,6 +19,15 @@ _QUOTED = r'"((?:[^"]++|"")*+)"'
 _SPACED_FIELD = re.compile(rf"{_QUOTED}(?!\S)|(\([^(),]+(?:, [^(),]+)+\)(?!\S)|\S+)", re.ASCII)
 _FLOAT = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|(?i:inf|infinity))"
 
+_NUMBER = re.compile(r"[+−-]?(?:(?:0|[1-9][0-9]*)(?:[.,][0-9]*)*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DAY = (
+    r"\d{4}([-/.])[01]?\d\1[0-3]?\d|[0-3]?\d([-/.])[0-3]?\d\2(?:\d\d){1,2}|(?:19|20)\d\d-[01]\d"
+    rf"|\d\d?[ -]{_MONTH}[ -](?:\d\d){{1,2}}|{_MONTH} \d\d?,? \d{{4}}"
+)
+_CLOCK = r"[012]?\d:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?"
+_DATE = re.compile(rf"(?:{_DAY})(?:[ t]{_CLOCK})?|{_CLOCK}", re.IGNORECASE)
+
 LineOf = Callable[[int], int]
 
 
@@ -37,6 +46,15 @@ class OpenQuote(Exception):
 
     def __init__(self, line: int) -> None:
         self.line = line
+
+
+def is_number(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field))
+
+
+def is_date(field: str) -> bool:
+    """Whether a field is a date, a time of day, or both."""
+    return bool(_DATE.fullmatch(field))
 
 
 @functools.cache

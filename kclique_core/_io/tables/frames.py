@@ -13,13 +13,28 @@ from ..building.labels import in_label_order, is_integer, is_text
 from ..building.matrices import dense_edges, doubt_adjacency, looks_like_adjacency
 from ..building.two_mode import memberships
 from ..request import AXES, Edges, Reading, shown
-from .columns import Columns, choose_columns, endpoint_columns, is_id_name, is_index_name
+from .columns import Columns, endpoint_columns, is_id_name, is_index_name
+from .evidence import MOST_COLUMNS, Glimpse, check_reading, likely_columns, without_missing_id
+from .matrix_table import numbers_columns
+from .sideways import SIDEWAYS, is_edge_index
 
 _ROWS_PER_CHUNK = 2**20
+_GLIMPSE_ROWS = 400
 
 
 def array_edges(array: np.ndarray, reading: Reading) -> Edges:
     return frame_edges(array_frame(array, reading), reading)
+
+
+def _upright(values: np.ndarray, reading: Reading) -> np.ndarray:
+    """An array with an edge in each row, if it has one in each column."""
+    if len(values) != 2 or reading.columns is not None or reading.format == "matrix" or reading.two_mode in AXES:
+        return values
+    is_whole = values.dtype.kind in "iu" or (values.dtype.kind == "f" and (values == np.trunc(values)).all())
+    if is_edge_index(values, reading) if is_whole else values.dtype.kind == "U" and values.shape[1] > 4:
+        reading.note(SIDEWAYS)
+        return values.T
+    return values
 
 
 def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
@@ -34,7 +49,7 @@ def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
         raise reading.error(f"the array has the shape {array.shape}", "Pass (m, 2) edges or a square matrix")
     if array.dtype.kind == "S":
         array = np.char.decode(array, "utf-8", "backslashreplace")
-    return pd.DataFrame(array, copy=False)
+    return pd.DataFrame(_upright(array, reading), copy=False)
 
 
 def arrow_frame(source: Any) -> pd.DataFrame | None:
@@ -66,11 +81,19 @@ def _plain_text(column: Any) -> Any:
 def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
     if frame.shape == (0, 0):
         return in_label_order([], [], [])
+    if len(frame) == 2 and frame.shape[1] > 4 and _is_unnamed(frame.columns):
+        frame = array_frame(frame.to_numpy(), reading)
     frame = with_header(frame, reading)
     if (matrix := matrix_edges(frame, reading)) is not None:
         return matrix
     frame = _with_endpoint_index(frame)
-    return column_edges(frame, frame_columns(frame, reading), reading)
+    columns = frame_columns(frame, reading)
+    edges = column_edges(frame, columns, reading)
+    if reading.two_mode is None and not _is_unnamed(frame.columns):
+        check_reading(_glimpse(frame), columns, reading, edges)
+        if frame.shape[1] > 3:  # a database's export; in a bare table of edges, text stays what it is
+            return without_missing_id(edges, frame.shape[1], reading)
+    return edges
 
 
 def with_header(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -98,8 +121,23 @@ def frame_columns(frame: pd.DataFrame, reading: Reading) -> Columns:
     counts_rows = False
     if kinds[:1] == ["number"] and len(frame) > 2:
         counts_rows = bool((frame.iloc[:100, 0].diff().iloc[1:] == 1).all())
+    glimpse = _glimpse(frame)
+    columns = likely_columns(glimpse, kinds, reading, counts_rows=counts_rows)
+    if glimpse.names:
+        check_reading(glimpse, columns, reading)
+    return columns
+
+
+def _glimpse(frame: pd.DataFrame) -> Glimpse:
     names = None if _is_unnamed(frame.columns) else list(frame.columns)
-    return choose_columns(names, kinds, reading, counts_rows=counts_rows)
+    if names is None and frame.shape[1] <= 2:  # bare pairs leave nothing to choose or doubt
+        return Glimpse(None, [], False)
+    corner = frame.iloc[:_GLIMPSE_ROWS, :MOST_COLUMNS]
+    columns = []
+    for _, column in corner.items():
+        values = zip(column.tolist(), column.isna().tolist(), strict=True)
+        columns.append(["" if missing else str(value).removesuffix(".0") for value, missing in values])
+    return Glimpse(names, columns, len(frame) <= _GLIMPSE_ROWS)
 
 
 def _is_unnamed(axis: pd.Index) -> bool:
@@ -130,6 +168,14 @@ def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
         if n_rows == width - 1 and n_rows > 1:  # the row labels are still a column, as after read_csv
             tables.append(frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0))
         for table in tables:
+            if numbers_columns(list(map(str, table.columns))) and all(dtype.kind in "biuf" for dtype in table.dtypes):
+                values = table.to_numpy(float, na_value=0)
+                if (
+                    table.index.is_unique
+                    and set(map(str, table.index)).isdisjoint(map(str, table.columns))
+                    and looks_like_adjacency(values)
+                ):
+                    return dense_edges(values, reading, table.index.tolist())
             place = {str(name): at for at, name in enumerate(table.columns)}
             if len(place) == n_rows and set(place) == set(map(str, table.index)):
                 ordered = table.iloc[:, [place[str(label)] for label in table.index]]

@@ -10,11 +10,11 @@ from itertools import islice
 
 from ..request import Reading, listed, shown
 from ..streams.decoding import Sample, is_comment
-from .columns import endpoint_columns, is_weight_name, names_two_sets, simplified
+from .columns import endpoint_columns, is_id_name, is_weight_name, names_two_sets, simplified
 from .delimiter import DECLARATION, DELIMITERS, choose_delimiter
-from .fields import MISSING, Dialect, OpenQuote, Record, open_quote_error, records
+from .evidence import MOST_COLUMNS, Glimpse, shape
+from .fields import MISSING, Dialect, OpenQuote, Record, is_date, is_number, open_quote_error, records
 
-_NUMBER = re.compile(r"[+−-]?(?:(?:0|[1-9][0-9]*)(?:[.,][0-9]*)*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _MOST_TITLES = 10
 _SAMPLE_ROWS = 400
 
@@ -43,6 +43,10 @@ class Layout:
     def column(self, place: int) -> list[str]:
         return _column(self.rows, place)
 
+    def glimpse(self, names: list[str] | None) -> Glimpse:
+        widest = max([len(names or ()), *(len(row.fields) for row in self.rows)])
+        return Glimpse(names, [self.column(place) for place in range(min(widest, MOST_COLUMNS))], self.complete)
+
     def kinds(self) -> list[str]:
         widest = max([len(self.names or ()), *(len(row.fields) for row in self.rows)])
         kinds = [_kind(self.column(place)) for place in range(min(widest, 2000))]
@@ -50,10 +54,6 @@ class Layout:
         if self.width == 3 and has_relation_column([row.fields for row in self.rows]):
             kinds[1] = "relation"
         return kinds
-
-
-def is_number(field: str) -> bool:
-    return bool(_NUMBER.fullmatch(field))
 
 
 def without_empty_end(fields: list[str]) -> list[str]:
@@ -169,8 +169,26 @@ def _rows_above_commented_header(sample: Sample, layout: Layout, reading: Readin
     return None
 
 
+def _rows_above_matrix(rows: list[Record]) -> int:
+    """How many rows of text stand above a row that labels the columns as the rows below it are labelled."""
+    for place, row in enumerate(rows[:_MOST_TITLES]):
+        labels, below = _filled(row), [other for other in rows[place + 1 :] if len(other.fields) >= len(row.fields)]
+        numeric = all(map(is_number, labels))
+        if len(labels) >= 3 and len(below) >= 2 and (not numeric or not row.fields[0]):
+            firsts = {other.fields[0] for other in below}
+            entries = all(is_number(field) for other in below[:5] for field in _filled(other)[1:20])
+            if len(firsts) == len(below) and entries and len(firsts & set(labels)) >= max(3, 0.7 * len(below)):
+                return place
+        if any(map(is_number, labels[:1])):
+            square = numeric and 3 < len(labels) >= len(below) + 1 >= min(len(labels), _SAMPLE_ROWS - _MOST_TITLES)
+            return place if square and all(len(_filled(title)) < len(labels) - 1 for title in rows[:place]) else 0
+    return 0
+
+
 def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -> int:
     """How many rows stand above the header or, without one, above the data."""
+    if above_matrix := _rows_above_matrix(rows):
+        return above_matrix
     width = usual_width(rows)
     for place, row in enumerate(rows[:_MOST_TITLES]):
         if len(_filled(row)) >= 2 and all(map(is_number, _filled(row)[:2])):
@@ -188,6 +206,10 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
                 if not apart and any(len(_filled(title)) == len(_filled(last)) for title in above):
                     return 0
             return len(above)
+        if place and delimiter and len(row.fields) > 1 and all(row.fields) and is_id_name(row.fields[0]):
+            is_sparser = all(len(_filled(title)) < len(row.fields) for title in rows[:place])
+            if is_sparser and _is_header(row, rows[place + 1 :], delimiter):
+                return place
         fits = delimiter or len(row.fields) in (width - 1, width)
         if fits and endpoint_columns(row.fields) and _is_header(row, rows[place + 1 :], delimiter):
             alike = [title for title in rows[:place] if len(_filled(title)) == len(_filled(row))]
@@ -227,6 +249,8 @@ def _is_header(first: Record, rest: list[Record], delimiter: str | None) -> bool
         return not _reappears(names, first, rest) and not (related and family.fullmatch(names[1]))
     if len(fields) > 1 and names_two_sets(*fields[:2]) and not _reappears(fields[:2], first, rest):
         return True
+    if delimiter and len(fields) > 1 and is_id_name(fields[0]) and not _reappears(fields[:2], first, rest):
+        return True
     if len(fields) > 2 and not fields[0] and (not rest or any(row.fields[0] for row in rest)):
         return True  # the empty corner above an index
     if any(map(is_weight_name, fields[2:])) and not _reappears(fields[2:], first, rest):
@@ -243,9 +267,13 @@ def _is_text_above_numbers(first: Record, rest: list[Record]) -> bool:
         for place, name in enumerate(first.fields[:100])
         if name.lower() not in MISSING
         and not re.match(r"[+-]?\.?\d|inf$", name, re.IGNORECASE)
-        and _kind(_column([row for row in rest if row.fields != first.fields], place)) == "number"
+        and _is_measured(_column([row for row in rest if row.fields != first.fields], place))
     ]
     return len(numeric) > 1 or (len(numeric) == 1 and (numeric[0] > 1 or len(rest) > 2))
+
+
+def _is_measured(column: list[str]) -> bool:
+    return _kind(column) == "number" or (bool(column) and all(map(is_date, column)))
 
 
 def _has_row_names(header: Record, rows: list[Record], sample: Sample, reading: Reading) -> bool:
@@ -297,6 +325,9 @@ def explain_no_header(layout: Layout, reading: Reading) -> None:
     uses = Counter(field for row in rest for field in row.fields[:2])
     connected = sum(any(uses[field] > 1 for field in row.fields[:2]) for row in rest)
     alone = not _reappears(first.fields[:2], first, rest)
+    # Codes such as Q0032 show by their spelling that they are like the others.
+    spellings = {spelling for spelling in map(shape, uses) if spelling not in ("a", "Aa", "Aa Aa", "Aa a", "a a")}
+    alone = alone and not set(map(shape, first.fields[:2])) <= spellings
     if endpoint_columns(first.fields) in ((0, 1), (1, 0)) and not first.fields[0][-1:].isdigit():
         reading.warn(f"{sentence} Pass header=True if it is one.")
     elif delimiter and alone and len(rest) >= 3 and connected >= 0.9 * len(rest):

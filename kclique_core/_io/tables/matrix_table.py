@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,8 @@ from ..request import AXES, CUT_OFF, Edges, Reading, listed, shown
 from ..streams.archives import Source
 from ..streams.decoding import blocks_from
 from .columns import endpoint_columns, is_sibling, is_weight_name, simplified
-from .fields import MISSING, Record, Rows, cell_line_finder, numbers, table_rows
-from .layout import Layout, counts_rows, is_number, without_empty_end
+from .fields import MISSING, Record, Rows, cell_line_finder, is_number, numbers, table_rows
+from .layout import Layout, counts_rows, without_empty_end
 from .size_lines import says_bipartite
 
 
@@ -26,6 +27,7 @@ class _Margins(NamedTuple):
     labels: list[str] | None  # of the columns
     label_column: int | None  # the place of the rows' labels
     rows: list[Record]  # the first rows of entries
+    by_position: bool = False  # the columns' labels are made up, and the rows' stand for both
 
 
 def _is_entry(field: str) -> bool:
@@ -35,6 +37,12 @@ def _is_entry(field: str) -> bool:
 def _loosely(label: str) -> str:
     """What is left of a label once R has made it a column name: 7 becomes X7, and "A b" becomes A.b."""
     return re.sub(r"^x(?=\d)", "", simplified(label))
+
+
+def numbers_columns(names: Sequence[str]) -> bool:
+    """Whether names are those that R, polars or a spreadsheet make up: V1, V2, V3 and so on."""
+    found = [re.fullmatch(r"(?i)(?:v|x|var|col(?:umn)?)[ _.]?([0-9]{1,9})", name) for name in names]
+    return len(names) > 2 and all(found) and counts_rows([match[1] for match in found if match])
 
 
 def _spelling(labels: Sequence[str], row_labels: Sequence[str]) -> Callable[[str], str]:
@@ -58,6 +66,15 @@ def _labelled(layout: Layout) -> _Margins | None:
     top, rows = _top_and_rows(layout)
     if not rows or len(top) < 3:
         return None
+    row_names = [row.fields[0] for row in rows]
+    if (
+        numbers_columns(top[1:])
+        and len(set(row_names)) == len(rows)
+        and not set(map(_loosely, row_names)) <= set(map(_loosely, top))
+    ):
+        entries = replace(layout, rows=[Record(row.line, row.fields[1:]) for row in rows])
+        if entries.rows[0].fields and _is_square(entries, Reading()):
+            return _Margins(top[1:], 0, rows, by_position=True)
     texts = [place for place, field in enumerate(rows[0].fields[: len(top)]) if not _is_entry(field)]
     for place in dict.fromkeys([0, *texts[:3]]):
         labels = without_empty_end(top[:place] + top[place + 1 :])
@@ -96,6 +113,14 @@ def _is_square(layout: Layout, reading: Reading) -> bool:
     return square
 
 
+def _is_triangle(layout: Layout) -> bool:
+    """Whether the rows are the lower half of a matrix without labels, each ending in the same diagonal entry."""
+    rows = [without_empty_end(row.fields) for row in layout.rows]
+    if len(rows) < 3 or layout.dropped or any(len(row) != place for place, row in enumerate(rows, 1)):
+        return False
+    return len({row[-1] for row in rows}) == 1 and all(is_number(field) for row in rows[:50] for field in row)
+
+
 def is_matrix(layout: Layout, reading: Reading) -> bool:
     """Whether the table is an adjacency matrix. Refuses a matrix between two different sets."""
     if reading.format == "matrix":
@@ -104,7 +129,7 @@ def is_matrix(layout: Layout, reading: Reading) -> bool:
         return False
     if reading.two_mode is not None:
         return reading.two_mode in AXES and not _lists_memberships(layout, reading)
-    if _labelled(layout):
+    if _labelled(layout) or _is_triangle(layout):
         return True
     names = layout.names or []
     if endpoint_columns(names):
@@ -172,7 +197,14 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
     if not layout.rows:
         return in_label_order([], [], [])
     two_mode = reading.two_mode is not None
-    labels, label_column, first_rows = _incidence_margins(layout, reading) if two_mode else _margins(layout)
+    if not two_mode and _is_triangle(layout):
+        n_rows = sum(
+            len(rows.lines)
+            for rows in table_rows(blocks_from(layout.first_line, source, reading), layout.dialect, reading)
+        )
+        return _read_entries(source, layout, _Margins(None, None, layout.rows), n_rows, reading)
+    margins = _incidence_margins(layout, reading) if two_mode else _margins(layout)
+    labels, label_column, first_rows, _ = margins
     if not first_rows:
         raise reading.error("the matrix has no rows", CUT_OFF)
     if labels is not None:
@@ -180,6 +212,14 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
     else:
         n = max(len(without_empty_end(row.fields)) for row in first_rows[: None if two_mode else 1])
         n -= label_column is not None
+    return _read_entries(source, layout, margins, n, reading)
+
+
+def _read_entries(source: Source, layout: Layout, margins: _Margins, n: int, reading: Reading) -> Edges:
+    labels, label_column, first_rows, by_position = margins
+    two_mode = reading.two_mode is not None
+    first_width = len(first_rows[0].fields) - (label_column is not None)
+    is_lower_half = not two_mode and first_width <= 1 < n - 1
     reading.check("vertices", n)
     note_matrix(reading)
 
@@ -187,7 +227,8 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
     sources, targets, weights = [np.empty(0, np.int64)], [np.empty(0, np.int64)], []
     n_rows = n_edges = 0
     for rows in table_rows(blocks_from(first_rows[0].line, source, reading), layout.dialect, reading):
-        row, column, values = _entries(rows, n, label_column, layout, reading)
+        least = first_width + n_rows + np.arange(len(rows.lines)) if is_lower_half else n
+        row, column, values = _entries(rows, n, label_column, layout, reading, least)
         sources.append(row + n_rows)
         targets.append(column)
         weights.append(values)
@@ -200,6 +241,8 @@ def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
         reading.check("vertices", n_rows)
         down = typed_labels(row_labels) or pd.RangeIndex(n_rows)
         return entry_edges((*ends, None), down, typed_labels(labels or []) or pd.RangeIndex(n), reading)
+    if by_position and n_rows == n:
+        labels = row_labels
     if labels is not None and len(set(labels)) < n:
         raise reading.error("two columns of the matrix have the same label", "Give each its own")
     if labels is not None and label_column is not None:
@@ -228,9 +271,12 @@ def _matched(labels: list[str], row_labels: list[str], reading: Reading) -> tupl
 
 
 def _entries(
-    rows: Rows, n: int, label_column: int | None, layout: Layout, reading: Reading
+    rows: Rows, n: int, label_column: int | None, layout: Layout, reading: Reading, least: int | np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """The row within the block, the column and the weight of each entry that is an edge."""
+    """The row within the block, the column and the weight of each entry that is an edge.
+
+    A row needs `least` entries, and may have `n`.
+    """
     row, column = rows.places()
     cells, widths = np.arange(len(row)), rows.widths
     if label_column is not None:
@@ -238,7 +284,7 @@ def _entries(
         row, column, widths = row[cells], (column - (column > label_column))[cells], widths - 1
     line_of = cell_line_finder(rows, cells)
     values = numbers(rows.cells.take(cells), line_of, reading, "the entry", layout.dialect.delimiter)
-    wrong = widths < n
+    wrong = widths < least
     wrong[row[(column >= n) & ~np.isnan(values)]] = True
     if wrong.any():
         at = int(wrong.argmax())

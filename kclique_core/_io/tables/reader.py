@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
+import numpy as np
+
 from ..building.labels import in_label_order, is_text
 from ..building.two_mode import memberships
 from ..request import Edges, Reading
@@ -11,18 +16,24 @@ from .edge_rows import EdgeRows
 from .fields import rows_of
 from .layout import Layout, explain_no_header, find_layout
 from .matrix_table import is_matrix, read_matrix
+from .sideways import sideways_edges, sideways_rows
 from .size_lines import (
     Declared,
     declared_by_header,
     declared_in_comments,
     judge_first_row,
     may_be_size_line,
+    says_dynamic,
     with_declared_vertices,
 )
 
 
 def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edges:
-    layout = find_layout(sample_lines(source, reading), reading, sheet)
+    sample = sample_lines(source, reading)
+    layout = find_layout(sample, reading, sheet)
+    if (sideways := sideways_rows(layout, reading)) is not None:
+        reading.format = reading.format or table_format(layout)
+        return sideways_edges(sideways, reading)
     declared = declared_in_comments(layout.comments, source.suffix, reading)
     if is_matrix(layout, reading):
         reading.format = reading.format or "matrix"
@@ -33,14 +44,16 @@ def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edge
         reading.compare_count(declared.edges or 0, 0)
         return in_label_order([], [], [])
 
+    if reading.columns is None and says_dynamic(layout.comments) and layout.width > 2:
+        return _after_removals(source, layout, reading)
     explain_no_header(layout, reading)
     rows, size_line = read_rows(source, layout, declared, reading)
     declared = size_line or declared_by_header(layout, rows.collector) or declared
     if declared.edges is not None and rows.collector.rows != 2 * declared.edges:  # some list both directions
         reading.compare_count(declared.edges, rows.collector.rows)
     if reading.two_mode is not None:
-        return memberships(rows.collector.finish(), from_text=True)
-    edges = with_declared_vertices(rows.collector.finish(), declared.vertices, reading)
+        return memberships(rows.finish(sample.lines), from_text=True)
+    edges = with_declared_vertices(rows.finish(sample.lines), declared.vertices, reading)
     labels = edges.labels
     if rows.skipped_marks and is_text(labels) and labels.str.startswith(COMMENT_MARKS).any():
         reading.warn(
@@ -48,6 +61,37 @@ def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edge
             "edges, quote the labels, or use CSV with a header."
         )
     return edges
+
+
+def _after_removals(source: Source, layout: Layout, reading: Reading) -> Edges:
+    """KONECT's dynamic networks add an edge with +1 and remove it with -1. This is the graph at the end."""
+    if reading.keeps_weights or reading.min_weight is not None:
+        raise reading.error(
+            "the third column adds and removes edges, and is no weight", f"Leave {reading.weight_option} out"
+        )
+
+    def with_column(place: int) -> Edges:
+        rows = EdgeRows(layout, replace(reading, columns=(0, 1, place), keeps_weights=True, two_mode=None))
+        rows.read(blocks_from(layout.first_line, source, reading))
+        return rows.collector.finish()
+
+    edges = with_column(2)
+    times = with_column(3).weights if layout.width > 3 else np.arange(len(edges.sources))
+    assert edges.weights is not None
+    assert times is not None
+    ends = np.array(edges[:2], np.int64)
+    if not any(re.match(r"\s*%\s*(asym|bip)", comment) for comment in layout.comments):
+        ends.sort(axis=0)
+    latest_first = np.argsort(times, kind="stable")[::-1]
+    last = latest_first[np.unique((ends[0] * len(edges.labels) + ends[1])[latest_first], return_index=True)[1]]
+    kept = np.sort(last[~(edges.weights[last] < 0)])
+    reading.note(f"KONECT's rows add and remove edges; {len(kept):,} of {len(last):,} are left at the end.")
+    edges = Edges(edges.sources[kept], edges.targets[kept], edges.labels)
+    if reading.two_mode is None:
+        return edges
+    return memberships(
+        edges if reading.takes_rows() else Edges(edges.targets, edges.sources, edges.labels), from_text=True
+    )
 
 
 def read_rows(source: Source, layout: Layout, declared: Declared, reading: Reading) -> tuple[EdgeRows, Declared | None]:

@@ -24,6 +24,10 @@ def says_bipartite(comments: list[str]) -> bool:
     return any(re.match(r"\s*%\s*bip\b", comment) for comment in comments)
 
 
+def says_dynamic(comments: list[str]) -> bool:
+    return any(re.match(r"\s*%\s*(a?sym|bip)\s+dynamic\b", comment) for comment in comments)
+
+
 def declared_in_comments(comments: list[str], suffix: str, reading: Reading) -> Declared:
     """What SNAP, KONECT or Matrix Market comments declare. Refuses two-mode data that was not asked for."""
     konect = False

@@ -16,8 +16,8 @@ from ..streams.archives import Source, open_source
 from ..streams.decoding import blocks_from, is_comment, sample_lines
 from ..tables.columns import is_id_name, simplified
 from ..tables.delimiter import DECLARATION, choose_delimiter
-from ..tables.fields import Dialect, Record, table_rows
-from ..tables.layout import is_number, usual_width, without_empty_end
+from ..tables.fields import Dialect, Record, is_number, table_rows
+from ..tables.layout import usual_width, without_empty_end
 from .matching import Matcher
 
 _MOST_TITLES = 12

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
@@ -15,9 +16,9 @@ _SAMPLE = 20_000  # rows by which a column is judged
 
 
 def spelled(value: Any) -> Hashable:
-    """The one form of 7, 7.0 and "7", or of a name with or without padding. None for a missing id."""
+    """The one form of 7, 7.0 and "7", or of a name however its spaces and accents are coded. None if missing."""
     if isinstance(value, str):
-        number = integer_value(text := value.strip())
+        number = integer_value(text := unicodedata.normalize("NFC", value).replace("\xa0", " ").strip())
         return (text or None) if number is None else number
     if is_integer(value) or (isinstance(value, float | np.floating) and float(value).is_integer()):
         return int(value)

@@ -15,7 +15,7 @@ from .export import Export, framed, tokens
 
 _NOT_IN_TABLES = r"\A\Z|[\x00-\x08\x0e-\x1f\r\ud800-\udfff]|\n\ufeff"
 _NEEDS_QUOTES = re.compile(r"[\s\"',;|#%*(\[{<\ufeff]|\A-\Z")
-_NEVER_BARE = re.compile(r"[\s#\ufeff]|\A[%\"]|\A\(.*,\Z")  # wherever it stands in an edge list
+_NEVER_BARE = re.compile(r"[\s#\ufeff]|\A[%\"]|\A\(.*,\Z|\A-\Z")  # wherever it stands in an edge list
 _TRIAL_ROWS = 2000  # more than the reader looks at to tell a file's layout
 
 

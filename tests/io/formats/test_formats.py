@@ -266,7 +266,7 @@ def test_names_that_excel_made_dates_are_warned_of(tmp_path):
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"format": "dot"}, ValueError, "one of edgelist, csv"),
+        ({"format": "tulip"}, ValueError, "one of edgelist, csv"),
         ({"columns": "ab"}, ValueError, "source, target"),
         ({"header": 0}, ValueError, "True, False or None"),
         ({"min_weight": "7"}, ValueError, "a number"),

@@ -185,7 +185,7 @@ def test_faults_are_named(read, content, message):
         ("hero,villain\na,b\nb,c\nc,a\n", "header=True", 4),
         ("source target\ntarget sink\n", "header=True", 2),
         ("source,target\na,b\nsource,target\nb,c\n", "line 3, which repeats the header", 2),
-        ("Ann Lee Bob Ray\nBob Ray Cy Fox\n", "first two words", 2),
+        ("Ann Lee Bob Ray\nBob Ray Cy Fox\n", "two words of each line", 2),
         ("a #b\n#b c\n", "skipped as comments", 1),
         ("1.23457E+11,1\n1,2\n", "rounded", 2),
         ("".join(f"{i} {i + 1}\n" for i in range(9)) + "Total 9\n", "except 'Total'", 10),

@@ -20,8 +20,10 @@ from ...request import CUT_OFF, Edges, Reading, listed
 from ...streams.archives import Source
 from ...tables.columns import Columns, endpoint_columns
 from ...tables.frames import array_edges, checked_ends, column_edges, frame_columns, frame_edges, matrix_edges
+from ...tables.size_lines import with_declared_vertices
 
 _BATCH_ROWS = 2**20
+_EDGE_ARRAYS = ("edges", "edge_index", "edge_list", "edgelist")
 
 
 @contextlib.contextmanager
@@ -123,10 +125,8 @@ def read_npz(source: Source, reading: Reading) -> Edges:
         }
     if {"format", "shape", "data"} <= arrays.keys():
         return sparse_edges(_sparse_matrix(arrays, reading), reading)
-    if len(arrays) == 1 or "edges" in arrays:
-        if skipped := [name for name in arrays if name != "edges" and len(arrays) > 1]:
-            reading.note(f"Took the array 'edges' and skipped {listed(skipped)}.")
-        return array_edges(arrays.get("edges", next(iter(arrays.values()))), reading)
+    if (name := next((name for name in _EDGE_ARRAYS if name in arrays), None)) or len(arrays) == 1:
+        return _named_edges(arrays, name or next(iter(arrays)), reading)
     shapes = {array.shape for array in arrays.values()}
     if len(shapes) == 1 and len(shapes.pop()) == 1 and (reading.columns or endpoint_columns(list(arrays))):
         return frame_edges(pd.DataFrame(arrays), reading)
@@ -134,6 +134,36 @@ def read_npz(source: Source, reading: Reading) -> Edges:
         f"the file holds several arrays: {listed(arrays)}",
         "Open it with numpy.load and pass the edges to load",
     )
+
+
+def _named_edges(arrays: dict[str, np.ndarray], name: str, reading: Reading) -> Edges:
+    """The edges in one array, with the weights and the classes that PyTorch Geometric keeps beside them."""
+    array, used = arrays[name], {name}
+    if name == "edge_index" and array.ndim == 2 and len(array) == 2:
+        frame = pd.DataFrame({"source": array[0], "target": array[1]})
+        key = next(
+            (key for key in ("edge_weight", "edge_attr") if key in arrays and arrays[key].size == len(frame)), None
+        )
+        if key is not None:
+            frame["weight"] = arrays[key].ravel()
+            used.add(key)
+        edges = frame_edges(frame, reading)
+        classes, labels = arrays.get("y", np.empty(())), edges.labels
+        if (
+            reading.two_mode is None
+            and classes.ndim == 1
+            and labels.dtype.kind == "i"
+            and len(labels)
+            and 0 <= labels[0] <= labels[-1] < len(classes)
+        ):
+            edges = with_declared_vertices(edges, len(classes), reading) if labels[0] == 0 else edges
+            edges = edges._replace(attributes=pd.DataFrame({"y": classes[edges.labels]}))
+            used.add("y")
+    else:
+        edges = array_edges(array, reading)
+    if skipped := [key for key in arrays if key not in used]:
+        reading.note(f"Took the array {name!r} and skipped {listed(skipped)}.")
+    return edges
 
 
 def _sparse_matrix(arrays: dict[str, np.ndarray], reading: Reading) -> Any:

@@ -11,7 +11,7 @@ from ...building.attributes import declared
 from ...building.labels import integer_value
 from ...request import CUT_OFF, Edges, Reading, shown
 from ...streams.archives import Source
-from ...streams.decoding import whole_text
+from ...streams.decoding import text_to_parse
 from ..declared_nodes import DIRECTED, NodeGraph
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
@@ -60,10 +60,7 @@ def _number(text: str) -> Any:
 
 
 def read_gml(source: Source, reading: Reading) -> Edges:
-    whole = reading.monitor
-    reading.monitor = whole.part(0, 0.05)
-    text = whole_text(source, reading)
-    reading.monitor = whole.part(0.05, 1)
+    text = text_to_parse(source, reading)
     graph, n_graphs = NodeGraph(reading), 0
     values: dict[str, Any] = {}
     for line, path, key, value, quoted in _items(text, reading):

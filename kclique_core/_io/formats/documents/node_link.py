@@ -21,7 +21,7 @@ _ID_KEYS, _NAME_KEYS = ("id", "Id", "ID", "key"), ("label", "name")
 _SHAPE = 'Use {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'
 
 
-def _parsed(text: str, reading: Reading) -> Any:
+def parsed_json(text: str, reading: Reading) -> Any:
     brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
     reading.check("nesting", int(np.cumsum(steps, dtype=np.int32).max(initial=0)))
@@ -146,7 +146,7 @@ def _link(link: Any, place: int, reading: Reading) -> tuple[Hashable, Hashable, 
 
 
 def read_node_link(source: Source, reading: Reading) -> Edges:
-    nodes, raw_links = _parts(_parsed(whole_text(source, reading), reading), reading)
+    nodes, raw_links = _parts(parsed_json(whole_text(source, reading), reading), reading)
     reading.check("vertices", len(nodes))
     reading.check("edges", len(raw_links))
     reading.monitor.check()
