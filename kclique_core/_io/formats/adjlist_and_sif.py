@@ -50,8 +50,23 @@ def _first_records(lines: list[str], delimiter: str | None) -> list[Record]:
     return rows[1:] if is_header and re.fullmatch(r"neighbou?rs|targets|friends|adjacency\w*", names[1]) else rows
 
 
+def _has_colons(lines: list[str]) -> bool:
+    """Whether the lines read "1: 2 3" or "a: b, c"."""
+    rows = [line.split() for line in lines if line.strip() and not is_comment(line)]
+    return len(rows) > 1 and all(row[0].endswith(":") for row in rows) and any(len(row) > 2 for row in rows)
+
+
+def _without_punctuation(rows: Rows) -> Rows:
+    import pyarrow.compute as pc
+
+    rows.cells = pc.utf8_rtrim(rows.cells, ":,")
+    return rows
+
+
 def is_adjacency_list(sample: Sample) -> bool:
     """Whether rows of different lengths each start with another vertex, and go on with ids like it."""
+    if _has_colons(sample.lines):
+        return True
     if len({len(line.split()) for line in sample.lines}) == 1 and not re.search(r"[,;|]", "".join(sample.lines)):
         return False
     delimiter = _list_delimiter(sample.lines)
@@ -84,8 +99,11 @@ def read_sif(source: Source, reading: Reading) -> Edges:
 def read_adjacency_list(source: Source, reading: Reading) -> Edges:
     lines = sample_lines(source, reading).lines
     dialect = Dialect(_list_delimiter(lines))
-    if dialect.delimiter is None:  # networkx quotes nothing
-        table: Iterable[Rows] = (split_block(block, dialect) for block in blocks(source, reading))
+    table: Iterable[Rows]
+    if _has_colons(lines):
+        table = (_without_punctuation(split_block(block, Dialect())) for block in blocks(source, reading))
+    elif dialect.delimiter is None:  # networkx quotes nothing
+        table = (split_block(block, dialect) for block in blocks(source, reading))
     else:
         first = _first_records(lines, dialect.delimiter)
         table = table_rows(blocks_from(first[0].line if first else 1, source, reading), dialect, reading)

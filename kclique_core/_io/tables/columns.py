@@ -40,13 +40,17 @@ _MEMBERS = (
 _ITEMS = (
     "item|movie|film|product|paper|article|publication|doi|pmid|book|patent|group|event|board|company|firm|course"
     "|class|club|team|project|repo|repository|committee|meeting|organi[sz]ation|bill|song|scene|chapter|pathway"
-    "|complex|disease|term|site|tag|order|basket|title"
+    "|complex|disease|term|site|tag|order|basket|title|pub|work|doc|document|post|thread|video|album|recipe"
 )
 _SET_NAME = re.compile(rf"(?:({_MEMBERS})|({_ITEMS}))s?(?:id|name|key|no|number|code|title|symbol)?")
 _TIME_NAME = re.compile(
     r"(?:start|end|contact|event|unix)?(?:time(?:stamp|step)?|date(?:time)?)|ts|year|month|week|day"
 )
 _ID_NAME = re.compile(rf"(?:{_VERTEX_WORDS}|{_MEMBERS}|shared|full)?(?:id|name|label|key|symbol)|node|vertex|suid")
+_ATTRIBUTE_NAME = re.compile(
+    r"label|age|sex|gender|group|class|type|kind|category|department|dept|community|cluster|module|modularityclass"
+    r"|colou?r|size|degree|role|status|country|city|party|year|description|lat(?:itude)?|lon(?:gitude)?|lng"
+)
 _INDEX_NAME = re.compile(r"|unnamed0(\d*)|index|indexlevel0")
 
 
@@ -100,6 +104,14 @@ def is_id_name(name: object) -> bool:
     return bool(_ID_NAME.fullmatch(simplified(name)))
 
 
+def is_attribute_name(name: object) -> bool:
+    return bool(_ATTRIBUTE_NAME.fullmatch(simplified(name)))
+
+
+def is_member_name(name: object) -> bool:
+    return bool(re.fullmatch(_MEMBERS, simplified(name)))
+
+
 def is_index_name(name: object) -> bool:
     return bool(_INDEX_NAME.fullmatch(simplified(name)))
 
@@ -117,7 +129,9 @@ def _set_named(name: str) -> str:
 def names_two_sets(one: object, other: object) -> bool:
     """Whether one name is of members, such as authors, and the other of what they belong to."""
     first, second = (_SET_NAME.fullmatch(simplified(name)) for name in (one, other))
-    return bool(first and second and bool(first[1]) != bool(second[1]))
+    if not (first and second):
+        return False
+    return bool(first[1]) != bool(second[1]) or (first[1] == "drug") != (second[1] == "drug")
 
 
 def choose_columns(

@@ -22,6 +22,7 @@ from .columns import (
     choose_columns,
     endpoint_columns,
     endpoint_pairs,
+    is_attribute_name,
     is_id_name,
     is_time_name,
     is_weight_name,
@@ -34,13 +35,11 @@ MOST_COLUMNS = 40
 NO_ID = "-"
 
 _UNIX_TIME = re.compile(r"(?:[6-9][0-9]{8}|[12][0-9]{9})(?:[0-9]{3})?(?:\.[0-9]+)?")  # from 1989, in s or ms
-_ATTRIBUTE_NAME = re.compile(
-    r"label|age|sex|gender|group|class|type|kind|category|department|dept|community|cluster|module|modularityclass"
-    r"|colou?r|size|degree|role|status|country|city|party|year|description|lat(?:itude)?|lon(?:gitude)?|lng"
-)
+_CALENDAR = re.compile(r"(?:1[5-9]|20)[0-9]{2}(?:[01][0-9](?:[0-3][0-9])?)?")  # 2024, 202401 or 20240131
 _RELATIVE_NAME = re.compile(
     r".*(?:friend|parent|child|partner|manager|neighbou?r|follow|contact|target|linked|other).*"
 )
+_PLURAL_NAME = re.compile(r"(?:author|member|actor|gene|neighbou?r|friend|target|keyword|tag)s")
 _AS_VERTICES = "Pass it as vertices= beside the edges"
 _CONFIRM = "if its rows are edges, name their ends with columns="
 
@@ -135,16 +134,27 @@ def _holds_times(glimpse: Glimpse, place: int) -> bool:
     if unix and len(values) > 1 and not values & ids:
         lengths = [{len(text) for text in glimpse.ids(at)} for at in (place, one, other)]
         return shared > 0 or (bool(lengths[1] & lengths[2]) and not lengths[0] & lengths[1])
-    if shared < 0.2 or glimpse.overlap(place, one) > shared / 4 or not all(map(str.isdigit, ids)):
+    if shared < 0.2 or not all(map(str.isdigit, ids)):
         return False
+    if all(map(_CALENDAR.fullmatch, values)) and not any(map(_CALENDAR.fullmatch, ids)):
+        return True
     times = np.array([text or "0" for text in glimpse.columns[place]], object)
     times = np.where(times == NO_ID, "0", times).astype(float)
     steps = np.diff(times)
     if (steps < 0).any() or not steps.any():
         return False
+    if glimpse.overlap(place, one) > shared / 4:  # a clock that counts 0, 1, 2 runs through the ids
+        return _is_log(glimpse, place, len(ids))
     ticks = len(values) > 2 and np.gcd.reduce(steps.astype(np.int64)) >= 5
     too_long_for_counts = len(ids) > 2 and min(map(len, ids)) > 2 and not values & ids
     return bool(ticks or too_long_for_counts or (glimpse.n_rows >= 20 and shared >= 0.5 and len(ids) >= 20))
+
+
+def _is_log(glimpse: Glimpse, clock: int, n_ids: int) -> bool:
+    """Whether the two columns after `clock` never agree, as ends do and a weight does not, while it makes loops."""
+    never_equal = glimpse.n_equal(clock + 1, clock + 2) == 0 and glimpse.n_rows >= 4 * n_ids >= 32
+    pairs = set(zip(glimpse.columns[clock], glimpse.columns[clock + 1], strict=True))
+    return never_equal and (glimpse.n_equal(clock, clock + 1) > 0 or len(pairs) < 0.95 * glimpse.n_rows)
 
 
 def _better_ends(glimpse: Glimpse, reading: Reading, ends: tuple[int, int], candidates: list[int]) -> tuple[int, int]:
@@ -195,6 +205,8 @@ def check_reading(glimpse: Glimpse, columns: Columns, reading: Reading, edges: E
     Call it before the rows are read, for what the first ones prove, and again with the edges.
     """
     source, target = columns[:2]
+    if max(source, target) < len(glimpse.columns):
+        _doubt_lists(glimpse, columns, reading)
     chosen = reading.columns is not None or reading.two_mode is not None or reading.asked_format == "edgelist"
     if chosen or glimpse.n_rows < 2 or max(source, target) >= len(glimpse.columns):
         return
@@ -220,6 +232,24 @@ def check_reading(glimpse: Glimpse, columns: Columns, reading: Reading, edges: E
             reading.warn(f"{sentence}, or choose other ends with columns=.")
         else:
             reading.note(f"{sentence}.")
+
+
+def _doubt_lists(glimpse: Glimpse, columns: Columns, reading: Reading) -> None:
+    """Warn of cells such as "ann; bob", whose parts are ids elsewhere."""
+    ids = glimpse.ids(columns.source) | glimpse.ids(columns.target)
+    if "|" in (text := "".join(ids)) and ":" in text:  # MITAB lists the aliases of one protein
+        return
+    for end in columns[:2] if re.search("[,;|]", text) else ():
+        for mark in ";|,":
+            lists = [[part.strip() for part in cell.split(mark)] for cell in glimpse.ids(end) if mark in cell]
+            known = [parts for parts in lists if sum(part in ids for part in parts) >= 1 + (mark == ",")]
+            is_plural = _PLURAL_NAME.fullmatch(simplified(glimpse.name(end))) and mark != ","
+            if lists and (is_plural or (len(known) > 1 and 5 * len(known) > len(glimpse.ids(end)))):
+                reading.warn(
+                    f"Cells such as {shown(mark.join(min(lists)))} in {glimpse.title(end)} look like lists, but each "
+                    "was taken as one id. If they are lists, give each entry its own row."
+                )
+                return
 
 
 def _are_apart(edges: Edges | None) -> bool:
@@ -254,7 +284,7 @@ def _refuse_vertex_table(glimpse: Glimpse, columns: Columns, apart: bool, readin
     if any(map(_RELATIVE_NAME.fullmatch, names)):
         return
     twins = 2 * glimpse.n_equal(*columns[:2]) > glimpse.n_rows
-    describes = any(map(_ATTRIBUTE_NAME.fullmatch, names))
+    describes = any(map(is_attribute_name, names))
     if twins or describes or (apart and (glimpse.is_distinct(columns.source) or key == columns.target)):
         reading.is_vertex_table = True
         cause = f"this is a table of vertices, not of edges: each {glimpse.title(key)} has one row"

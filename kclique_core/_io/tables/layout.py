@@ -10,7 +10,15 @@ from itertools import islice
 
 from ..request import Reading, listed, shown
 from ..streams.decoding import Sample, is_comment
-from .columns import endpoint_columns, is_id_name, is_weight_name, names_two_sets, simplified
+from .columns import (
+    endpoint_columns,
+    is_attribute_name,
+    is_id_name,
+    is_member_name,
+    is_weight_name,
+    names_two_sets,
+    simplified,
+)
 from .delimiter import DECLARATION, DELIMITERS, choose_delimiter
 from .evidence import MOST_COLUMNS, Glimpse, shape
 from .fields import MISSING, Dialect, OpenQuote, Record, is_date, is_number, open_quote_error, records
@@ -249,7 +257,10 @@ def _is_header(first: Record, rest: list[Record], delimiter: str | None) -> bool
         return not _reappears(names, first, rest) and not (related and family.fullmatch(names[1]))
     if len(fields) > 1 and names_two_sets(*fields[:2]) and not _reappears(fields[:2], first, rest):
         return True
-    if delimiter and len(fields) > 1 and is_id_name(fields[0]) and not _reappears(fields[:2], first, rest):
+    describes = len(fields) > 1 and (
+        is_id_name(fields[0]) or (is_member_name(fields[0]) and is_attribute_name(fields[1]))
+    )
+    if delimiter and describes and not _reappears(fields[:2], first, rest):
         return True
     if len(fields) > 2 and not fields[0] and (not rest or any(row.fields[0] for row in rest)):
         return True  # the empty corner above an index

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..detect import choose_reader
 from ..formats.binary.excel import sheet_as_text
-from ..formats.binary.parquet_and_numpy import library_errors, open_parquet
+from ..formats.binary.parquet_and_numpy import library_errors, open_parquet, whole_frame
 from ..registry import TEXT_TABLES
 from ..request import Reading, shown
 from ..streams.archives import Source, open_source
@@ -31,7 +31,7 @@ def read_vertex_file(given: Any, matcher: Matcher, on: Hashable | None, reading:
         if reader == "parquet":
             file = open_parquet(source, reading)[0]
             with library_errors("Parquet", reading):
-                return file.read().to_pandas(), False
+                return whole_frame(file), False
         if reader == "excel":
             return _text_table(sheet_as_text(source, reading, of_vertices=True)[0], matcher, on, reading, ","), True
         if reader not in (*TEXT_TABLES, "sif", "metis", "adjlist"):  # these three are told by the rows' shapes alone

@@ -84,7 +84,7 @@ def write_igraph(format):
         nx.write_graphml,
         nx.write_gexf,
         nx.write_pajek,
-        write_json(nx.node_link_data),
+        write_json(lambda graph: nx.node_link_data(graph, edges="edges")),
         write_json(nx.adjacency_data),
         write_json(nx.cytoscape_data),
         write_json(lambda graph: list(graph.edges)),

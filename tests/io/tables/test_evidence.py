@@ -25,6 +25,8 @@ def text_of(rows, delimiter=","):
     [
         lambda row: [20 * (row // 3)],  # some of these times are ids too
         lambda row: [row // 9],
+        lambda row: [90 + row // 9],
+        lambda row: [1990 + row * 7 % 30],
         lambda row: [1_300_000_000 + row * 7919 % 5000],
         lambda row: [f"2024-01-{row % 28 + 1:02}"],
         lambda row: [f"{row % 12 + 1}/3/24", f"9:{row % 60:02}"],
@@ -111,11 +113,14 @@ def test_a_frame_of_vertices_is_refused_unless_its_columns_are_named():
         (text_of([(f"g{vertex}", f"h{vertex}") for vertex in range(500)]), "table of vertices"),
         (text_of([[(vertex + step) % 9 for step in range(4)] for vertex in range(9)], " "), 'format="adjlist"'),
         (text_of(np.random.default_rng(0).random((9, 4)).round(3)), "measurements"),
+        ('node,friends\na,"b,c"\nb,c\nc,"d,a"\nd,a\n', "look like lists"),
+        ("person,city\nann,rome\nbob,oslo\ncy,rome\n", "table of vertices"),
+        ("drug_id,gene_id\n1,2\n1,3\n2,3\n", "two different sets"),
         (",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n", "holds sums"),
         ("a,b\nb,-\nc,-\n", "missing id"),
         ("director,board\nann,x\nbob,x\n", 'two_mode="director"'),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_doubts(read, text, message):
     with pytest.warns(UserWarning, match=message):
@@ -180,6 +185,10 @@ def test_an_adjacency_list(read, edges_of, delimiter, pairs, padded):
     rows = [line.split() for line in nx.generate_adjlist(nx.Graph(pairs))]
     graph = read(text_of([row + [""] * (50 - len(row)) * padded for row in rows], delimiter))
     assert (graph.report.format, edges_of(graph)) == ("adjlist", edges_of(pairs))
+
+
+def test_an_adjacency_list_with_colons(read):
+    assert read("1: 2, 3\n2: 3\n4:\n").degrees().to_dict() == {1: 2, 2: 2, 3: 2, 4: 0}
 
 
 def test_lines_of_groups_are_two_mode_data(write, edges_of):

@@ -46,7 +46,7 @@ def test_matrix_market_numbers_the_vertices_in_order(tmp_path):
         with pytest.warns(UserWarning, match="cannot hold labels"):
             kc.save(graph, tmp_path / "a.mtx")
         assert (kc.load(tmp_path / "a.mtx").to_scipy() != graph.to_scipy()).nnz == 0
-        assert (scipy.io.mmread(tmp_path / "a.mtx", spmatrix=False) != graph.to_scipy()).nnz == 0
+        assert (scipy.io.mmread(tmp_path / "a.mtx").toarray() == graph.to_scipy().toarray()).all()
 
 
 @pytest.mark.parametrize("suffix", [*LABELLED, ".mtx"])

@@ -129,6 +129,8 @@ def read_mat(source: Source, reading: Reading) -> Edges:
     else:
         return array_edges(matrix, reading)
     n = len(edges.labels)
+    if name == "Problem.A":  # SuiteSparse's other vectors, such as singular values, are not about vertices
+        variables = {path: value for path, value in variables.items() if path.startswith("Problem.aux.")}
     return edges._replace(labels=pd.RangeIndex(1, n + 1), attributes=_attributes(variables, n))
 
 

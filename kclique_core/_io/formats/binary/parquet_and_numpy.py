@@ -53,12 +53,16 @@ def open_parquet(source: Source, reading: Reading) -> tuple[Any, pd.DataFrame]:
         return file, first.to_pandas(ignore_metadata=True)
 
 
+def whole_frame(file: Any) -> pd.DataFrame:
+    return (file.read() if file.num_row_groups else file.schema_arrow.empty_table()).to_pandas()
+
+
 def read_parquet(source: Source, reading: Reading) -> Edges:
     file, head = open_parquet(source, reading)
     n_rows = file.metadata.num_rows
     if n_rows <= max(len(head), head.shape[1]) or reading.two_mode is not None:
         with library_errors("Parquet", reading):
-            frame = file.read().to_pandas()
+            frame = whole_frame(file)
         return frame_edges(frame, reading)
     matrix_edges(head, reading)  # it has too many rows to be one, but may be two-mode
     columns = frame_columns(head, reading)
