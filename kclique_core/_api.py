@@ -2,13 +2,17 @@
 
 from . import datasets
 from ._analyses.counting import count, count_per_edge, count_per_vertex, spectrum
-from ._analyses.densest import densest
+from ._analyses.groups.communities import communities
+from ._analyses.groups.dense_groups import dense_groups
+from ._analyses.groups.densest import densest
+from ._analyses.groups.nuclei import nucleus, truss
 from ._analyses.listing import clique_batches, cliques, largest_clique, maximal_cliques
 from ._analyses.orientation import orient
 from ._analyses.peeling import approximate_peel, peel
 from ._analyses.sampling import estimate
 from ._errors import Cancelled, GraphFormatError, LimitError
 from ._graph import Graph
+from ._groups import Groups, Nucleus
 from ._io import FORMATS, Limits, Preview, load, preview, save
 from ._report import Report
 from ._results import DenseSubgraph, Estimate, Orientation, Peeling

@@ -122,6 +122,8 @@ class DenseSubgraph(Summarised):
         No subgraph is denser than this.
     optimal
         Whether it is proven to be the densest subgraph, and the largest one of that density.
+    reason
+        Why it is not, as a sentence; None if it is.
     """
 
     k: int
@@ -131,6 +133,7 @@ class DenseSubgraph(Summarised):
     edge_density: float
     upper_bound: float
     optimal: bool
+    reason: str | None = None
 
     def _summary(self) -> dict[str, object]:
         shown = ", ".join(map(repr, self.vertices[:_LABELS_SHOWN].tolist()))
@@ -141,6 +144,7 @@ class DenseSubgraph(Summarised):
             "n_cliques": self.n_cliques,
             **{name: _readable(getattr(self, name)) for name in ("density", "edge_density", "upper_bound")},
             "optimal": self.optimal,
+            **({"reason": self.reason} if self.reason else {}),
         }
 
 

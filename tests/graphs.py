@@ -59,3 +59,18 @@ def hopeless():
 def first_size_beyond(limit, k):
     """The smallest complete graph with at least `limit` k-cliques."""
     return next(n for n in itertools.count(k) if math.comb(n, k) >= limit)
+
+
+def clumps(seed, n=30, count=7, largest=8):
+    """Cliques that overlap and lack a few edges, sometimes twice over, so that there are ties and separate parts."""
+    rng, graph = random.Random(seed), nx.empty_graph(n)
+    for _ in range(count):
+        start = rng.randrange(n)
+        clump = {(start + rng.randrange(largest + 3)) % n for _ in range(rng.randint(3, 2 * largest))}
+        graph.add_edges_from(p for p in itertools.combinations(sorted(clump)[:largest], 2) if rng.random() < 0.93)
+    graph = nx.disjoint_union(graph, graph) if seed % 4 == 0 else graph
+    return nx.relabel_nodes(graph, dict(zip(graph, rng.sample(range(len(graph)), len(graph)), strict=True)))
+
+
+def group_lists(groups):
+    return [groups.vertices(number).tolist() for number in groups.table.index]

@@ -72,3 +72,51 @@ def densest(graph, k):
     best = max(range(1, len(inside)), key=lambda s: (Fraction(inside[s], s.bit_count()), s.bit_count()))
     members = [v for index, v in enumerate(vertices) if best >> index & 1]
     return Fraction(inside[best], len(members)), members if inside[best] else []
+
+
+def connected_sets(found, r):
+    """The cliques in sets that are connected through shared r-cliques."""
+    graph = nx.Graph((clique, ("part", part)) for clique in found for part in itertools.combinations(clique, r))
+    return [frozenset(component.intersection(found)) for component in nx.connected_components(graph)]
+
+
+def vertices_of(found):
+    return sorted({v for clique in found for v in clique})
+
+
+def nucleus(graph, r, s):
+    """Each r-clique's (count, core), and each nucleus as (level, vertices, its parent's level and vertices)."""
+
+    def counts_in(found):
+        return Counter(part for clique in found for part in itertools.combinations(clique, r))
+
+    found, cores, levels, level = cliques(graph, s), dict.fromkeys(cliques(graph, r), 0), {}, 1
+    initial = counts_in(found)
+    while found:
+        counts = counts_in(found)
+        kept = [c for c in found if all(counts[part] >= level for part in itertools.combinations(c, r))]
+        if len(kept) == len(found):
+            level = min(counts.values())
+            cores |= dict.fromkeys(counts, level)
+            levels |= dict.fromkeys(connected_sets(found, r), level)
+            level += 1
+        found = kept
+    tree = []
+    for inner, level in levels.items():
+        parent = min((outer for outer in levels if inner < outer), key=len, default=None)
+        tree.append((level, vertices_of(inner), (levels[parent], vertices_of(parent)) if parent else ()))
+    return {part: (initial[part], core) for part, core in cores.items()}, sorted(tree)
+
+
+def communities(graph, k):
+    return sorted(map(vertices_of, connected_sets(cliques(graph, k), k - 1)))
+
+
+def dense_groups(graph, k):
+    """The vertices and the number of cliques of each group, in rank."""
+    graph, groups = nx.Graph(graph), []
+    while graph and (members := densest(graph, k)[1]):
+        parts = [(vertices_of(part), len(part)) for part in connected_sets(cliques(graph.subgraph(members), k), 1)]
+        groups += sorted(parts, key=lambda part: (-len(part[0]), part[0]))
+        graph.remove_nodes_from(members)
+    return groups

@@ -26,6 +26,11 @@ def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
     return float(value)
 
 
+def seconds_allowed(time_limit: Any) -> float:
+    unlimited = time_limit is None or time_limit == math.inf
+    return math.inf if unlimited else positive_number("time_limit", time_limit, or_zero=True)
+
+
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; choose one of {', '.join(choices)}")

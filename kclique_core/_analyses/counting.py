@@ -14,6 +14,7 @@ from .._engine.counting.cluster import run_searches
 from .._engine.counting.exact import count_total, count_vertices, exact_sum
 from .._engine.counting.spectrum import count_sizes
 from .._engine.counting.wide_counting import count_edges
+from .._engine.graph.adjacency import Adjacency
 from .._engine.running.pool import Team
 from .._engine.search.tasks import Plan
 from .._monitor import Progress
@@ -74,12 +75,16 @@ def count(
     options = Options(orientation, parallelism, method, threads, progress, cancel, client)
     graph = options.load(graph)
     with options.team(f"Counting {k}-cliques") as team:
-        if k <= 2:
-            return graph.n if k == 1 else graph._adjacency.n_entries // 2
-        plan, team = options.plan(graph._adjacency, k, team)
-        if plan is None:
-            return 0
-        return sum(part for _, part in run_searches([partial(count_total, k)], plan, team, client))
+        return total_of(graph._adjacency, k, options, team)
+
+
+def total_of(graph: Adjacency, k: int, options: Options, team: Team) -> int:
+    if k <= 2:
+        return graph.n if k == 1 else graph.n_entries // 2
+    plan, team = options.plan(graph, k, team)
+    if plan is None:
+        return 0
+    return sum(part for _, part in run_searches([partial(count_total, k)], plan, team, options.client))
 
 
 def count_per_vertex(
@@ -108,12 +113,14 @@ def count_per_vertex(
     options = Options(orientation, parallelism, method, threads, progress, cancel, client)
     graph = options.load(graph)
     with options.team(f"Counting {k}-cliques") as team:
-        if k <= 2:
-            counts = np.ones(graph.n, np.int64) if k == 1 else graph._adjacency.degrees(team)
-        else:
-            plan, team = options.plan(graph._adjacency, k, team)
-            counts = np.zeros(graph.n, np.int64) if plan is None else vertex_counts(plan, k, team, client)
-        return count_series(counts, graph.labels, "cliques")
+        return count_series(counts_of(graph._adjacency, k, options, team), graph.labels, "cliques")
+
+
+def counts_of(graph: Adjacency, k: int, options: Options, team: Team) -> np.ndarray:
+    if k <= 2:
+        return np.ones(graph.n, np.int64) if k == 1 else graph.degrees(team).astype(np.int64)
+    plan, team = options.plan(graph, k, team)
+    return np.zeros(graph.n, np.int64) if plan is None else vertex_counts(plan, k, team, options.client)
 
 
 def _nonzero_counts(k: int, plan: Plan, team: Team) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Generator, Hashable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,14 @@ def clique_batches(
     return batches(limit)
 
 
+def _is_clique(graph: Adjacency, vertices: np.ndarray) -> bool:
+    return graph.count_inside(vertices) == len(vertices) * (len(vertices) - 1)
+
+
+def _common_neighbours(graph: Adjacency, vertices: np.ndarray) -> np.ndarray:
+    return reduce(partial(np.intersect1d, assume_unique=True), map(graph.neighbours, vertices))
+
+
 def _numbered_cliques(
     graph: Adjacency, k: int, fixed: np.ndarray, options: Options, team: Team
 ) -> Iterator[np.ndarray]:
@@ -70,14 +79,12 @@ def _numbered_cliques(
         elif k > 1:
             plan, team = options.plan(graph, k, team)
             yield from () if plan is None else stream_cliques(graph, plan, k, team)
-    elif len(fixed) <= k and graph.count_inside(fixed) == len(fixed) * (len(fixed) - 1):
+    elif len(fixed) <= k and _is_clique(graph, fixed):
         if len(fixed) == k:
             yield fixed[None, :]
             return
-        common = graph.neighbours(fixed[0])
-        for vertex in fixed[1:]:
-            common = np.intersect1d(common, graph.neighbours(vertex), assume_unique=True)
-        around, options = graph.induced(common, team.part(0, 0)), replace(options, orientation="auto")
+        common = _common_neighbours(graph, fixed)
+        around, options = graph.induced(common, team.part(0, 0)), options.for_subgraphs()
         for batch in _numbered_cliques(around, k - len(fixed), fixed[:0], options, team):
             # Completed rows are longer, so a batch is cut to keep its size.
             for part in np.array_split(batch, min(len(batch), k // batch.shape[1])):
@@ -140,6 +147,7 @@ def maximal_cliques(
     *,
     min_size: int = 1,
     limit: int | None = None,
+    containing: Iterable[Hashable] | None = None,
     orientation: str | Orientation = "auto",
     threads: int | None = None,
     progress: Progress = None,
@@ -148,7 +156,7 @@ def maximal_cliques(
     """The cliques of at least `min_size` vertices that no further vertex extends, lazily, as tuples of labels.
 
     These are not the k-cliques: five mutual friends are one maximal clique, and ten 3-cliques. An isolated
-    vertex is a maximal clique. `limit` and the order are as in `cliques`.
+    vertex is a maximal clique. `limit`, `containing` and the order are as in `cliques`.
 
     Examples
     --------
@@ -161,7 +169,8 @@ def maximal_cliques(
         None if limit is None else whole_number("limit", limit, 0),
     )
     options = Options(orientation, "node", "pivot", threads, progress, cancel)
-    return _limited(_maximal(options.load(graph), least, options), limit)
+    graph = options.load(graph)
+    return _limited(_maximal(graph, least, graph._positions([] if containing is None else containing), options), limit)
 
 
 def _limited(found: Generator[tuple[Any, ...], None, None], limit: int | None) -> Iterator[tuple[Any, ...]]:
@@ -169,18 +178,32 @@ def _limited(found: Generator[tuple[Any, ...], None, None], limit: int | None) -
         yield from itertools.islice(found, limit if limit is None else min(limit, 2**62))
 
 
-def _maximal(graph: Graph, least: int, options: Options) -> Generator[tuple[Any, ...], None, None]:
-    labels = graph.labels.to_numpy()
+def _maximal(graph: Graph, least: int, fixed: np.ndarray, options: Options) -> Generator[tuple[Any, ...], None, None]:
+    labels, adjacency = graph.labels.to_numpy(), graph._adjacency
     with options.team("Listing maximal cliques") as team:
-        plan, team = options.plan(graph._adjacency, None, team)
-        if plan is None:
-            return
-        for records in stream_maximal(graph._adjacency, replace(plan, graph=plan.graph.without_hubs()), least, team):
-            sizes, names, at = records.data, labels.take(records, mode="clip").tolist(), 0
-            while at < len(names):
-                end = at + 1 + sizes[at]
-                yield tuple(names[at + 1 : end])
-                at = end
+        if len(fixed) == 0:
+            yield from _named_maximal(adjacency, labels, least, options, team)
+        elif _is_clique(adjacency, fixed):
+            # They are the maximal cliques among the common neighbours, each with the fixed vertices.
+            common, given = _common_neighbours(adjacency, fixed), fixed.tolist()
+            around = adjacency.induced(common, team.part(0, 0))
+            rests = _named_maximal(around, common, max(1, least - len(given)), options.for_subgraphs(), team)
+            for rest in [()] if len(common) == 0 and len(given) >= least else rests:
+                yield tuple(labels.take(sorted([*rest, *given])).tolist())
+
+
+def _named_maximal(
+    graph: Adjacency, labels: np.ndarray, least: int, options: Options, team: Team
+) -> Iterator[tuple[Any, ...]]:
+    plan, team = options.plan(graph, None, team)
+    if plan is None:
+        return
+    for records in stream_maximal(graph, replace(plan, graph=plan.graph.without_hubs()), least, team):
+        sizes, names, at = records.data, labels.take(records, mode="clip").tolist(), 0
+        while at < len(names):
+            end = at + 1 + sizes[at]
+            yield tuple(names[at + 1 : end])
+            at = end
 
 
 def largest_clique(

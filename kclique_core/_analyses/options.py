@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,10 @@ class Options:
         if isinstance(self.orientation, Orientation) and not self.orientation._graph.same_as(graph._adjacency):
             raise ValueError("this Orientation was made for another graph; call orient on this one")
         return graph
+
+    def for_subgraphs(self) -> Options:
+        """The same, without an `Orientation`, which fits the whole graph alone."""
+        return replace(self, orientation="auto") if isinstance(self.orientation, Orientation) else self
 
     @contextmanager
     def team(self, title: str) -> Iterator[Team]:

@@ -24,6 +24,7 @@ from .options import Options
 from .subgraphs import densest_round, describe
 
 _COUNT_SHARE = 0.35  # of the progress bar
+_NOT_PROVEN = "Peeling only comes close to the densest subgraph, and does not prove it."
 
 
 def peel(
@@ -146,4 +147,5 @@ def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Pe
         best = densest_round(rounds)
         bound = density_bound(k, counts, rounds)
         optimal = bound == 0 or (bound == best.density and len(best.vertices) == graph.n)
-        return Peeling(k, exact_sum(counts) // k, describe(graph, k, best, bound, optimal), epsilon, tables)
+        subgraph = describe(graph, k, best, bound, None if optimal else _NOT_PROVEN)
+        return Peeling(k, exact_sum(counts) // k, subgraph, epsilon, tables)

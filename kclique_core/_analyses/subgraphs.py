@@ -39,7 +39,15 @@ def densest_round(rounds: Rounds) -> Candidate:
     return Candidate(np.sort(rounds.order[best_start:]), best_cliques) if best_cliques else NOTHING
 
 
-def describe(graph: Graph, k: int, candidate: Candidate, bound: Fraction | int, optimal: bool) -> DenseSubgraph:
+def densest_suffix(order: np.ndarray, loads: np.ndarray) -> Candidate:
+    """About the densest end of an order, from the cliques that each vertex is the first of."""
+    n_cliques = loads[order[::-1]].cumsum()
+    densities = (n_cliques / n_cliques[-1]).astype(float) / np.arange(1, len(order) + 1)
+    size = len(order) - int(densities[::-1].argmax())
+    return Candidate(np.sort(order[-size:]), int(n_cliques[size - 1]))
+
+
+def describe(graph: Graph, k: int, candidate: Candidate, bound: Fraction | int, reason: str | None) -> DenseSubgraph:
     size, density = len(candidate.vertices), to_float(candidate.density)
     ends = graph._adjacency.count_inside(candidate.vertices)
     return DenseSubgraph(
@@ -48,6 +56,7 @@ def describe(graph: Graph, k: int, candidate: Candidate, bound: Fraction | int, 
         n_cliques=candidate.n_cliques,
         density=density,
         edge_density=ends / (size * (size - 1)) if size else 0.0,
-        upper_bound=density if optimal else to_float_above(bound),
-        optimal=optimal,
+        upper_bound=density if reason is None else to_float_above(bound),
+        optimal=reason is None,
+        reason=reason,
     )

@@ -9,6 +9,19 @@ use of numba's private API lives in this package.
 """
 
 from .compiling import call_entry, entry, inlined, jit, kernel
-from .memory import I32, I64, U8, U16, U32, Struct
+from .memory import I32, I64, U8, U16, U32, Struct, struct_address
 
-__all__ = ["I32", "I64", "U8", "U16", "U32", "Struct", "call_entry", "entry", "inlined", "jit", "kernel"]
+__all__ = [
+    "I32",
+    "I64",
+    "U8",
+    "U16",
+    "U32",
+    "Struct",
+    "call_entry",
+    "entry",
+    "inlined",
+    "jit",
+    "kernel",
+    "struct_address",
+]

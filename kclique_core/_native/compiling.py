@@ -104,7 +104,7 @@ class entry(Generic[P, R]):
 
 
 def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
-    """Call the `entry` at an address, which takes one struct and returns nothing."""
+    """Call the `entry` at an address, which takes one struct, or is given its address, and returns nothing."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = context.call_conv.get_function_type(numba.none, [struct])

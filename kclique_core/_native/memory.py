@@ -103,6 +103,11 @@ class Struct:
             setattr(self, name, value)
 
 
+def struct_address(struct: Struct) -> int:
+    """For `call_entry`, where the caller does not know the struct's class."""
+    return struct._address
+
+
 def _field(index: int, expected: types.Type) -> property:
     is_number = expected == types.int64
     place = slice(index, index + ARRAY_WORDS) if CHECKED else index

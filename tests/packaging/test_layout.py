@@ -16,6 +16,8 @@ ORDER = {
         "datasets",
         "_analyses",
         "_io",
+        "_groups",
+        "_enrichment",
         "_graph",
         "_results _report",
         "_engine",
@@ -36,7 +38,7 @@ ORDER = {
         "streams",
         "request",
     ],
-    "kclique_core._engine": ["groups", "peeling", "listing", "counting", "search", "graph", "running"],
+    "kclique_core._engine": ["nuclei", "groups", "peeling", "listing", "counting", "search", "graph", "running"],
     "kclique_widgets": ["_lab _explorer", "_panels", "_exports", "_parts", "figures", "experiments", "_model", "_text"],
 }
 

@@ -10,6 +10,7 @@ from ..._native import I32, I64, U8, Struct, entry, kernel
 from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, prefetch, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
+from ..graph.sorted_lists import place_of
 from ..running.pool import STOP, Team
 from ..search.last_levels import Search, count_closing
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
@@ -18,9 +19,15 @@ from ..search.tasks import ALIVE, LATER, Plan, Tasks
 
 
 class Ledger(Struct):
-    """The per-vertex counts that all threads add to. Peeling subtracts, and lists the live vertices that changed."""
+    """The per-vertex counts that all threads add to. Peeling subtracts, and lists the live vertices that changed.
+
+    If `by_root`, a clique is credited to its root alone, and the other members' credits go to `shares`, at their
+    entries in the root's plain list.
+    """
 
     counts: I64 = NO_WORDS
+    by_root: bool = False
+    shares: I64 = NO_WORDS
     shared: bool = True  # whether other threads are at work; a lone one needs no atomics
     is_changed: U8 = NO_BYTES
     changed: I32 = NO_IDS
@@ -75,6 +82,20 @@ def _post_credits(counter: Counter, cliques: int) -> None:
                 ledger.is_changed[vertex] = 1
 
 
+@kernel
+def _post_to_root(counter: Counter, cliques: int) -> None:
+    hood, credit = counter.hood, counter.credit
+    atomic_add(counter.ledger.counts, hood.root, cliques)
+    if counter.search.crediting:
+        if hood.n_held == 2:
+            credit[hood.held[1]] += cliques
+        start, end = hood.around.offsets[hood.root], hood.around.offsets[hood.root + 1]
+        for index in range(hood.size + 2):
+            if credit[index]:
+                counter.ledger.shares[place_of(hood.around.ids, start, end, hood.members[index])] += credit[index]
+                credit[index] = 0
+
+
 @entry
 def run_counter(counter: Counter) -> None:
     """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
@@ -96,7 +117,9 @@ def run_counter(counter: Counter) -> None:
             cliques, _ = search_matrix(
                 search, hood.rows, words, counter.credit, hood.candidates, 0, needed, counter.scratch
             )
-        if cliques and search.crediting:
+        if cliques and counter.ledger.by_root:
+            _post_to_root(counter, cliques)
+        elif cliques and search.crediting:
             _post_credits(counter, cliques)
         counter.cliques = add_capped(counter.cliques, cliques)
         if counter.cliques == INT64_MAX:

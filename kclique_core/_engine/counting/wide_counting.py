@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from ..._native import I32, I64, U32, Struct, entry, inlined, kernel
-from ..._native.words import larger, smaller
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_WORDS, read_list
 from ..running.pool import Team
 from ..search.leaves import Walker, next_leaf
+from ..search.matrix import pair_index
 from ..search.tasks import Plan, Tasks
 from ..search.wide import Binomials, add_to, binomial, limbs_for, move_to_shared, to_integers
 
@@ -88,11 +88,6 @@ def sum_per_vertex(sums: Sums) -> None:
     _flush(sums)
 
 
-@inlined
-def _pair(one: int, other: int) -> int:
-    return (larger(one, other) * (larger(one, other) - 1) >> 1) + smaller(one, other)
-
-
 @kernel
 def _add_to_pairs(sums: Sums, ones: I32, n_ones: int, others: I32, n_others: int, n_pivots: int) -> None:
     """Credit the edges between two lists, or inside `ones` if `n_others` is negative, that have `n_pivots`."""
@@ -101,7 +96,7 @@ def _add_to_pairs(sums: Sums, ones: I32, n_ones: int, others: I32, n_others: int
     value, length = binomial(sums.binomials, walker.n_pivots - n_pivots, needed - n_pivots)
     for at in range(n_ones if length else 0):
         for other_at in range(at if n_others < 0 else n_others):
-            add_to(sums.local[_pair(ones[at], others[other_at]) * sums.limbs :], value, length)
+            add_to(sums.local[pair_index(ones[at], others[other_at]) * sums.limbs :], value, length)
 
 
 @entry
@@ -116,7 +111,7 @@ def _sum_per_edge(sums: Sums) -> None:
                 for at in range(count):
                     if hood.slots[targets[at]]:
                         edge = sums.first_edge[hood.members[index]] + at
-                        _bind(sums, _pair(index, hood.slots[targets[at]] - 1), edge)
+                        _bind(sums, pair_index(index, hood.slots[targets[at]] - 1), edge)
         _add_to_pairs(sums, held, walker.n_held, held, -1, 0)
         _add_to_pairs(sums, held, walker.n_held, pivots, walker.n_pivots, 1)
         _add_to_pairs(sums, pivots, walker.n_pivots, pivots, -1, 2)

@@ -20,20 +20,21 @@ from ..._native import I32, I64, Struct, entry
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_IDS, NO_WORDS
 from ..listing.streams import stream_leaves
-from ..running.memory import free_memory
+from ..running.memory import fits_in_memory
 from ..running.pool import Team
 from ..search.tasks import Plan
-from .max_flow import Network, largest_source_side
+from .max_flow import Network, minimum_cut
 
-_BYTES_PER_ARC = 2 * (4 + 4 + 4 + 8) + 8  # both directions' head, reverse, kind and capacity, and the leaves
+_BYTES_PER_ARC = 2 * (4 + 4 + 4 + 8)  # both directions' head, reverse, kind and capacity
 _BYTES_PER_WIDE_ARC = 400
 _BYTES_PER_NODE = 48
 _MOST_ARCS = 2**30 - 1
+_KEPT_UNSEEN = 1 << 22  # arcs; the leaves of more are listed again once the network is known to fit
 _NONE, _UNLIMITED, _UNIT = range(3)  # the kinds of arc; a weight w with j ≥ 3 comes after these
 
 
 class TooLarge(Exception):
-    """The network would not fit in memory."""
+    """The network would not fit in memory, or has more arcs than it may."""
 
 
 class _Builder(Struct):
@@ -79,8 +80,10 @@ def _add_leaves(builder: _Builder, records: I32, length: int) -> None:
                 builder.node_kinds[node], builder.multiples[node] = kind, n_pivots - t if n_pivots else 1
 
 
-def best_vertex_set(graph: Adjacency, plan: Plan, k: int, n_cliques: int, density: Fraction, team: Team) -> np.ndarray:
-    """The largest set S that maximises cliques(S) - density · |S|, in a graph of `n_cliques`."""
+def best_vertex_set(
+    graph: Adjacency, plan: Plan, k: int, n_cliques: int, density: Fraction, most_arcs: float, team: Team
+) -> tuple[np.ndarray, Fraction]:
+    """The largest set S that maximises cliques(S) - density · |S|, in a graph of `n_cliques`, and that maximum."""
     n, rows = graph.n, plan.graph.links.max_degree + 1
     unlimited = n_cliques * density.denominator + 1
     is_wide = max(unlimited, density.numerator) >= 2**60
@@ -91,13 +94,14 @@ def best_vertex_set(graph: Adjacency, plan: Plan, k: int, n_cliques: int, densit
         cursors=np.zeros(n, np.int64),
         is_used=np.zeros(_UNIT + 1 + k * rows, np.int32),
     )
-    budget, batches = free_memory() // 2, []
-    for batch in stream_leaves(graph, plan, k, team.part(0, 0.3)):
-        batches.append(batch.copy())
+    batches = []
+    for batch in stream_leaves(graph, plan, k, team.part(0, 0.2)):
         _add_leaves(builder, batch, len(batch))
         size = builder.n_arcs * (_BYTES_PER_WIDE_ARC if is_wide else _BYTES_PER_ARC)
-        if builder.n_arcs > _MOST_ARCS or size + builder.n_nodes * _BYTES_PER_NODE > budget:
+        if builder.n_arcs > min(most_arcs, _MOST_ARCS) or not fits_in_memory(size + builder.n_nodes * _BYTES_PER_NODE):
             raise TooLarge
+        if is_kept := builder.n_arcs <= _KEPT_UNSEEN:
+            batches.append(batch.copy())
 
     builder.offsets = np.zeros(builder.n_nodes + 1, np.int64)
     np.cumsum(builder.cursors, out=builder.offsets[1 : n + 1])
@@ -105,10 +109,8 @@ def best_vertex_set(graph: Adjacency, plan: Plan, k: int, n_cliques: int, densit
     builder.heads, builder.reverse, builder.kinds = (np.zeros(2 * builder.n_arcs, np.int32) for _ in range(3))
     builder.node_kinds, builder.multiples = (np.zeros(builder.n_nodes, np.int32) for _ in range(2))
     builder.writing, builder.n_nodes = True, n
-    while batches:
-        team.monitor.check()
-        _add_leaves(builder, batches[-1], len(batches[-1]))
-        batches.pop()
+    for batch in batches if is_kept else stream_leaves(graph, plan, k, team.part(0.2, 0.4)):
+        _add_leaves(builder, batch, len(batch))
 
     weights = np.zeros(len(builder.is_used), object if is_wide else np.int64)
     weights[[_UNLIMITED, _UNIT]] = unlimited, density.denominator
@@ -118,4 +120,5 @@ def best_vertex_set(graph: Adjacency, plan: Plan, k: int, n_cliques: int, densit
     supply = weights[builder.node_kinds] * builder.multiples.astype(weights.dtype)
     supply[:n] = -density.numerator
     network = Network(builder.offsets, builder.heads, builder.reverse)
-    return np.flatnonzero(largest_source_side(network, weights[builder.kinds], supply, team.part(0.4, 1))[:n])
+    side, surplus = minimum_cut(network, weights[builder.kinds], supply, team.part(0.4, 1))
+    return np.flatnonzero(side[:n]), Fraction(surplus, density.denominator)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._native import I32, I64, Struct, entry, kernel
 from ..._native.words import atomic_load, smaller
+from ..counting.exact import exact_sum
 from ..running.pool import STOP, Team, new_control
 
 _BITS = 60  # of a capacity in the kernel; an arc and its reverse together still fit in 63
@@ -105,8 +106,8 @@ def _maximize(flow: _Flow) -> None:
                 _drain(flow, node)
 
 
-def largest_source_side(network: Network, capacities: np.ndarray, supply: np.ndarray, team: Team) -> np.ndarray:
-    """Which nodes cannot reach the sink after a maximum flow: the largest source side of a minimum cut.
+def minimum_cut(network: Network, capacities: np.ndarray, supply: np.ndarray, team: Team) -> tuple[np.ndarray, int]:
+    """The largest source side of a minimum cut, as a mask, and the supply that a maximum flow leaves there.
 
     The amounts are int64 below 2^60, which this overwrites, or Python integers of any size. Those are sent in
     phases, each on the top 60 bits of what can still flow.
@@ -129,7 +130,7 @@ def largest_source_side(network: Network, capacities: np.ndarray, supply: np.nda
         return flow.distance == _CUT_OFF
 
     if capacities.dtype != object:
-        return send(capacities, supply)
+        return send(capacities, supply), exact_sum(supply.clip(0))
     bound = int(supply[supply > 0].sum()) + 1  # above the flow that is still possible, so clamping changes no cut
     while True:
         shift = max(0, bound.bit_length() - _BITS)
@@ -137,8 +138,8 @@ def largest_source_side(network: Network, capacities: np.ndarray, supply: np.nda
         rest = (np.minimum(abs(supply), bound) >> shift).astype(np.int64) * np.where(supply < 0, -1, 1)
         residual_before, rest_before = residual.copy(), rest.copy()
         side = send(residual, rest)
-        if shift == 0:
-            return side
         capacities = capacities + ((residual - residual_before).astype(object) << shift)
         supply = supply + ((rest - rest_before).astype(object) << shift)
+        if shift == 0:
+            return side, exact_sum(supply.clip(0))
         bound = ((len(capacities) + n) << shift) + 1  # each arc of the cut just found lost less than 2^shift

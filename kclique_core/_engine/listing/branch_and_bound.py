@@ -14,12 +14,13 @@ from ..._native import I32, I64, Struct, entry, inlined, kernel
 from ..._native.words import atomic_load, atomic_max, bit, lowest, stride, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.cleaning import simple_adjacency
-from ..graph.orders import CoreDecomposition, ranks
+from ..graph.orders import CoreDecomposition
 from ..graph.oriented import Oriented
 from ..running.pool import STOP, Team
 from ..search.matrix import size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.tasks import Plan
+from .greedy import greedy_clique
 
 _ROOTS = 2**31 - 1
 
@@ -90,21 +91,10 @@ def _search_roots(searcher: _Searcher) -> None:
         hood.least = atomic_load(searcher.best, 0) >> 32
 
 
-def greedy_clique(graph: Adjacency, cores: CoreDecomposition) -> np.ndarray:
-    """A maximal clique in a graph that has vertices, grown from the end of the core order."""
-    place = ranks(cores.order)
-    clique = [cores.order[-1]]
-    candidates = graph.neighbours(clique[0])
-    while len(candidates):
-        clique.append(candidates[place[candidates].argmax()])
-        candidates = np.intersect1d(candidates, graph.neighbours(clique[-1]), assume_unique=True)
-    return np.sort(clique)
-
-
 def find_largest_clique(graph: Adjacency, team: Team) -> np.ndarray:
     """The ascending vertices of a largest clique in a graph that has vertices."""
     cores = CoreDecomposition.of(graph, team.part(0, 0.05))
-    clique = greedy_clique(graph, cores)
+    clique = greedy_clique(graph, cores, team)
     if len(clique) > cores.degeneracy:
         return clique
 

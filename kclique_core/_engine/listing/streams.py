@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import partial
 
 import numpy as np
@@ -207,7 +207,7 @@ def stream_cliques(graph: Adjacency, plan: Plan, k: int, team: Team) -> Iterator
         yield from (batch.reshape(-1, k) for batch in _stream(_list_cliques, graph, plan, k, k, 0, team))
 
 
-def stream_maximal(graph: Adjacency, plan: Plan, least: int, team: Team) -> Iterator[I32]:
+def stream_maximal(graph: Adjacency, plan: Plan, least: int, team: Team) -> Generator[I32, None, None]:
     """Records of `_list_maximal`. The plan must pivot, by node, and have no hubs."""
     if least <= plan.clique_bound:
         earlier = (graph.degrees(team) // 64 + 1).astype(np.int64) * plan.graph.out.degrees(team)

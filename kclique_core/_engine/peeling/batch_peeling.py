@@ -63,7 +63,7 @@ class _WideUpdate:
         return exact_sum(lost) // self._k, changed
 
 
-def _lowest_counts(counts: np.ndarray, position: I32) -> Rule:
+def lowest_counts(counts: np.ndarray, position: I32) -> Rule:
     """The exact rule, on a heap whose stale entries are skipped."""
     heap = [(counts[vertex], vertex) for vertex in np.flatnonzero(counts).tolist()]
     heapq.heapify(heap)
@@ -108,7 +108,7 @@ def peel_in_batches(
     update = (_WideUpdate if counts.dtype == object else _NarrowUpdate)(graph, plan, k, counts, team)
     position, degrees = update.position, graph.degrees(team)
     if epsilon is None:
-        choose = _lowest_counts(counts, position)
+        choose = lowest_counts(counts, position)
     else:
         choose = _below_average(counts, position, k * (1 + Fraction(str(epsilon))))
 

@@ -89,6 +89,9 @@ class Team:
     def part(self, start: float, end: float) -> Team:
         return replace(self, monitor=self.monitor.part(start, end))
 
+    def limited_to(self, seconds: float) -> Team:
+        return replace(self, monitor=self.monitor.limited_to(seconds))
+
     def run(self, jobs: Sequence[Job], control: I64, fraction: Callable[[], float]) -> None:
         """Run jobs that may take hours, and poll ``control[STOP]``.
 

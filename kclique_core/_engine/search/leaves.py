@@ -99,39 +99,58 @@ def _descend(walker: Walker, words: int) -> bool:
         _add_pivots(walker, chosen, words)
 
 
+@inlined
+def _open_problem(walker: Walker) -> None:
+    hood = walker.hood
+    prepare_search(hood)
+    walker.held[0], walker.held[1] = hood.held[0], hood.held[1]
+    walker.n_held, walker.n_pivots = hood.n_held, 0
+    for word in range(words_for(hood.size)):
+        walker.frames[_HEADER + word] = hood.candidates[word]
+
+
+@inlined
+def _open_branch(walker: Walker) -> bool:
+    """Hold the next branch of the last frame. If it has none, drop the frame; then the result is false."""
+    hood = walker.hood
+    words = words_for(hood.size)
+    frame = walker.frames[(walker.depth - 1) * (_HEADER + 2 * words) :]
+    candidates, branches = frame[_HEADER:], frame[_HEADER + words :]
+    block = 0
+    while block < words and not branches[block]:
+        block += 1
+    if block == words:
+        walker.depth -= 1
+        return False
+    vertex = 64 * block + lowest(branches[block])
+    branches[block] ^= bit(vertex)
+    candidates[block] ^= bit(vertex)
+    walker.held[frame[0]] = vertex
+    walker.n_held, walker.n_pivots = frame[0] + 1, frame[1]
+    child = branches[words + _HEADER :]
+    for word in range(words):
+        child[word] = candidates[word] & hood.rows[word * stride(words) + vertex]
+    return True
+
+
+@inlined
+def step(walker: Walker) -> bool:
+    """For a problem that the caller set up: start it if `depth` is 0, or else go on. True if that gives a leaf."""
+    if walker.depth == 0:
+        _open_problem(walker)
+    elif not _open_branch(walker):
+        return False
+    return _descend(walker, words_for(walker.hood.size))
+
+
 @kernel
 def next_leaf(walker: Walker) -> bool:
     """Move on to the next leaf. False when the walk is `finished`, or paused by the stop flag."""
     hood = walker.hood
     while not atomic_load(hood.tasks.control, STOP):
-        if walker.depth == 0:
-            if not next_problem(hood):
-                walker.finished = hood.root < 0 and hood.tasks.control[STOP] == 0
-                return False
-            prepare_search(hood)
-            words = words_for(hood.size)
-            walker.held[0], walker.held[1] = hood.held[0], hood.held[1]
-            walker.n_held, walker.n_pivots = hood.n_held, 0
-            for word in range(words):
-                walker.frames[_HEADER + word] = hood.candidates[word]
-        else:
-            words = words_for(hood.size)
-            frame = walker.frames[(walker.depth - 1) * (_HEADER + 2 * words) :]
-            candidates, branches = frame[_HEADER:], frame[_HEADER + words :]
-            block = 0
-            while block < words and not branches[block]:
-                block += 1
-            if block == words:
-                walker.depth -= 1
-                continue
-            vertex = 64 * block + lowest(branches[block])
-            branches[block] ^= bit(vertex)
-            candidates[block] ^= bit(vertex)
-            walker.held[frame[0]] = vertex
-            walker.n_held, walker.n_pivots = frame[0] + 1, frame[1]
-            child = branches[words + _HEADER :]
-            for word in range(words):
-                child[word] = candidates[word] & hood.rows[word * stride(words) + vertex]
-        if _descend(walker, words):
+        if walker.depth == 0 and not next_problem(hood):
+            walker.finished = hood.root < 0 and hood.tasks.control[STOP] == 0
+            return False
+        if step(walker):
             return True
     return False

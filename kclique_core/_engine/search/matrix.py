@@ -14,6 +14,7 @@ from ..._native.words import (
     bit,
     clear,
     extract,
+    larger,
     lowest,
     popcount,
     shift_down,
@@ -31,6 +32,12 @@ _SPARSE = 12  # with fewer arcs than one in this many cells, visiting each is qu
 def matrix_size(vertices: int) -> int:
     words = vertices // 64 + 1
     return words * (64 * words + MOST_LANES)
+
+
+@inlined
+def pair_index(one: int, other: int) -> int:
+    """The place of two different members in a triangular table."""
+    return (larger(one, other) * (larger(one, other) - 1) >> 1) + smaller(one, other)
 
 
 @inlined

@@ -140,7 +140,7 @@ def _claim_root(hood: Neighbourhood) -> int:
 
 
 @inlined
-def _release_slots(hood: Neighbourhood) -> None:
+def release_slots(hood: Neighbourhood) -> None:
     slots, members = hood.slots, hood.members
     for index in range(hood.size):
         slots[members[index]] = 0
@@ -189,7 +189,7 @@ def _gather_branch_of_hub(hood: Neighbourhood, second: int) -> int:
 
 
 @kernel
-def _fill_matrix(hood: Neighbourhood, size: int) -> None:
+def fill_matrix(hood: Neighbourhood, size: int) -> None:
     hood.size = size
     hood.n_matrices += 1
     hood.has_rows = hood.most <= 2  # no edge among the members matters then
@@ -208,10 +208,10 @@ def next_problem(hood: Neighbourhood) -> bool:
                 hood.root = -1
                 return False
             if root != hood.root:
-                _release_slots(hood)
+                release_slots(hood)
                 _gather_root(hood, root)
                 if hood.outer_size <= hood.capacity:
-                    _fill_matrix(hood, hood.outer_size)
+                    fill_matrix(hood, hood.outer_size)
             if hood.tasks.by_edge:
                 hood.branch_end = smaller(hood.branch_end, hood.outer_size)
                 continue
@@ -224,9 +224,9 @@ def next_problem(hood: Neighbourhood) -> bool:
             hood.n_held, hood.whole = 2, hood.outer_size > hood.capacity
             hood.held[1] = hood.branch - 1
             if hood.whole:
-                _release_slots(hood)
+                release_slots(hood)
                 size = _gather_branch_of_hub(hood, hood.outer[hood.branch - 1])
-                _fill_matrix(hood, size if size + 2 >= hood.least else 0)
+                fill_matrix(hood, size if size + 2 >= hood.least else 0)
                 hood.held[1] = size + 1
         hood.held[0] = hood.size
         needed = hood.least - hood.n_held

@@ -90,11 +90,17 @@ def add_to(target: U32, value: U32, length: int) -> None:
 
 
 @kernel
-def move_to_shared(target: U32, value: U32, limbs: int) -> None:
-    """Add to a number that other threads add to as well, and zero `value`. Each thread passes on its own carries."""
-    carry = 0
-    for at in range(limbs):
-        carry += value[at]
+def add_to_shared(target: U32, value: U32, length: int) -> None:
+    """Add to a number that other threads add to as well. Each thread passes on its own carries."""
+    at = carry = 0
+    while at < length or carry:
+        carry += value[at] if at < length else 0
         if carry:
             carry = (atomic_add(target, at, carry) + carry) >> 32
+        at += 1
+
+
+@inlined
+def move_to_shared(target: U32, value: U32, limbs: int) -> None:
+    add_to_shared(target, value, limbs)
     clear(value, limbs)

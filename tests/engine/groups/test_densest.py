@@ -1,5 +1,7 @@
+import itertools
 import math
 import random
+from collections import Counter
 from fractions import Fraction
 
 import networkx as nx
@@ -9,8 +11,11 @@ import pytest
 import kclique_core as kc
 import naive
 from graphs import complete, hopeless, some_options
-from kclique_core._engine.groups import clique_network, max_flow
+from kclique_core._analyses.groups import proof
+from kclique_core._analyses.options import Options
+from kclique_core._engine.groups import balancing, clique_network, max_flow
 from kclique_core._engine.running.pool import quiet_team
+from kclique_core._monitor import OutOfTime
 
 
 def small_graph(seed):
@@ -19,7 +24,7 @@ def small_graph(seed):
     return nx.gnp_random_graph(12, random.Random(seed).uniform(0.25, 0.8), seed=seed)
 
 
-def test_every_subset_agrees_also_where_peeling_misses():
+def test_every_subset_agrees_also_where_peeling_misses(way_of_proof):
     missed = 0
     for seed in range(150):
         reference, k = small_graph(seed), 2 + seed % 4
@@ -43,7 +48,7 @@ def test_the_largest_of_equally_dense_subgraphs_wins():
 
 
 @pytest.mark.parametrize(("n", "k"), [(30, 8), (90, 40)])
-def test_capacities_of_any_size(n, k):
+def test_capacities_of_any_size(n, k, way_of_proof):
     """An extra vertex belongs to the optimum if its cliques reach the density of the complete graph."""
     graph = nx.complete_graph(n)
     enough = next(d for d in range(n) if math.comb(d, k - 1) * n >= math.comb(n, k) + math.comb(d, k - 1))
@@ -70,7 +75,7 @@ def test_the_minimum_cut_agrees_with_networkx(seed, bits):
     reference.add_weighted_edges_from([(*arc, c) for arc, c in zip(arcs, capacities, strict=True)], "capacity")
     for node, value in enumerate(supply):
         reference.add_edge(*(("source", node) if value > 0 else (node, "sink")), capacity=abs(value))
-    _, (expected, _) = nx.minimum_cut(reference, "source", "sink")
+    flow, (expected, _) = nx.minimum_cut(reference, "source", "sink")
 
     network = max_flow.Network(
         np.searchsorted([tail for tail, _ in arcs], np.arange(n + 1)),
@@ -78,13 +83,15 @@ def test_the_minimum_cut_agrees_with_networkx(seed, bits):
         np.array([arcs.index(arc[::-1]) for arc in arcs], np.int32),
     )
     dtype = object if bits > 50 else np.int64
-    side = max_flow.largest_source_side(network, np.array(capacities, dtype), np.array(supply, dtype), quiet_team())
+    side, left = max_flow.minimum_cut(network, np.array(capacities, dtype), np.array(supply, dtype), quiet_team())
+    assert left == sum(value for value in supply if value > 0) - flow
     assert set(np.flatnonzero(side).tolist()) == expected - {"source"}
 
 
 def check_valid(graph, k, result):
     best = kc.densest(graph, k)
     assert not result.optimal
+    assert result.reason in repr(result)
     assert result.n_cliques == kc.count(graph.subgraph(result.vertices), k) > 0
     assert result.density <= best.density <= result.upper_bound
 
@@ -100,13 +107,60 @@ def test_a_time_limit_ends_a_hopeless_search():
     assert result.n_cliques == math.comb(len(result.vertices), 14) > 0
 
 
-def test_a_network_too_large_for_memory_ends_like_a_time_limit(monkeypatch):
+@pytest.mark.parametrize(("n", "p", "k"), [(80, 0.4, 4), (150, 0.1, 2), (150, 0.15, 3), (60, 0.7, 7), (900, 0.02, 3)])
+def test_balancing_alone_proves_what_the_cut_does(monkeypatch, n, p, k):
+    graphs = [kc.load(nx.gnp_random_graph(n, p, seed=seed)) for seed in range(3)]
+    monkeypatch.setattr(proof, "_SMALL_NETWORK", math.inf)
+    expected = [kc.densest(graph, k).vertices.tolist() for graph in graphs]
+    monkeypatch.setattr(clique_network, "fits_in_memory", lambda _: False)
+    results = [kc.densest(graph, k) for graph in graphs]
+    assert [(result.vertices.tolist(), result.reason) for result in results] == [(found, None) for found in expected]
+
+
+def test_a_hub_in_the_core_is_balanced_too():
+    """The hub has more neighbours than a matrix holds, and comes first in some orders."""
+    graph = nx.random_regular_graph(6, 1100, seed=1)
+    graph.add_edges_from((1100, v) for v in range(1100))
+    graph.add_edges_from((v, v + 1) for v in range(0, 300, 2))
+    part, team = proof.Part.whole(kc.load(graph)._adjacency), quiet_team()
+    order = np.roll(np.arange(1101, dtype=np.int32), 1)
+    loads, shares = part.loads(3, 1, Options(), team).under(order, team, with_shares=True)
+    found = [sorted(clique, key=lambda v: (v + 1) % 1101) for clique in naive.cliques(graph, 3)]
+    assert Counter(dict(enumerate(loads.tolist()))) == Counter(clique[0] for clique in found)
+    entries = zip(*(ends.tolist() for ends in part.graph.edges()), strict=True)
+    assert Counter(dict(zip(entries, shares.tolist(), strict=True))) == Counter((c[0], v) for c in found for v in c[1:])
+
+
+def test_without_room_for_a_proof_the_result_says_so(monkeypatch):
     graph = kc.load(nx.gnp_random_graph(80, 0.4, seed=1))
     with monkeypatch.context() as patch:
-        patch.setattr(clique_network, "free_memory", lambda: 1000)
+        patch.setattr(clique_network, "fits_in_memory", lambda _: False)
+        patch.setattr(balancing, "_MOST_ORDERS", 1)
         result = kc.densest(graph, 4)
     check_valid(graph, 4, result)
+    assert "memory" in result.reason
     assert result.density >= kc.peel(graph, 4).densest.density
+
+
+def test_more_time_tightens_the_bound(monkeypatch):
+    graph, bounds = kc.load(nx.gnp_random_graph(120, 0.5, seed=1)), []
+    for n_counts in 1, 3, 6:
+        with monkeypatch.context() as patch:
+            calls, add = itertools.count(), balancing.Balance.add
+
+            def add_in_time(*arguments, calls=calls, n_counts=n_counts, add=add):
+                if next(calls) == n_counts:
+                    raise OutOfTime
+                return add(*arguments)
+
+            patch.setattr(proof, "_ARCS_PER_SECOND", 0)
+            patch.setattr(proof, "_FIRST_GAP", 0)
+            patch.setattr(balancing.Balance, "add", add_in_time)
+            result = kc.densest(graph, 5)
+        check_valid(graph, 5, result)
+        assert "time limit" in result.reason
+        bounds.append(result.upper_bound)
+    assert bounds[0] > bounds[1] > bounds[2]
 
 
 def test_a_density_beyond_floats():

@@ -1,4 +1,5 @@
 import itertools
+import random
 
 import networkx as nx
 import numpy as np
@@ -80,3 +81,14 @@ def test_maximal_and_largest_cliques_agree_with_networkx(reference):
     assert largest in expected
     assert len(largest) == max(map(len, expected))
     assert kc.largest_clique(graph, threads=5) == largest
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_maximal_cliques_through_given_vertices(seed):
+    reference, rng = naive.random_graph(seed), random.Random(seed)
+    everything = [tuple(sorted(clique)) for clique in nx.find_cliques(reference)]
+    for given in [everything[0], *(rng.sample(sorted(reference), min(size, len(reference))) for size in range(4))]:
+        for least in 1, 4:
+            expected = [clique for clique in everything if set(given) <= set(clique) and len(clique) >= least]
+            found = kc.maximal_cliques(reference, containing=given, min_size=least, orientation=kc.orient(reference))
+            assert sorted(found) == sorted(expected)

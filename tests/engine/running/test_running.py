@@ -25,6 +25,9 @@ HOPELESS_CALLS = {
     "estimate": lambda graph, **options: kc.estimate(graph, 18, colors=2, **options),
     "peel": lambda graph, **options: kc.peel(graph, 14, **options),
     "densest": lambda graph, **options: kc.densest(graph, 14, **options),
+    "nucleus": lambda graph, **options: kc.nucleus(graph, 2, 14, **options),
+    "communities": lambda graph, **options: kc.communities(graph, 62, **options),
+    "dense_groups": lambda graph, **options: kc.dense_groups(graph, 14, **options),
     "largest": kc.largest_clique,
     "cliques": lambda graph, **options: list(kc.cliques(graph, 62, **options)),
     "maximal": lambda graph, **options: list(kc.maximal_cliques(graph, min_size=62, **options)),
@@ -60,6 +63,7 @@ def test_cancelling_stops_the_kernels_and_the_next_call_works(jobs, name):
 
 
 def test_ctrl_c_stops_the_kernels(jobs):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts background jobs with Ctrl-C ignored
     with pytest.raises(KeyboardInterrupt):
         kc.count(hopeless(), 14, progress=while_searching(jobs, lambda: signal.raise_signal(signal.SIGINT)))
     assert all(job.wait(60) for job in jobs)

@@ -1,0 +1,1 @@
+"""The analyses that answer with groups of vertices."""

@@ -1,0 +1,101 @@
+"""Disjoint dense groups, in a whole graph or around one vertex."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ..._engine.graph.orders import CoreDecomposition
+from ..._engine.groups.memberships import Memberships
+from ..._engine.running.pool import Team
+from ..._graph import Graph
+from ..._groups import Groups
+from ..._monitor import Progress
+from ..._results import Orientation
+from ..checks import seconds_allowed, whole_number
+from ..columns import count_column, to_float, to_float_above
+from ..counting import total_of
+from ..options import Options
+from ..subgraphs import Candidate
+from .proof import Part
+from .ranking import Ranked, rank_groups
+
+
+def dense_groups(
+    graph: Any,
+    k: int,
+    *,
+    top: int | None = 20,
+    around: Hashable | None = None,
+    time_limit: float | None = None,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> Groups:
+    """The tightest groups of a graph, disjoint and ranked by k-cliques per vertex.
+
+    The largest densest subgraph is split into the parts that its k-cliques connect, which are ranked larger first.
+    They are removed, and the search repeats, so each group is the proven densest of what remains.
+
+    Parameters
+    ----------
+    k
+        At least 2, or 3 with `around`. See `count` for the keywords that are not described here.
+    top
+        How many groups to find at most. None goes on while a k-clique is left.
+    around
+        A vertex. The groups are then found at k - 1 among its neighbours, and it is added to each. They keep the
+        neighbourhood's ranking and proof, and the table describes them with the vertex.
+    time_limit
+        In seconds. When it runs out, the remaining groups come from peeling for another half second and then from
+        greedy cliques, and their ``optimal`` is false unless they needed no search.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> groups = kc.dense_groups(kc.datasets.load("karate"), 4)
+    >>> groups.table["n_cliques"].tolist(), groups.vertices(1).tolist()
+    ([9, 2], [0, 1, 2, 3, 7, 13])
+    """
+    k = whole_number("k for dense groups", k, 2) if around is None else whole_number("k with around", k, 3)
+    most, seconds = None if top is None else whole_number("top", top, 1), seconds_allowed(time_limit)
+    options = Options(orientation, parallelism, method, threads, progress, cancel)
+    graph = options.load(graph)
+    most = min(most or graph.n, graph.n) or 1
+    with options.team(f"Finding dense groups by {k}-cliques") as team:
+        if around is None:
+            ranked = rank_groups(graph._adjacency, k, most, seconds, options, team)
+        else:
+            ranked = _groups_around(graph, around, k, most, seconds, options.for_subgraphs(), team)
+        columns = {
+            "n_cliques": count_column(np.array([row.group.n_cliques for row in ranked], object)),
+            "density": np.array([to_float(row.group.density) for row in ranked]),
+            "upper_bound": np.array([(to_float if row.optimal else to_float_above)(row.bound) for row in ranked]),
+            "optimal": np.array([row.optimal for row in ranked], bool),
+        }
+        title = f"Dense groups by {k}-cliques" + ("" if around is None else f" around {around}")
+        return Groups(title, graph, Memberships.of([row.group.vertices for row in ranked]), columns, team.part(1, 1))
+
+
+def _groups_around(
+    graph: Graph, label: Hashable, k: int, top: int, seconds: float, options: Options, team: Team
+) -> list[Ranked]:
+    if not isinstance(label, Hashable):
+        raise TypeError(f"around must be the label of one vertex, not {label!r}")
+    [centre] = graph._positions([label])
+    near = Part.whole(graph._adjacency).on(graph._adjacency.neighbours(centre), team)
+    ranked, team = rank_groups(near.graph, k - 1, top, seconds, options, team.part(0, 0.9)), team.part(1, 1)
+    # Each (k - 1)-clique of neighbours makes a k-clique with the centre, and is the start of at most this many others.
+    extensions = CoreDecomposition.of(near.graph, team).degeneracy
+    completed = []
+    for group, bound, optimal in ranked:
+        without = total_of(near.graph.induced(group.vertices, team), k, options, team)
+        whole = Candidate(np.sort(np.append(near.numbers[group.vertices], centre)), group.n_cliques + without)
+        completed.append(Ranked(whole, whole.density if optimal else bound * (1 + extensions), optimal))
+    return completed

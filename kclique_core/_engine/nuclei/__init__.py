@@ -1,0 +1,1 @@
+"""Peeling r-cliques by their s-cliques, and joining them into nuclei and communities."""

@@ -1,0 +1,106 @@
+"""`Groups`, as each analysis makes it."""
+
+import itertools
+import pickle
+
+import networkx as nx
+import pandas as pd
+import pytest
+from scipy.stats import hypergeom
+
+import kclique_core as kc
+from graphs import clumps, group_lists
+
+GROUPINGS = {
+    "dense": lambda graph: kc.dense_groups(graph, 3, top=None),
+    "communities": lambda graph: kc.communities(graph, 4),
+    "trusses": lambda graph: kc.nucleus(graph, 2, 3).groups,
+    "cores": lambda graph: kc.nucleus(graph, 1, 3).groups,
+    "by pivoting": lambda graph: kc.nucleus(graph, 3, 5).groups,
+}
+
+
+@pytest.mark.parametrize("grouping", GROUPINGS)
+@pytest.mark.parametrize("seed", range(6))
+def test_tables_follow_from_the_vertices(grouping, seed, tmp_path):
+    reference = clumps(seed, n=150, count=25)
+    reference.add_edges_from((0, v) for v in range(1, 150))  # a hub, whose list is searched and not scanned
+    reference = nx.relabel_nodes(reference, str) if seed % 2 else reference
+    kc.save(reference, tmp_path / "graph.kcg", compress=seed % 3 == 0)
+    graph = kc.load(tmp_path / "graph.kcg")
+    groups = pickle.loads(pickle.dumps(GROUPINGS[grouping](graph)))
+    lists = dict(enumerate(group_lists(groups), 1))
+    assert len(lists) == len(groups) > 2
+    assert list(lists.values()) == group_lists(GROUPINGS[grouping](reference))
+
+    induced = [reference.subgraph(members) for members in lists.values()]
+    assert groups.table["n_vertices"].tolist() == list(map(len, induced))
+    assert groups.table["n_edges"].tolist() == [part.number_of_edges() for part in induced]
+    assert groups.table["edge_density"].tolist() == pytest.approx(list(map(nx.density, induced)))
+    assert groups.members.to_numpy().tolist() == [[number, v] for number, members in lists.items() for v in members]
+    for vertex in reference:
+        assert groups.containing(vertex) == [number for number, members in lists.items() if vertex in members]
+    links = []
+    for a, b in itertools.combinations(lists, 2):
+        one, other = set(lists[a]), set(lists[b])
+        links.append([a, b, len(one & other), sum(len(reference[v].keys() & other - one) for v in one - other)])
+    assert groups.links.to_numpy().tolist() == [link for link in links if any(link[2:])]
+
+
+def test_group_numbers_and_labels_are_checked():
+    groups = kc.communities([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")], 3)
+    assert groups.containing("d") == []
+    for number in 0, 2, -1:
+        with pytest.raises(ValueError, match="numbered from 1 to 1"):
+            groups.vertices(number)
+    with pytest.raises(TypeError, match="by its number"):
+        groups.vertices("a")
+    with pytest.raises(ValueError, match="no vertex 'z'"):
+        groups.containing("z")
+
+
+def test_results_cannot_be_edited_and_show_labels_as_text():
+    result = kc.nucleus(nx.complete_graph(["<b>", "$x$", "c", "d"]), 2, 3)
+    for name, owner in [("cores", result), *((name, result.groups) for name in ("table", "members"))]:
+        before, table = getattr(owner, name).copy(), getattr(owner, name)
+        table.iloc[0, -1] = table.iloc[1 % len(table), -1] * 2
+        assert getattr(owner, name).equals(before)
+    assert "&lt;b&gt;, $x$" in result.groups._repr_html_()
+    assert repr(result) == "Nucleus(r=2, s=3, r_cliques=6, max_core=2)"
+
+
+def teams(**attributes):
+    graph = kc.load(nx.disjoint_union_all(nx.complete_graph(size) for size in (8, 7, 5)))
+    return kc.dense_groups(graph.with_attributes(pd.DataFrame({"id": range(20), **attributes}), on="id"), 3)
+
+
+def test_describe_prefers_the_surprising_value_to_the_commonest():
+    table = teams(floor=[*"aaaaabbb", *"aaaaaaa", *"aaacc"]).describe("floor")
+    assert table["value"].tolist() == ["b", "a", "c"]
+    assert table["count"].tolist() == [3, 7, 2]
+    assert table["share"].tolist() == [3 / 8, 1, 2 / 5]
+    assert table["graph_share"].tolist() == [3 / 20, 15 / 20, 2 / 20]
+    tails = [hypergeom.sf(count - 1, 20, having, size) for count, having, size in [(3, 3, 8), (7, 15, 7), (2, 2, 5)]]
+    assert table["p_value"].tolist() == pytest.approx([9 * tail for tail in tails])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_describe_agrees_with_scipy(seed):
+    reference = nx.random_partition_graph([30] * 4, 0.7, 0.01, seed=seed)
+    values = [(v // 30 if v * seed % 3 else v % 7) for v in reference]
+    groups = kc.dense_groups(kc.load(reference).with_attributes(pd.DataFrame({"id": range(120), "x": values})), 4)
+    for members, row in zip(group_lists(groups), groups.describe("x").itertuples(), strict=True):
+        inside = [values[v] for v in members]
+        tails = {x: hypergeom.sf(inside.count(x) - 1, 120, values.count(x), len(inside)) for x in inside}
+        assert tails[row.value] == pytest.approx(min(tails.values()))
+        assert row.p_value == pytest.approx(min(1, tails[row.value] * len(groups) * len(set(values))))
+
+
+def test_describe_leaves_out_vertices_without_a_value():
+    table = teams(floor=[*"aaaa", *[None] * 11, *"bbbba"]).describe("floor")
+    assert table["count"].tolist() == [4, 0, 4]
+    assert table.loc[[1, 3], "share"].tolist() == [1, 4 / 5]
+    assert table.loc[2].drop("count").isna().all()
+    assert teams(floor=[None] * 20).describe("floor")["count"].tolist() == [0, 0, 0]
+    with pytest.raises(ValueError, match="no vertex attribute 'room'; choose one of 'floor'"):
+        teams(floor=[1] * 20).describe("room")
