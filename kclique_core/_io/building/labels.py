@@ -70,7 +70,7 @@ def look_alikes(labels: pd.Index) -> tuple[str, str] | None:
 
 def is_text(values: pd.Index | pd.Series) -> bool:
     """Whether all are strings, which pandas 2 holds as objects."""
-    return pd.api.types.infer_dtype(values) == "string"
+    return values.dtype.kind in "OU" and pd.api.types.infer_dtype(values) == "string"
 
 
 def is_integer(label: object) -> bool:

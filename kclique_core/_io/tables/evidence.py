@@ -190,7 +190,9 @@ def _better_ends(glimpse: Glimpse, reading: Reading, ends: tuple[int, int], cand
         if clear:
             reading.note(f"Passed over {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, which share no id.")
             return pair
-        if adjoins and shared >= max(0.3, 6 * own) and len(ids) >= 5:
+        # A hub's neighbours also overlap with small counts, but each of them stands in one row.
+        recur = pair[0] == ends[1] and fewest > 2 and not any(map(glimpse.is_distinct, pair))
+        if recur and shared >= max(0.3, 6 * own) and len(ids) >= 5:
             reading.warn(
                 f"The ends, {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, hardly share an id, while "
                 f"{glimpse.title(pair[0])} and {glimpse.title(pair[1])} do. If those are the ends, pass columns={pair}."

@@ -23,6 +23,7 @@ from .delimiter import DECLARATION, DELIMITERS, choose_delimiter
 from .evidence import MOST_COLUMNS, Glimpse, shape
 from .fields import MISSING, Dialect, OpenQuote, Record, is_date, is_number, open_quote_error, records
 
+_WORDS = {"a", "Aa", "Aa Aa", "Aa a", "a a"}  # the shapes that ids and column names have in common
 _MOST_TITLES = 10
 _SAMPLE_ROWS = 400
 
@@ -337,11 +338,12 @@ def explain_no_header(layout: Layout, reading: Reading) -> None:
     connected = sum(any(uses[field] > 1 for field in row.fields[:2]) for row in rest)
     alone = not _reappears(first.fields[:2], first, rest)
     # Codes such as Q0032 show by their spelling that they are like the others.
-    spellings = {spelling for spelling in map(shape, uses) if spelling not in ("a", "Aa", "Aa Aa", "Aa a", "a a")}
-    alone = alone and not set(map(shape, first.fields[:2])) <= spellings
+    own, others = set(map(shape, first.fields[:2])), set(map(shape, uses))
+    alone = alone and not own <= others - _WORDS
+    stands_out = len(rest) >= 3 and not own & others and not any(map(is_number, first.fields))
     if endpoint_columns(first.fields) in ((0, 1), (1, 0)) and not first.fields[0][-1:].isdigit():
         reading.warn(f"{sentence} Pass header=True if it is one.")
-    elif delimiter and alone and len(rest) >= 3 and connected >= 0.9 * len(rest):
+    elif alone and (stands_out or (delimiter and len(rest) >= 3 and connected >= 0.9 * len(rest))):
         reading.warn(f"{sentence} Its names appear in no other early row; pass header=True if it is one.")
     else:
         reading.note(sentence)

@@ -79,6 +79,10 @@ def test_ordinary_lists_are_read_as_they_stand_and_in_silence(read, edges_of, se
     assert edges_of(read(text_of([[*pair, *(extra() for extra in extras)] for pair in pairs], "\t"))) == edges_of(pairs)
 
 
+def test_a_hub_with_small_counts_is_read_in_silence(read):
+    assert read(text_of([(0, leaf, leaf * 7 % 20 + 1) for leaf in range(1, 30)])).m == 29
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -116,11 +120,13 @@ def test_a_frame_of_vertices_is_refused_unless_its_columns_are_named():
         ('node,friends\na,"b,c"\nb,c\nc,"d,a"\nd,a\n', "look like lists"),
         ("person,city\nann,rome\nbob,oslo\ncy,rome\n", "table of vertices"),
         ("drug_id,gene_id\n1,2\n1,3\n2,3\n", "two different sets"),
+        (text_of([(5000 + row * 7919 % 300, *pair) for row, pair in enumerate(PAIRS)]), r"columns=\(1, 2\)"),
+        ("bait hit\nY1C Y2W\nY2W Y3C\nY1C Y3C\n", "header=True"),
         (",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n", "holds sums"),
         ("a,b\nb,-\nc,-\n", "missing id"),
         ("director,board\nann,x\nbob,x\n", 'two_mode="director"'),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_doubts(read, text, message):
     with pytest.warns(UserWarning, match=message):
