@@ -32,6 +32,8 @@ __all__ = [
     "Peeling",
     "Preview",
     "Report",
+    "TwoModeError",
+    "VertexTableError",
     "approximate_peel",
     "clique_batches",
     "cliques",

@@ -10,7 +10,7 @@ from ._analyses.listing import clique_batches, cliques, largest_clique, maximal_
 from ._analyses.orientation import orient
 from ._analyses.peeling import approximate_peel, peel
 from ._analyses.sampling import estimate
-from ._errors import Cancelled, GraphFormatError, LimitError
+from ._errors import Cancelled, GraphFormatError, LimitError, TwoModeError, VertexTableError
 from ._graph import Graph
 from ._groups import Groups, Nucleus
 from ._io import FORMATS, Limits, Preview, load, preview, save

@@ -104,3 +104,21 @@ def test_describe_leaves_out_vertices_without_a_value():
     assert teams(floor=[None] * 20).describe("floor")["count"].tolist() == [0, 0, 0]
     with pytest.raises(ValueError, match="no vertex attribute 'room'; choose one of 'floor'"):
         teams(floor=[1] * 20).describe("room")
+
+
+@pytest.mark.parametrize("around", [None, 0])
+def test_groups_are_announced_as_they_are_found(around, monkeypatch):
+    monkeypatch.setattr("kclique_core._analyses.groups.ranking._NEWS_SECONDS", 0)
+    reference = clumps(1, n=150, count=25)
+    reference.add_edges_from((0, v) for v in range(1, 150))
+    heard = []
+    groups = kc.dense_groups(reference, 4, top=None, around=around, on_found=heard.append)
+    sizes = list(map(len, heard))
+    assert sizes
+    assert sizes == sorted(set(sizes))
+    assert 0 < sizes[0] < len(groups)
+    for early in heard:
+        assert group_lists(early) == group_lists(groups)[: len(early)]
+        pd.testing.assert_frame_equal(early.table, groups.table.head(len(early)))
+    with pytest.raises(TypeError, match="on_found must be a callable"):
+        kc.dense_groups(reference, 4, on_found=[])

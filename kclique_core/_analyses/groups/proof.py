@@ -35,7 +35,9 @@ NO_MEMORY = "The bound cannot be tightened further in floats, and the exact proo
 
 _SMALL_NETWORK = 30_000  # arcs; such a cut is quicker than a dozen counts
 _ARCS_PER_SECOND = 1_000_000  # a third of what a cut handles, since it is often needed twice
-_FIRST_GAP = 0.25  # how close the bound must be before a flow is tried; each failure asks for a third of that
+# The noise is the mean excess of the loads that are above the best density, relative to it.
+_FIRST_NOISE, _NOISE_STEP = 0.005, 4  # a flow is tried below this, and again after each such fall
+_CLEAR = 3  # a load this many noises below the density is likely to stay below
 _TRIAL = 400  # vertices
 _PATIENCE = 30  # counts without progress
 
@@ -119,52 +121,62 @@ class Proof:
         least = max(1, math.ceil(self.best.density))
         vertices, n_cliques = core_of(rounds, least)
         level = int(rounds.thresholds[rounds.thresholds >= least][0]) if n_cliques else 0
-        # Where all vertices have the same count, sharing each clique equally is the proof.
-        if level * len(vertices) != self._k * n_cliques:
-            part = part.on(vertices, team)
-            vertices, bounding = self._separate(part, n_cliques, rounds, team)
-            # Whatever set holds every optimum and is not denser than the bound is itself the largest optimum.
-            if not (bounding == self.best.density and len(vertices) == len(self.best.vertices)):
-                return part.on(vertices, team)
-        else:
+        if level * len(vertices) == self._k * n_cliques:  # all have the same count, so equal shares are the proof
             self.offer(part, Candidate(vertices, n_cliques))
-        self.bound, self.reason = self.best.density, None
-        return part
+            return self._conclude(part, vertices, is_highest=True, team=team)
+        # The end of the peeling is the core, and its order is a good first one.
+        part, order = part.on(vertices, team), np.searchsorted(vertices, rounds.order[-len(vertices) :])
+        try:
+            return self._cut(part, n_cliques, _SMALL_NETWORK, team)
+        except TooLarge:
+            return self._balance(part, n_cliques, order.astype(np.int32), team)
 
-    def _cut(self, part: Part, n_cliques: int, most_arcs: float, team: Team) -> tuple[np.ndarray, Fraction | None]:
+    def _conclude(self, part: Part, vertices: np.ndarray, is_highest: bool, team: Team) -> Part:
+        """`vertices` hold every optimum. If the best density is the highest and they are the best, that is all."""
+        if is_highest:
+            self.limit(self.best.density)
+            if len(vertices) == len(self.best.vertices):
+                self.reason = None
+                return part
+        return part.on(vertices, team)
+
+    def _cut(self, part: Part, n_cliques: int, most_arcs: float, team: Team) -> Part:
         plan = part.plan(self._k, replace(self._options, method="pivot"), team)
         density = self.best.density
         vertices, surplus = best_vertex_set(part.graph, plan, self._k, n_cliques, density, most_arcs, team)
         self.offer(part, Candidate(vertices, int(density * len(vertices) + surplus)))
-        return vertices, None if surplus else density
+        return self._conclude(part, vertices, surplus == 0, team)
 
-    def _separate(self, part: Part, n_cliques: int, rounds: Rounds, team: Team) -> tuple[np.ndarray, Fraction | None]:
-        """Vertices that hold every optimum, and the highest density if that is now known."""
-        try:
-            return self._cut(part, n_cliques, _SMALL_NETWORK, team)
-        except TooLarge:
-            most_arcs = float(_SMALL_NETWORK)
-        k, n, started = self._k, part.graph.n, time.monotonic()
-        balance = Balance(part.loads(k, n_cliques, self._options, team), k, n_cliques)
-        # The last vertices of the peeling are the part, and their order is a good first one.
-        peeled = rounds.order[-n:]
-        order = np.searchsorted(np.sort(peeled), peeled).astype(np.int32)
-        gap, wanted_gap, spread, idle = math.inf, _FIRST_GAP, math.inf, 0
+    def _balance(self, part: Part, n_cliques: int, order: np.ndarray, team: Team) -> Part:
+        k, started, most_arcs = self._k, time.monotonic(), float(_SMALL_NETWORK)
+        balance = Balance(part.loads(k, n_cliques, self._options, team), k, math.ceil(self.best.density))
+        noise, wanted_noise, least_spread, idle, fresh = 1.0, _FIRST_NOISE, math.inf, 0, 0
         while True:
-            done = min(0.95, max(0.0, -math.log10(gap) / 5)) if gap else 0.95
+            done = min(0.95, max(0.0, -math.log10(noise or 1e-9) / 4))
             step = team.part(done, done)
             self.offer(part, densest_suffix(order, balance.add(order, step)))
             self.limit(balance.bound)
-            density, keys = self.best.density, balance.means
-            gap = float(balance.bound / density) - 1
-            spread, idle = (balance.spread, 0) if balance.spread < spread * (1 - 1e-9) else (spread, idle + 1)
-            if gap < wanted_gap or idle == _PATIENCE:
-                wanted_gap = gap / 3
-                inside, surplus = balance.cut(density, step)
-                self.limit(density + surplus / _fewest_vertices(density, k))
-                if surplus == 0 and np.count_nonzero(inside) < max(n, len(self.best.vertices) + 1):
-                    return np.flatnonzero(inside), density
-                keys = keys + inside * keys.max()  # the next count tries that set
+            density, is_best = self.best.density, np.isin(part.numbers, self.best.vertices)
+            level = float(density / balance.unit)
+            excess = balance.means / level - 1
+            noise = math.sqrt(np.square(excess.clip(0)).sum() / max(1, int(np.count_nonzero(excess > 0))))
+            spread, fresh = float(balance.means.var()), fresh + 1
+            least_spread, idle = (spread, 0) if spread < least_spread * (1 - 1e-9) else (least_spread, idle + 1)
+
+            # Vertices that are clearly in no optimum take the weights' attention, and are worth counting again to drop.
+            inside, tried = is_best | (excess >= -_CLEAR * noise), np.zeros(part.graph.n, bool)
+            if 2 * fresh > len(balance) and np.square(excess[~inside]).sum() > np.square(excess[inside]).sum():
+                fresh, least_spread = 0, math.inf
+                if balance.is_rest_below(inside, level, step):
+                    part = part.on(np.flatnonzero(inside), step)
+                    balance.restrict(inside, part.loads(k, n_cliques, self._options, step))
+                    tried = tried[inside]
+            elif noise < wanted_noise or idle == _PATIENCE:
+                wanted_noise = noise / _NOISE_STEP
+                tried, surplus = self._try_flows(balance, is_best, step)
+                if surplus == 0 and (not tried.all() or is_best.all()):
+                    return self._conclude(part, np.flatnonzero(tried), is_highest=True, team=step)
+
             affordable = math.inf if idle > _PATIENCE else (time.monotonic() - started) * _ARCS_PER_SECOND
             if affordable > 4 * most_arcs:
                 try:
@@ -172,7 +184,17 @@ class Proof:
                 except TooLarge:
                     if affordable == math.inf:
                         raise
-            order = np.argsort(keys, kind="stable").astype(np.int32)
+            order = np.lexsort((balance.means, tried)).astype(np.int32)  # the count tries the flow's set too
+
+    def _try_flows(self, balance: Balance, is_best: np.ndarray, team: Team) -> tuple[np.ndarray, Fraction]:
+        """A set that stops the flow is often just as dense as the best, or nearly. The next flow is exact for it."""
+        density, depths, before = self.best.density, is_best.astype(np.int32), math.inf
+        while True:
+            inside, surplus = balance.cut(density, depths, team)
+            self.limit(density + surplus / _fewest_vertices(density, self._k))
+            if surplus == 0 or surplus > before / 2 or np.array_equal(inside, is_best):
+                return inside, surplus
+            depths, before = 2 * depths + inside, surplus
 
 
 def _fewest_vertices(density: Fraction, k: int) -> int:

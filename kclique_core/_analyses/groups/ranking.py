@@ -12,6 +12,7 @@ import heapq
 import itertools
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -33,6 +34,7 @@ from .proof import Part, Proof, core_of, trial_peeling
 _FLOOR_STEP = 3  # each floor is at most this share of the one before
 _SPLIT = 40  # what remains of a piece is split again if it is this many times larger than the group that left it
 _GRACE_SECONDS = 0.5  # peeling may go on this long after the time limit, since its groups are far better than a guess
+_NEWS_SECONDS = 0.25  # between two calls of a listener, or more if it is slow
 
 # Under the same density: a piece that may reach it, a group that has it, and a piece that stays below it.
 _UP_TO, _FOUND, _BELOW = range(3)
@@ -60,31 +62,42 @@ class _Entry:
         return self.content.bound if isinstance(self.content, Ranked) else -self.key[0]
 
 
-def rank_groups(graph: Adjacency, k: int, top: int, seconds: float, options: Options, team: Team) -> list[Ranked]:
-    """The first `top` groups, for k ≥ 2."""
-    ranking = _Ranking(graph, k, top, options, time.monotonic() + seconds)
+Listener = Callable[[list[Ranked]], object] | None
+
+
+def rank_groups(
+    graph: Adjacency, k: int, top: int, seconds: float, options: Options, team: Team, listener: Listener = None
+) -> list[Ranked]:
+    """The first `top` groups, for k ≥ 2. While it searches, the listener hears of those found so far."""
+    ranking = _Ranking(graph, k, top, options, time.monotonic() + seconds, listener)
     try:
         ranking.search(options, team.limited_to(seconds + _GRACE_SECONDS))
     except OutOfTime:
         ranking.guess(team)
-    # After a group without a proof a denser one may follow. It takes the bound of the first group that it passes.
-    found = ranking.found
+    return _by_density(ranking.found)[:top]
+
+
+def _by_density(found: list[Ranked]) -> list[Ranked]:
+    """After a group without a proof a denser one may follow. It takes the bound of the first group that it passes."""
     order = sorted(range(len(found)), key=lambda index: -found[index].group.density)
     firsts = list(itertools.accumulate(reversed(order), min))[::-1]
     return [
         found[index] if index == first else Ranked(found[index].group, found[first].bound, False)
         for index, first in zip(order, firsts, strict=True)
-    ][:top]
+    ]
 
 
 class _Ranking:
-    def __init__(self, graph: Adjacency, k: int, top: int, options: Options, deadline: float) -> None:
+    def __init__(
+        self, graph: Adjacency, k: int, top: int, options: Options, deadline: float, listener: Listener
+    ) -> None:
         self._whole, self._k, self._top, self._deadline = Part.whole(graph), k, top, deadline
         self._options = options.for_subgraphs()
         self._heap: list[_Entry] = []
         self._doubted: list[_Entry] = []  # the groups in the heap that have no proof
         self._ceilings, self._floor = np.ones(graph.n, np.int64), 1
         self._serial = itertools.count()
+        self._listener, self._n_told, self._next_news = listener, 0, 0.0
         self.found: list[Ranked] = []
 
     def search(self, options: Options, team: Team) -> None:
@@ -103,7 +116,14 @@ class _Ranking:
             elif entry.content is None:
                 self._lower_floor(self._floor)
             else:
+                self._tell()
                 self._solve(entry.content, entry.bound, team.part(done, done))
+
+    def _tell(self) -> None:
+        if self._listener is not None and len(self.found) > self._n_told and time.monotonic() >= self._next_news:
+            started, self._n_told = time.monotonic(), len(self.found)
+            self._listener(_by_density(self.found))
+            self._next_news = started + max(_NEWS_SECONDS, 5 * (time.monotonic() - started))
 
     def _push(self, bound: Fraction, kind: int, piece: _Piece | None) -> None:
         heapq.heappush(self._heap, _Entry((-bound, kind, 0, next(self._serial)), piece))

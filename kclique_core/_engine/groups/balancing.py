@@ -35,6 +35,11 @@ _RIDGE = 1e-14  # keeps the Gram matrix definite
 class _Order(NamedTuple):
     vertices: I32
     loads: np.ndarray
+    relative: np.ndarray  # the loads as floats, in multiples of the unit
+
+
+def _with_last(order: I32, depths: np.ndarray) -> I32:
+    return order[np.argsort(depths[order], kind="stable")]
 
 
 class Balance:
@@ -42,64 +47,86 @@ class Balance:
     Attributes
     ----------
     means
-        x, in units of the graph's own density.
+        x, in multiples of `unit`, a density near the highest.
     """
 
-    def __init__(self, loads: Loads, k: int, n_cliques: int) -> None:
-        self._loads, self._k, self._n_cliques, self._n = loads, k, n_cliques, loads.graph.n
+    def __init__(self, loads: Loads, k: int, unit: int) -> None:
+        self._loads, self._k, self.unit = loads, k, unit
         self._orders: list[_Order] = []
-        self._excesses = np.empty((0, self._n))  # for each order, its loads in the units of `means`, less 1
-        self._gram, self._weights = np.empty((0, 0)), np.empty(0)
-        self.means = np.ones(self._n)
+        self._weights, self.means = np.empty(0), np.empty(0)
+
+    def __len__(self) -> int:
+        return len(self._orders)
 
     def _relative(self, counts: np.ndarray) -> np.ndarray:
-        return (counts / self._n_cliques).astype(float, copy=False) * self._n
+        return (counts / self.unit).astype(float, copy=False)
 
     @property
     def bound(self) -> Fraction:
-        return Fraction(float(self.means.max()) + _ROUNDING * self._n) * Fraction(self._n_cliques, self._n)
+        return Fraction(float(self.means.max()) * (1 + _ROUNDING)) * self.unit
 
-    @property
-    def spread(self) -> float:
-        """What the weights minimise."""
-        return float(np.square(self.means - 1).sum())
+    def _count(self, vertices: I32, team: Team) -> _Order:
+        loads, _ = self._loads.under(vertices, team)
+        return _Order(vertices, loads, self._relative(loads))
 
-    def add(self, order: I32, team: Team) -> np.ndarray:
-        """Count under an order, choose the weights anew, and return the order's loads."""
+    def _weigh(self) -> None:
         from scipy.optimize import nnls
 
-        loads, _ = self._loads.under(order, team)
-        self._orders.append(_Order(order, loads))
-        excesses = np.vstack([self._excesses, self._relative(loads) - 1])
-        # einsum, since BLAS would leave threads spinning beside the next count.
-        gram = np.pad(self._gram, (0, 1))
-        gram[-1] = gram[:, -1] = np.einsum("ov,v->o", excesses, excesses[-1])
         # The nearest point of a convex hull is a least-squares problem in which the weights should also sum to 1.
-        scale = gram.diagonal().max() or 1.0
-        factor = np.linalg.cholesky(gram / scale + 1 + _RIDGE * len(gram) * np.eye(len(gram)))
+        points = np.array([order.relative for order in self._orders])
+        centred = points - points[0].mean()
+        gram = np.einsum("av,bv->ab", centred, centred)  # BLAS would leave threads spinning beside the next count
+        factor = np.linalg.cholesky(gram / (gram.diagonal().max() or 1) + 1 + _RIDGE * len(gram) * np.eye(len(gram)))
         weights, _ = nnls(factor.T, np.linalg.solve(factor, np.ones(len(gram))), maxiter=100 * len(gram))
         kept = np.sort(np.argsort(-weights)[: min(_MOST_ORDERS, int(np.count_nonzero(weights)))])
-        self._orders = [self._orders[index] for index in kept]
-        self._excesses, self._gram = excesses[kept], gram[np.ix_(kept, kept)]
-        self._weights = weights[kept] / weights[kept].sum()
-        self.means = np.einsum("o,ov->v", self._weights, self._excesses) + 1
-        return loads
+        self._orders, self._weights = [self._orders[index] for index in kept], weights[kept] / weights[kept].sum()
+        self.means = np.einsum("o,ov->v", self._weights, points[kept])
 
-    def cut(self, density: Fraction, team: Team) -> tuple[np.ndarray, Fraction]:
-        """The largest set that maximises the right side above, as a mask, and that maximum."""
+    def add(self, vertices: I32, team: Team) -> np.ndarray:
+        """Count under an order, choose the weights anew, and return the order's loads."""
+        self._orders.append(order := self._count(vertices, team))
+        self._weigh()
+        return order.loads
+
+    def is_rest_below(self, inside: np.ndarray, density: float, team: Team) -> bool:
+        """Put the vertices of a mask last in every order. True if then all others have a mean below `density`.
+
+        No densest subgraph then has any of them, since it would gain by leaving them out with their cliques.
+        """
+        for index, order in enumerate(self._orders):
+            if not np.array_equal(vertices := _with_last(order.vertices, inside), order.vertices):
+                self._orders[index] = self._count(vertices, team)
+        means = np.einsum("o,ov->v", self._weights, np.array([order.relative for order in self._orders]))
+        self._weigh()
+        return bool(min(means[~inside].max(), self.means[~inside].max()) < density * (1 - _ROUNDING))
+
+    def restrict(self, inside: np.ndarray, loads: Loads) -> None:
+        """Go on in the subgraph of the vertices that are last in every order."""
+        numbers, self._loads = (inside.cumsum() - 1).astype(np.int32), loads
+        self._orders = [
+            _Order(numbers[order.vertices[-loads.graph.n :]], order.loads[inside], order.relative[inside])
+            for order in self._orders
+        ]
+        self._weigh()
+
+    def cut(self, density: Fraction, depths: np.ndarray, team: Team) -> tuple[np.ndarray, Fraction]:
+        """The largest set that maximises the right side above, as a mask, and that maximum.
+
+        Every order is sorted by `depths` first, which makes the inequality exact for the vertices from any depth on.
+        """
         graph, k = self._loads.graph, self._k
         weights = np.floor(self._weights * 2**_WEIGHT_BITS).astype(np.int64)
         weights[weights.argmax()] += 2**_WEIGHT_BITS - weights.sum()
-        loads, shares = np.zeros(self._n, object), np.zeros(graph.n_entries)
+        loads, shares = np.zeros(graph.n, object), np.zeros(graph.n_entries)
         for weight, order in zip(weights.tolist(), self._orders, strict=True):
-            loads += order.loads.astype(object) * weight
-            shares += weight * self._relative(self._loads.under(order.vertices, team, with_shares=True)[1])
+            own_loads, own_shares = self._loads.under(_with_last(order.vertices, depths), team, with_shares=True)
+            loads += own_loads.astype(object) * weight
+            shares += weight * self._relative(own_shares)
 
         # The amounts are in units of 1 / `scale` cliques. Capacities may be rounded down, and supplies may not.
         scale = (k - 1) * density.denominator << _WEIGHT_BITS
         supply = (loads * density.denominator - (density.numerator << _WEIGHT_BITS)) * (k - 1)
-        unit = Fraction(self._n_cliques * density.denominator, self._n)
-        multiples = np.floor(shares * ((1 - _ROUNDING) * float(unit / density.numerator))).astype(np.int64)
+        multiples = np.floor(shares * ((1 - _ROUNDING) * float(self.unit / density))).astype(np.int64)
         enough = int(supply[supply > 0].sum()) + 1  # no arc carries more, and no vertex takes more
         multiples, supply = np.minimum(multiples, min(enough // density.numerator + 1, 2**62)), supply.clip(-enough)
         dtype = np.int64 if enough + density.numerator < 2**60 else object

@@ -136,6 +136,7 @@ def test_without_room_for_a_proof_the_result_says_so(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(clique_network, "fits_in_memory", lambda _: False)
         patch.setattr(balancing, "_MOST_ORDERS", 1)
+        patch.setattr(balancing, "_ROUNDING", 0.9)  # as if floats were too coarse for the flow on the edges
         result = kc.densest(graph, 4)
     check_valid(graph, 4, result)
     assert "memory" in result.reason
@@ -154,7 +155,7 @@ def test_more_time_tightens_the_bound(monkeypatch):
                 return add(*arguments)
 
             patch.setattr(proof, "_ARCS_PER_SECOND", 0)
-            patch.setattr(proof, "_FIRST_GAP", 0)
+            patch.setattr(proof, "_FIRST_NOISE", 0)
             patch.setattr(balancing.Balance, "add", add_in_time)
             result = kc.densest(graph, 5)
         check_valid(graph, 5, result)
