@@ -17,6 +17,8 @@ _ROWS_PER_BATCH = 1 << 14
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")  # how a cell starts that a spreadsheet would evaluate
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
 
+MISSING = object()  # an empty cell, or null; None cannot stand for it, since None may be a label
+
 
 class Table(NamedTuple):
     """Rows in batches, which can be read once. Without `columns`, the rows are plain lists of any length."""
@@ -32,12 +34,18 @@ class Table(NamedTuple):
         return cls((part.astype(dtype).to_numpy() for part in parts), list(frame.columns))
 
 
+class Prose(NamedTuple):
+    """Lines for people, which can be read once."""
+
+    lines: Iterable[str]
+
+
 class Answer(NamedTuple):
     """What a subcommand found, once for each style. A dict is `name: value` lines, or one row of CSV."""
 
     json: dict[str, Any]
     csv: dict[str, Any] | Table
-    text: dict[str, Any] | Table
+    text: dict[str, Any] | Table | Prose
 
 
 def row(values: Sequence[object]) -> np.ndarray:
@@ -49,8 +57,9 @@ def write(answer: Answer, style: str, stream: TextIO) -> None:
     digit_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        pieces = {"json": _as_json, "csv": _as_csv, "text": _as_text}[style](answer)
-        for piece in pieces:
+        as_csv = functools.partial(_as_csv, on_terminal=stream.isatty())
+        styles: dict[str, Callable[[Answer], Iterator[str]]] = {"json": _as_json, "csv": as_csv, "text": _as_text}
+        for piece in styles[style](answer):
             stream.write(piece)
     finally:
         sys.set_int_max_str_digits(digit_limit)
@@ -65,16 +74,19 @@ def _as_text(answer: Answer) -> Iterator[str]:
     if isinstance(answer.text, Table):
         yield from _lines(answer.text, _text_cell, "\t")
         return
+    if isinstance(answer.text, Prose):
+        yield from (printable(line) + "\n" for line in answer.text.lines)
+        return
     for name, value in answer.text.items():
         values = value if isinstance(value, list) else [value]
         yield f"{name}: {', '.join(map(_text_cell, values))}\n"
 
 
-def _as_csv(answer: Answer) -> Iterator[str]:
+def _as_csv(answer: Answer, on_terminal: bool) -> Iterator[str]:
     table = answer.csv
     if isinstance(table, dict):
         table = Table([row(list(table.values()))], list(table))
-    return _lines(table, _csv_cell, ",")
+    return _lines(table, (lambda value: printable(_csv_cell(value))) if on_terminal else _csv_cell, ",")
 
 
 def _as_json(answer: Answer) -> Iterator[str]:
@@ -86,7 +98,7 @@ def _as_json(answer: Answer) -> Iterator[str]:
 
 def _lines(table: Table, cell: Callable[[Any], str], separator: str) -> Iterator[str]:
     if table.columns is not None:
-        yield separator.join(table.columns) + "\n"
+        yield separator.join(map(cell, table.columns)) + "\n"
     for batch in table.batches:
         yield _fill(separator.join(["%s"] * batch.shape[1]) + "\n", batch, cell)
 
@@ -98,7 +110,7 @@ def _json_rows(table: Table) -> Iterator[str]:
         if table.columns is None:
             template = ", [" + ", ".join(["%s"] * batch.shape[1]) + "]"
         else:
-            template = ", {" + ", ".join(f'"{name}": %s' for name in table.columns) + "}"
+            template = ", {" + ", ".join(json.dumps(name).replace("%", "%%") + ": %s" for name in table.columns) + "}"
         if len(batch):
             yield _fill(template, batch, _json_cell)[skip:]
             skip = 0
@@ -112,13 +124,14 @@ def _fill(template: str, batch: np.ndarray, cell: Callable[[Any], str]) -> str:
 
 
 def _text_cell(value: object) -> str:
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    return printable(str(value))
+    return "" if value is MISSING else printable(str(value))
 
 
 def _csv_cell(value: object) -> str:
-    return _text_cell(value) if isinstance(value, int | float | np.number) else _csv_text(str(value))
+    is_safe = isinstance(value, int | float | np.number | np.bool_) or value is MISSING
+    return _text_cell(value) if is_safe else _csv_text(str(value))
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -144,4 +157,6 @@ def _plain(value: object) -> object:
             return {str(name): _plain(item) for name, item in value.items()}
         case list() | tuple():
             return [_plain(item) for item in value]
-    return str(value)
+        case np.ndarray():
+            return _plain(value.tolist())
+    return None if value is MISSING else str(value)

@@ -6,7 +6,6 @@ import argparse
 import contextlib
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -16,21 +15,11 @@ from typing import TextIO
 from .._errors import LimitError
 from .._io.streams.atomic import atomic_path
 from . import commands, output
-from .arguments import UsageError, parse
+from .arguments import parse
+from .remedies import say
+from .usage import UsageError
 
 _FAILED, _MISUSED = 1, 2
-
-# The library's remedies name its keywords. Here they should name the flags.
-_FLAG_SPELLINGS = {
-    r"header=True": "--header",
-    r"header=False": "--no-header",
-    r'format="(\w+)"': r"--format \1",
-    r"columns=\((\w+), (\w+)\)": r"--columns \1,\2",
-    r"columns=\((\w+), (\w+), (\w+)\)": r"--columns \1,\2,\3",
-    r"columns=(?=[\s.]|$)": "--columns",
-    r"min_weight\b(?![.]\w)": "--min-weight",
-    r"limits=Limits\(\w+=\.\.\.\) or ": "",
-}
 
 
 def run(argv: Sequence[str] | None) -> int:
@@ -40,12 +29,12 @@ def run(argv: Sequence[str] | None) -> int:
         arguments = parse(argv)
         debug = arguments.debug
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             _run(arguments)
     except Exception as error:
         if debug:
             raise
-        _say(f"error: {_explain(error)}")
+        say(f"error: {_explain(error)}")
         return _MISUSED if isinstance(error, UsageError) else _FAILED
     return 0
 
@@ -94,9 +83,3 @@ def _explain(error: Exception) -> str:
     if isinstance(error, UsageError | ValueError | TypeError | OSError | LimitError):
         return str(error)
     return f"{type(error).__name__}: {error} (--debug shows the traceback)"
-
-
-def _say(message: str) -> None:
-    for keyword, flag in _FLAG_SPELLINGS.items():
-        message = re.sub(rf"(?<= ){keyword}", flag, message)
-    print("kclique:", output.printable(" ".join(message.strip().splitlines())), file=sys.stderr)

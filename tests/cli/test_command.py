@@ -1,5 +1,3 @@
-import csv
-import io
 import itertools
 import json
 import math
@@ -34,29 +32,14 @@ ANALYSES = [
     "peel --per-vertex",
     "peel --approximate",
     "densest",
+    "groups",
+    "groups --per-group",
+    "communities",
+    "truss",
+    "nucleus",
+    "nucleus --tree",
+    "nucleus -r 1 -s 4 --cores",
 ]
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # nbval imports it, and the command does not
-    nx.write_edgelist(KARATE, "karate.txt", data=False)
-
-
-@pytest.fixture
-def kclique(capsys):
-    """Runs a command that must succeed in silence, and parses its output."""
-
-    def run(line, *more):
-        status = main([*line.split(), *more])
-        out, err = capsys.readouterr()
-        assert (status, err) == (0, "")
-        if "--json" in line:
-            return json.loads(out, parse_constant=pytest.fail)
-        return list(csv.DictReader(io.StringIO(out, newline=""), strict=True)) if "--csv" in line else out
-
-    return run
 
 
 def complete(n):
@@ -80,7 +63,7 @@ def test_count_in_each_style(kclique):
 def test_engine_flags_change_no_result(kclique, analysis):
     flags = ["--threads 1 -q", "--orientation goodrich_pszona --orientation-epsilon 0.5"]
     flags += ["--parallelism edge --method enumerate"]
-    usable = {"list --largest": 1, "list --maximal": 2}.get(analysis, 3)
+    usable = {"list --largest": 1, "list --maximal": 2, "truss": 1}.get(analysis, 3)
     line = f"{analysis} dataset:planted_clique" + " --seed 1" * (analysis == "estimate")
     assert sorted(kclique(" ".join([line, *flags[:usable]])).split()) == sorted(kclique(line).split())
 
@@ -116,6 +99,11 @@ def test_maximal_and_largest_cliques(kclique):
     largest = frozenset(kclique("list karate.txt --largest --json")["largest_clique"])
     assert len(largest) == 5
     assert largest in maximal
+
+
+def test_maximal_cliques_through_given_vertices(kclique):
+    found = kclique("list karate.txt --maximal --containing 32 33 --json")["maximal_cliques"]
+    assert sorted(found) == sorted(map(sorted, nx.find_cliques(KARATE, [32, 33])))
 
 
 def test_estimate(kclique):
@@ -154,6 +142,16 @@ def test_densest(kclique):
     ]
 
 
+def test_an_unproven_densest_subgraph_says_why_in_each_style(kclique, capsys):
+    line, reason = "densest karate.txt --time-limit 0", kc.densest(KARATE, 4, time_limit=0).reason
+    assert kclique(f"{line} --json")["reason"] == reason
+    assert kclique(line).endswith(f"reason: {reason}\n")
+    assert main([*line.split(), "--csv"]) == 0
+    assert reason in capsys.readouterr().err
+    assert kclique("densest karate.txt --json")["reason"] is None
+    assert "reason" not in kclique("densest karate.txt")
+
+
 def test_counts_beyond_64_bits_are_exact(kclique):
     complete(80)
     total, each = math.comb(80, 40), math.comb(79, 39)
@@ -172,7 +170,20 @@ def test_an_empty_graph_gives_empty_results(kclique, analysis):
     assert "nan" not in kclique(f"{analysis} empty.kcg")
 
 
-@pytest.mark.parametrize("analysis", ["count --per-vertex", "count --per-edge", "list", "peel", "densest"])
+@pytest.mark.parametrize(
+    "analysis",
+    [
+        "count --per-vertex",
+        "count --per-edge",
+        "list",
+        "peel",
+        "densest",
+        "communities",
+        "truss --per-edge",
+        "nucleus --tree",
+        "nucleus --cores",
+    ],
+)
 def test_labels_stay_text(kclique, analysis):
     formulas = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", " =1"]
     others = ['"); import os', "a,b\nc", "a;=1", "\x1b[2J", "100%s", "Zoë"]
@@ -235,6 +246,13 @@ def test_output_to_a_pipe_does_not_replace_it(kclique):
         ("count karate.txt --orientation-epsilon 1", 2, "needs --orientation"),
         ("peel karate.txt --epsilon 1", 2, "needs --approximate"),
         ("list karate.txt --maximal -k 3", 2, "-k has no meaning with --maximal"),
+        ("groups karate.txt --top 0", 2, "all or a whole number"),
+        ("groups karate.txt -k 2 --around 0", 2, "--around needs a -k of at least 3"),
+        ("groups karate.txt --scheduler here", 2, "unrecognized"),
+        ("truss karate.txt --method pivot", 2, "unrecognized"),
+        ("nucleus karate.txt -r 3 -s 3", 2, "-s must be above -r, which is 3"),
+        ("nucleus karate.txt --cores --describe club", 2, "--describe has no meaning with --cores"),
+        ("nucleus karate.txt --cores --tree", 2, "not allowed"),
         ("info karate.txt --columns a", 2, "two or three"),
         ("info karate.txt --limits size=1", 2, "vertices, edges"),
         ("info dataset:karate --min-weight 0", 2, "no meaning for a dataset"),
@@ -249,6 +267,9 @@ def test_output_to_a_pipe_does_not_replace_it(kclique):
         ("count karate.txt --min-weight 1", 1, "--min-weight was given"),
         ("count karate.txt -o absent/out.csv", 1, "absent/out.csv"),
         ("list karate.txt --containing 99 --json", 1, "no vertex '99'"),
+        ("groups karate.txt --around 99", 1, "--around: the graph has no vertex '99'"),
+        ("groups karate.txt --time-limit -1", 1, "--time-limit must be"),
+        ("groups karate.txt --describe club", 1, "no vertex attribute 'club'; add a table with --vertices"),
         ("peel karate.txt --approximate --epsilon -1", 1, "epsilon"),
         ("convert karate.txt g.csv --compress", 1, "kcg"),
     ],

@@ -1,0 +1,61 @@
+"""Reading the graph, `info` and `convert`."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import sys
+
+import kclique_core as kc
+
+from ..flags import DATASET_PREFIX
+from ..output import Answer, printable
+from ..remedies import with_flags
+from ..usage import UsageError
+from .shared import Options, given
+
+
+def load(arguments: argparse.Namespace, options: Options) -> kc.Graph:
+    reading = given(arguments, "format", "columns", "header", "min_weight", "two_mode")
+    if arguments.weights:
+        reading["weights"] = "count" if arguments.weights == "count" else True
+    if arguments.limits:
+        reading["limits"] = kc.Limits(**dict(arguments.limits))
+    if arguments.file.startswith(DATASET_PREFIX):
+        if reading:
+            raise UsageError("the flags for reading a file have no meaning for a dataset")
+        graph = kc.datasets.load(arguments.file.removeprefix(DATASET_PREFIX), **options)
+        graph = kc.load(graph, vertices=arguments.vertices, **options)
+    else:
+        graph = kc.load(
+            sys.stdin.buffer if arguments.file == "-" else arguments.file,
+            vertices=arguments.vertices,
+            **reading,
+            **options,
+        )
+    if sys.stderr.isatty() and not arguments.quiet and arguments.command != "info":
+        print(printable(with_flags(str(graph.report))), file=sys.stderr)
+    return graph
+
+
+def info(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
+    sizes = {
+        "n": graph.n,
+        "m": graph.m,
+        "max_degree": int(graph.degrees().to_numpy().max(initial=0)),
+        "degeneracy": kc.orient(graph, "kcore").max_out_degree,
+        "compressed": graph.compressed,
+    }
+    names = list(map(str, graph.attributes.columns))
+    readable = {**sizes, **({"attributes": ", ".join(names)} if names else {}), "report": with_flags(str(graph.report))}
+    return Answer(
+        {**sizes, **({"attributes": names} if names else {}), "report": dataclasses.asdict(graph.report)},
+        readable,
+        readable,
+    )
+
+
+def convert(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
+    kc.save(graph, arguments.destination, compress=arguments.compress, **options)
+    fields = {"path": str(arguments.destination), "n": graph.n, "m": graph.m}
+    return Answer(fields, fields, fields)

@@ -1,0 +1,109 @@
+"""The flags that several subcommands share, and the types of their values."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import dataclasses
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import Limits
+
+DEFAULT_K = 4
+DATASET_PREFIX = "dataset:"
+
+_LIMITS = [limit.name for limit in dataclasses.fields(Limits)]
+_ORIENTATIONS = ("auto", "degree", "kcore", "goodrich_pszona", "barenboim_elkin", "original")
+
+
+def add_k(parser: argparse.ArgumentParser, least: int = 1) -> None:
+    parser.add_argument("-k", type=at_least(least), help=f"the clique size (default: {DEFAULT_K})")
+
+
+def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="settle for the best so far")
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help=f"a graph file, - for standard input, or a name like {DATASET_PREFIX}karate",
+    )
+    group = parser.add_argument_group("reading the file")
+    group.add_argument("--format", help="the format, where the guess is wrong")
+    group.add_argument("--columns", type=_columns, metavar="SOURCE,TARGET[,WEIGHT]", help="names, or positions from 0")
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first line is a header")
+    group.add_argument("--min-weight", type=float, metavar="W", help="keep the rows of at least this weight")
+    group.add_argument("--vertices", type=Path, metavar="TABLE", help="a table of the vertices' attributes")
+    group.add_argument(
+        "--weights", nargs="?", choices=("keep", "count"), help="keep the weights, or count the rows of each edge"
+    )
+    group.add_argument(
+        "--two-mode",
+        type=_column,
+        metavar="COLUMN",
+        help="link this column's vertices where they share an item; rows or columns for an incidence matrix",
+    )
+    group.add_argument(
+        "--limits",
+        type=_limit,
+        action="append",
+        metavar="NAME=NUMBER",
+        help=f"change a limit on the input ({', '.join(_LIMITS)}); may be repeated",
+    )
+
+
+def add_engine(parser: argparse.ArgumentParser, *, searches: bool, on_cluster: bool) -> None:
+    group = parser.add_argument_group("running (these never change an exact result)")
+    if searches:
+        group.add_argument("--orientation", choices=_ORIENTATIONS, help="the order that directs the edges")
+        group.add_argument(
+            "--orientation-epsilon", type=float, metavar="E", help="for goodrich_pszona and barenboim_elkin"
+        )
+        group.add_argument("--parallelism", choices=("auto", "node", "edge"), help="a task per vertex or edge")
+        group.add_argument("--method", choices=("auto", "enumerate", "pivot"), help="the search")
+    group.add_argument("--threads", type=at_least(1), metavar="N", help="default: every available CPU")
+    if on_cluster:
+        group.add_argument("--scheduler", metavar="ADDRESS", help="count on this Dask cluster")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    style = group.add_mutually_exclusive_group()
+    style.add_argument("--json", dest="style", action="store_const", const="json", help="one JSON object")
+    style.add_argument("--csv", dest="style", action="store_const", const="csv", help="a table with a header")
+    group.add_argument("-o", "--output", type=Path, metavar="PATH", help="write here; .json and .csv choose the style")
+    group.add_argument("-q", "--quiet", action="store_true", help="no progress bar and no reading report")
+    group.add_argument("--debug", action="store_true", help="show the traceback of an error")
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        try:
+            if int(text) >= least:
+                return int(text)
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least {least}, not {text!r}")
+
+    return whole_number
+
+
+def _columns(text: str) -> tuple[str | int, ...]:
+    names = next(csv.reader([text], skipinitialspace=True), [])
+    if len(names) not in (2, 3):
+        raise argparse.ArgumentTypeError(f"must be two or three columns separated by commas, not {text!r}")
+    return tuple(map(_column, names))
+
+
+def _column(name: str) -> str | int:
+    return int(name) if name.isdecimal() else name
+
+
+def _limit(text: str) -> tuple[str, int]:
+    name, _, number = text.partition("=")
+    if name not in _LIMITS:
+        raise argparse.ArgumentTypeError(f"must be NAME=NUMBER with one of {', '.join(_LIMITS)}, not {text!r}")
+    return name, at_least(1)(number)

@@ -1,0 +1,50 @@
+"""Which flags make sense together, and which would destroy a file."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+# Each of these flags has a meaning only beside one of certain others, or none beside them.
+_NEEDS = {"epsilon": "approximate", "min_size": "maximal"}
+_EXCLUDES = {
+    "per_edge": ("scheduler",),
+    "maximal": ("k", "parallelism", "method"),
+    "largest": ("k", "containing", "limit", "orientation", "parallelism", "method"),
+    "cores": ("describe",),
+}
+
+
+class UsageError(Exception):
+    """The command line makes no sense."""
+
+
+def check_combination(arguments: argparse.Namespace) -> None:
+    given = {name for name, value in vars(arguments).items() if value is not None and value is not False}
+    for name, needed in _NEEDS.items():
+        if name in given and needed not in given:
+            raise UsageError(f"{_flag(name)} needs {_flag(needed)}")
+    for name, others in _EXCLUDES.items():
+        if name in given and (clashing := sorted(given.intersection(others))):
+            raise UsageError(f"{_flag(clashing[0])} has no meaning with {_flag(name)}")
+    if "orientation_epsilon" in given and arguments.orientation not in ("goodrich_pszona", "barenboim_elkin"):
+        raise UsageError("--orientation-epsilon needs --orientation goodrich_pszona or barenboim_elkin")
+    if "around" in given and arguments.k == 2:
+        raise UsageError("--around needs a -k of at least 3")
+    if "s" in given and arguments.s <= arguments.r:
+        raise UsageError(f"-s must be above -r, which is {arguments.r}")
+    source, destination = Path(arguments.file), getattr(arguments, "destination", None)
+    if _same_file(arguments.output, source) or _same_file(arguments.output, destination):
+        raise UsageError(f"--output would overwrite the graph {arguments.output}; choose another name")
+    if _same_file(arguments.output, arguments.vertices) or _same_file(destination, arguments.vertices):
+        raise UsageError(f"this would overwrite the table of vertices {arguments.vertices}; choose another name")
+    if _same_file(destination, source) and source.suffix.lower() != ".kcg":
+        raise UsageError(f"converting {source} onto itself would lose its other data; choose another name")
+
+
+def _same_file(first: Path | None, second: Path | None) -> bool:
+    return first is not None and second is not None and first.resolve() == second.resolve()
+
+
+def _flag(name: str) -> str:
+    return f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
