@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import subprocess
 import sys
 import time
 import traceback
@@ -14,7 +15,7 @@ import pooch
 
 import kclique_core as kc
 
-from . import results
+from . import instructions, results
 from .bench import Bench, Cell, Suite
 from .race import Rules
 from .suites import SUITES
@@ -34,6 +35,12 @@ def _folder(text: str) -> Path:
     return Path(text).resolve()
 
 
+def _checkout(text: str) -> Path:
+    if not Path(text, "kclique_core").is_dir():
+        raise argparse.ArgumentTypeError(f"{text} is not a checkout of kclique")
+    return Path(text).resolve()
+
+
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     add = parser.add_argument
@@ -41,23 +48,31 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--skip", nargs="+", default=[], metavar="SUITE", help="suites to leave out")
     add("--graphs", type=_folder, default=os.environ.get("KCLIQUE_DATA") or None, help="default: KCLIQUE_DATA")
     add("--peers", type=_folder, help="holds the peers' checkouts, and their executables in bin/")
+    add("--groups", type=_folder, help="holds yeast-dip.txt and yeast-complexes.txt")
+    add("--against", type=_checkout, metavar="CHECKOUT", help="another checkout of kclique, for the against-* suites")
+    add("--avx2", action="store_true", help="no AVX-512; where the machine has it, the peers come from bin-avx2/")
     add("--cell", type=_cell_filter, action="append", metavar="GRAPH[:K]", help="only this; may be repeated")
-    add("--ours-only", action="store_true", help="run no peer")
+    without_peers = parser.add_mutually_exclusive_group().add_argument
+    without_peers("--ours-only", action="store_true", help="run no peer")
+    without_peers("--saved-peers", action="store_true", help="run no peer, and compare with their saved times")
     add("--threads", type=int, default=2, help="default: %(default)s")
     add("--repeats", type=int, default=3, help="default: %(default)s")
     add("--cap", type=float, default=8, help="seconds after which a peer is stopped; default: %(default)s")
     add("--patience", type=float, default=1.25, help="or this times the fastest peer's; default: %(default)s")
-    add("--out", type=Path, help="default: build/bench, with -ours or -toy appended for such runs")
+    add("--min-lead", type=float, default=5, help="the cap is at least this times our time; default: %(default)s")
+    add("--out", type=Path, help="gets a folder for each instruction set; default: build/bench[-ours][-toy]")
     add("--cache", type=Path, default=pooch.os_cache("kclique") / "bench", help="for converted graphs")
     add("--toy", action="store_true", help="tiny generated graphs, to see that everything runs")
     mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--prepare", action="store_true", help="only write the large input files")
+    mode.add_argument("--prepare", action="store_true", help="only write the input files")
     mode.add_argument("--report", action="store_true", help="only rewrite the report from the saved results")
     arguments = parser.parse_args(argv)
     if unknown := {*arguments.suites, *arguments.skip} - SUITES.keys():
         parser.error(f"unknown suite {', '.join(sorted(unknown))}; choose from {', '.join(SUITES)}")
     if min(arguments.threads, arguments.repeats, arguments.patience) < 1 or arguments.cap <= 0:
         parser.error("--threads, --repeats and --patience must be at least 1, and --cap above 0")
+    if arguments.avx2 and instructions.in_use() not in ("avx2", "avx512"):
+        parser.error("--avx2 needs a processor that has AVX2")
     return arguments
 
 
@@ -93,11 +108,12 @@ def _run_suite(bench: Bench, name: str, arguments: argparse.Namespace, out: Path
     for cell in cells:
         try:
             record = suite.measure(bench, cell)
+            its_setup = results.add_saved_peers(out, name, record, setup) if arguments.saved_peers else setup
         except Exception as error:  # one broken cell must not cost the rest of a long run
             traceback.print_exc()
             failures.append(f"{name} on {cell}: {error!r}")
             continue
-        results.save(out, name, record, bench, setup)
+        results.save(out, name, record, bench, its_setup)
         failures += results.failures(record)
         shown = [f"{key} {text}" for key, text in suite.row(record).items() if text != ABSENT]
         print(f"{name} {cell}: {'; '.join(shown)}", flush=True)
@@ -109,15 +125,21 @@ def _run_suite(bench: Bench, name: str, arguments: argparse.Namespace, out: Path
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parse(argv)
+    if arguments.avx2 and instructions.in_use() == "avx512":  # numba has loaded, so it takes a new process
+        command = [sys.executable, "-m", __package__, *(sys.argv[1:] if argv is None else argv)]
+        return subprocess.call(command, env=os.environ | instructions.without_avx512())
     out = arguments.out or Path("build/bench" + "-ours" * arguments.ours_only + "-toy" * arguments.toy)
+    out /= instructions.in_use()
     bench = Bench(
         arguments.graphs,
         arguments.peers,
         arguments.cache.resolve(),
         arguments.threads,
-        Rules(arguments.repeats, arguments.cap, arguments.patience),
-        arguments.ours_only,
+        Rules(arguments.repeats, arguments.cap, arguments.patience, arguments.min_lead),
+        arguments.ours_only or arguments.saved_peers,
         arguments.toy,
+        arguments.groups,
+        arguments.against,
     )
     failures = []
     try:
@@ -125,6 +147,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             if name not in arguments.skip:
                 failures += _run_suite(bench, name, arguments, out)
     finally:
+        bench.close()
         if not arguments.prepare:
             print(f"Wrote {results.write_report(out)}")
     for failure in failures:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import zlib
 from collections.abc import Callable, Sequence
@@ -47,8 +48,12 @@ class Bench:
     rules: Rules
     ours_only: bool = False
     toy: bool = False
+    group_folder: Path | None = None
+    other_checkout: Path | None = None
     missing: set[str] = dataclasses.field(default_factory=set)
     _held: tuple[str, dict[str, Any]] = ("", {})
+    _open: dict[str, Any] = dataclasses.field(default_factory=dict)
+    _closing: contextlib.ExitStack = dataclasses.field(default_factory=contextlib.ExitStack)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -57,7 +62,8 @@ class Bench:
 
     def published_file(self, name: str) -> Path | None:
         endings = (".txt.gz", ".txt", ".ungraph.txt.gz", ".ungraph.txt")
-        paths = [self.graph_folder / (name + ending) for ending in endings] if self.graph_folder else []
+        folders = [folder for folder in (self.graph_folder, self.group_folder) if folder]
+        paths = [folder / (name + ending) for folder in folders for ending in endings]
         return next((path for path in paths if path.is_file()), None)
 
     def has_graph(self, name: str) -> bool:
@@ -75,6 +81,16 @@ class Bench:
             forms[form] = make()
         return forms[form]
 
+    def kept_open(self, name: str, make: Callable[[], contextlib.AbstractContextManager[Any]]) -> Any:
+        """Something that all cells share, until `close`."""
+        if name not in self._open:
+            self._open[name] = self._closing.enter_context(make())
+        return self._open[name]
+
+    def close(self) -> None:
+        self._open.clear()
+        self._closing.close()
+
     def graph(self, name: str) -> kc.Graph:
         if name in graphs.FAMILIES:
             return self.held(name, "ours", lambda: graphs.generate(name, _TOY_SCALE if self.toy else 1))
@@ -91,6 +107,11 @@ class Bench:
 
     def peer_file(self, name: str, suffix: str) -> Path:
         return self.cached(name, suffix, lambda path: graphs.write_for_peers(self.graph(name), path))
+
+
+def peer_files(*suffixes: str) -> Callable[[Bench, Cell], object]:
+    """The `prepare` of a suite that reads these forms of its graphs."""
+    return lambda bench, cell: [bench.peer_file(cell.graph, suffix) for suffix in suffixes]
 
 
 class Suite(NamedTuple):

@@ -39,6 +39,7 @@ FAMILIES: dict[str, Callable[[np.random.Generator, float], np.ndarray]] = {
     "random": lambda random, scale: _uniform(random, int(10_000 * scale**0.5), int(1_000_000 * scale)),
     "planted": _planted,
     "dense": lambda random, scale: _dense(random, int(600 * scale**0.5), 0.5),
+    "nearly-complete": lambda _, scale: _dense(np.random.default_rng(1), int(400 * scale**0.5), 0.9),
 }
 
 
@@ -88,7 +89,11 @@ def write_rows(path: Path, blocks: Iterable[np.ndarray], header: str = "") -> No
 
 
 def write_for_peers(graph: kc.Graph, path: Path) -> None:
-    """By suffix: an edge list (.el), one below a line `n m` (.nm), or GBBS's text (.adj) or binary (.bin)."""
+    """Write the form that the suffix names.
+
+    That is an edge list (.el), one below a line `n m` (.nm), GBBS's text (.adj) or binary (.bin), or a folder with
+    the degrees and the neighbours as two binary files (.lists).
+    """
     if path.suffix in (".el", ".nm"):
         write_rows(path, [positions(graph)], f"{graph.n} {graph.m}\n" if path.suffix == ".nm" else "")
         return
@@ -97,6 +102,13 @@ def write_for_peers(graph: kc.Graph, path: Path) -> None:
     if path.suffix == ".adj":
         header = f"AdjacencyGraph\n{graph.n}\n{matrix.nnz}\n"
         write_rows(path, [matrix.indptr[:-1, None], matrix.indices[:, None]], header)
+        return
+    if path.suffix == ".lists":
+        partial = path.with_name(path.name + ".partial")
+        partial.mkdir(exist_ok=True)
+        np.r_[4, graph.n, matrix.nnz, np.diff(matrix.indptr)].astype(np.int32).tofile(partial / "b_degree.bin")
+        matrix.indices.astype(np.int32).tofile(partial / "b_adj.bin")
+        partial.replace(path)
         return
     with _whole_or_absent(path) as file:
         np.array([graph.n, matrix.nnz, 8 * (graph.n + 4) + 4 * matrix.nnz], np.int64).tofile(file)

@@ -12,16 +12,39 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import psutil
 
 import kclique_core as kc
 
 from .processes import execute, peak_bytes
-from .race import Entrant, Run, timed
+from .race import Answer, Entrant, Run, timed
+
+
+def _densest(graph: kc.Graph, k: int, **options: Any) -> Answer:
+    best = kc.densest(graph, k, **options)
+    proof = {"density": best.density, "upper_bound": best.upper_bound, "optimal": best.optimal}
+    return {"vertices": len(best.vertices), "count": best.n_cliques, **proof}
+
+
+def _total(table: pd.DataFrame, column: str) -> Answer:
+    return {"rows": len(table), "total": int(table[column].sum())}
+
+
+_ANALYSES: dict[str, Callable[..., Answer]] = {
+    "count": lambda graph, k, **options: {"count": kc.count(graph, k, **options)},
+    "peel": lambda graph, k, **options: {"count": kc.peel(graph, k, **options).n_cliques},
+    "list": lambda graph, k, **options: {"count": sum(map(len, kc.clique_batches(graph, k, **options)))},
+    "densest": _densest,
+    "dense_groups": lambda graph, k, **options: _total(kc.dense_groups(graph, k, **options).table, "n_cliques"),
+    "communities": lambda graph, k, **options: _total(kc.communities(graph, k, **options).table, "n_vertices"),
+    "truss": lambda graph, k, **options: _total(kc.truss(graph, **options), "truss"),
+    "nucleus": lambda graph, k, **options: _total(kc.nucleus(graph, k - 1, k, **options).groups.table, "level"),
+}
 
 
 def entrant(name: str, task: str, path: Path, **keywords: Any) -> Entrant:
-    """An entrant that runs `task` (load, convert, count, peel or list) on a graph file."""
+    """An entrant that runs `task` (load, convert, or one of `_ANALYSES`) on a graph file."""
 
     def run(_: float) -> Run:
         command = [sys.executable, "-m", __name__, task, path, json.dumps(keywords)]
@@ -38,7 +61,7 @@ def _convert(path: Path, destination: str, compress: bool) -> dict[str, int]:
     return {"n": graph.n, "m": graph.m}
 
 
-def _job(task: str, path: Path, keywords: dict[str, Any]) -> Callable[[], dict[str, int]]:
+def _job(task: str, path: Path, keywords: dict[str, Any]) -> Callable[[], Answer]:
     """The part to be timed. An analysis starts with the graph in memory and checked."""
     if task == "convert":
         return lambda: _convert(path, **keywords)
@@ -46,12 +69,7 @@ def _job(task: str, path: Path, keywords: dict[str, Any]) -> Callable[[], dict[s
         return lambda: {"m": kc.load(path, progress=False).m}
     graph = kc.load(path, progress=False)
     graph.degrees()  # a native file is checked on first use
-    analyses: dict[str, Callable[..., int]] = {
-        "count": kc.count,
-        "peel": lambda *arguments, **options: kc.peel(*arguments, **options).n_cliques,
-        "list": lambda *arguments, **options: sum(map(len, kc.clique_batches(*arguments, **options))),
-    }
-    return lambda: {"count": analyses[task](graph, **keywords)}
+    return lambda: _ANALYSES[task](graph, **keywords)
 
 
 def _warm_up(task: str, path: Path, keywords: dict[str, Any]) -> None:

@@ -17,7 +17,17 @@ Answer = Mapping[str, int | float]
 
 _MOST_CONTENDERS = 3
 _QUICK_ROUND_SECONDS = (0.3, 0.1)  # quicker rounds are noisier; below each, they are repeated three times as often
-_PRINTED_PRECISION = {"count": 1e-5, "density": 1e-9}  # of the peers that answer in floating point
+_DISAGREES = "disagrees"
+_WARM_UP_SECONDS = 1.0
+_MOST_WARM_UPS = 5
+
+# How far an answer in floating point may lie below and above the right one, relatively.
+_TOLERANCES = {
+    "count": (1e-5, 1e-5),  # as printed
+    "density": (1e-9, 1e-9),
+    "density_reached": (0.1, 1e-5),  # an approximation may fall short of the optimum, but never pass it
+    "approximation": (0.03, 0.03),  # each side is within 1% nineteen times in twenty
+}
 
 
 class Run(NamedTuple):
@@ -52,6 +62,7 @@ class Entry:
     over: float | None = None
     peak_bytes: int | None = None
     failure: str | None = None
+    saved: bool = False  # taken over from an earlier run
 
     @property
     def finished(self) -> bool:
@@ -66,11 +77,15 @@ class Entry:
 
 
 class Rules(NamedTuple):
-    """A rival gets `patience` times the best rival's seconds, at least `floor` and at most `cap`."""
+    """A rival gets `patience` times the best rival's seconds, at least `floor` and at most `cap`.
+
+    The cap grows to `min_lead` times kclique's seconds, so that a stopped rival still shows that lead.
+    """
 
     repeats: int
     cap: float
     patience: float
+    min_lead: float = 0
     floor: float = 0.3
     longest_repeated: float = 8.0
 
@@ -97,9 +112,13 @@ def race(entrants: Sequence[Entrant], rules: Rules, expected: Answer | None = No
     def best() -> float:
         return min((e.time for e in entries.values() if e.rival and e.finished), default=math.inf)
 
+    def cap() -> float:
+        own = entries.get("kclique")
+        return max(rules.cap, rules.min_lead * own.time if own and own.finished else 0)
+
     for entrant in entrants:
         if not (entrant.hopeless_after and all(entries[name].over for name in entrant.hopeless_after)):
-            attempt(entrant, min(rules.cap, max(rules.floor, rules.patience * best())))
+            attempt(entrant, min(cap(), max(rules.floor, rules.patience * best())))
 
     finishers = [e for e in entrants if e.name in entries and entries[e.name].finished]
     close = [e for e in finishers if e.rival and entries[e.name].time <= rules.patience * best()]
@@ -112,7 +131,7 @@ def race(entrants: Sequence[Entrant], rules: Rules, expected: Answer | None = No
         started = time.perf_counter()
         for entrant in contenders:
             if entries[entrant.name].finished:
-                attempt(entrant, 2 * rules.cap)
+                attempt(entrant, 2 * cap())
         if done == 1:
             rounds *= 3 ** sum(time.perf_counter() - started < seconds for seconds in _QUICK_ROUND_SECONDS)
         done += 1
@@ -122,10 +141,22 @@ def race(entrants: Sequence[Entrant], rules: Rules, expected: Answer | None = No
 def _disagreement(answer: Answer, expected: Answer) -> str | None:
     for name in sorted(answer.keys() & expected.keys()):
         given, right = answer[name], expected[name]
-        tolerance = _PRINTED_PRECISION.get(name) if isinstance(given, float) else None
-        if not (math.isclose(given, right, rel_tol=tolerance) if tolerance else given == right):
-            return f"disagrees: {name} is {given}, not {right}"
+        if isinstance(given, float) and name in _TOLERANCES:
+            below, above = _TOLERANCES[name]
+            agrees = right * (1 - below) <= given <= right * (1 + above)
+        else:
+            agrees = given == right
+        if not agrees:
+            return f"{_DISAGREES}: {name} is {given}, not {right}"
     return None
+
+
+def rejoined(earlier: Entry, entries: Mapping[str, Entry]) -> Entry:
+    """An entry of an earlier race, marked as saved, with its answer checked against that of these entries."""
+    if earlier.failure is not None and not earlier.failure.startswith(_DISAGREES):
+        return dataclasses.replace(earlier, saved=True)
+    expected = {name: value for entry in reversed(list(entries.values())) for name, value in entry.answer.items()}
+    return dataclasses.replace(earlier, saved=True, failure=_disagreement(earlier.answer, expected))
 
 
 def timed(call: Callable[[], Any], answer: Callable[[Any], Answer]) -> Run:
@@ -161,6 +192,16 @@ def cancellable(name: str, call: Callable[..., Any], answer: Callable[[Any], Ans
             timer.cancel()
 
     return Entrant(name, run)
+
+
+def warm_up(analysis: Callable[..., Any], graph: kc.Graph, k: int, **options: Any) -> None:
+    """Compile what a long call needs without waiting for all of it: run it on a sample, then start it on the graph."""
+    analysis(kc.datasets.load("communities"), k, **options)
+    start = cancellable("", lambda cancel: analysis(graph, k, cancel=cancel, **options), lambda _: {})
+    for _ in range(_MOST_WARM_UPS):
+        # A cancel waits for the compiler, so a late end means that there may be more to compile.
+        if timed(lambda: start.run(_WARM_UP_SECONDS), lambda _: {}).seconds < 1.5 * _WARM_UP_SECONDS:
+            break
 
 
 def fastest_rival(entries: Mapping[str, Entry]) -> tuple[str, Entry] | None:

@@ -14,13 +14,14 @@ from typing import Any
 
 import psutil
 
-from . import libraries, programs
+from . import instructions
 from .bench import Bench, Cell, Record
-from .race import Entry
+from .peers import libraries, programs
+from .race import Entry, rejoined
 from .suites import SUITES
-from .tables import ABSENT, lead, markdown
+from .tables import ABSENT, SAVED, lead, markdown
 
-_PLOTTED = ("count", "peel", "densest")
+_PLOTTED = ("count", "peel")
 
 
 def describe_setup(bench: Bench) -> dict[str, Any]:
@@ -35,6 +36,7 @@ def describe_setup(bench: Bench) -> dict[str, Any]:
     memory = psutil.virtual_memory().total / 2**30
     return {
         "hardware": f"{processor}, {psutil.cpu_count()} CPUs, {memory:.0f} GiB, {platform.system()}",
+        "instructions": instructions.in_use(),
         "threads": bench.threads,
         "versions": versions | (programs.commits(bench.peer_folder) if bench.peer_folder else {}),
         **bench.rules._asdict(),
@@ -65,6 +67,24 @@ def records(folder: Path, suite: str) -> list[Record]:
     ]
 
 
+def add_saved_peers(folder: Path, suite: str, record: Record, setup: dict[str, Any]) -> dict[str, Any]:
+    """Add the peers' entries from the cell's last result to the record, and return its setup with their versions.
+
+    Times from other hardware or another number of threads are not comparable, and raise an error.
+    """
+    raw = _read(folder, suite)["cells"].get(str(record.cell), {"entries": {}})
+    peers = {*programs.PROGRAMS, *libraries.LIBRARIES}
+    earlier = {name: Entry(**entry) for name, entry in raw["entries"].items() if name.split()[0] in peers}
+    if not earlier:
+        return setup
+    for key in ("hardware", "threads"):
+        if raw["setup"][key] != setup[key]:
+            raise ValueError(f"the peers were saved with {key} {raw['setup'][key]}, not {setup[key]}; run them again")
+    record.entries |= {name: rejoined(entry, record.entries) for name, entry in earlier.items()}
+    versions = {name: version for name, version in raw["setup"]["versions"].items() if name in peers}
+    return setup | {"versions": setup["versions"] | versions}
+
+
 def table_row(suite: str, record: Record) -> dict[str, str]:
     return {"graph": record.cell.graph, "k": str(record.cell.k), **SUITES[suite].row(record)}
 
@@ -76,7 +96,7 @@ def failures(record: Record) -> list[str]:
 def _setup_text(setup: dict[str, Any]) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in setup["versions"].items())
     return (
-        f"{setup['hardware']}; {setup['threads']} threads. {versions}.\n\n"
+        f"{setup['hardware']}; {setup['instructions']}; {setup['threads']} threads. {versions}.\n\n"
         f"Times are medians of at least {setup['repeats']} interleaved runs for us and the peers close to "
         f"the fastest, and single runs for the rest and for anything over {setup['longest_repeated']:g} s. "
         f'"Over" marks a run stopped at {setup["patience"]:g}× the fastest peer\'s time or at the cap.'
@@ -98,6 +118,10 @@ def write_report(folder: Path) -> Path:
             parts.append(markdown([table_row(name, record) for record in found]))
             if suite.summary and not (summary := suite.summary(found)).endswith(f"{ABSENT}."):
                 parts.append(summary)
+            if any(entry.saved for record in found for entry in record.entries.values()):
+                parts.append(
+                    f"{SAVED} The peer's time is saved from an earlier run, and was not interleaved with ours."
+                )
             parts += [f"**Failed:** {failure}." for record in found for failure in failures(record)]
         if missing:
             parts.append(f"Missing: {'; '.join(missing)}.")

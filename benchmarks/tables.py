@@ -10,25 +10,30 @@ from typing import NamedTuple
 from .race import Entry, fastest_rival
 
 ABSENT = "–"
+SAVED = "†"
 
 
 class Ratio(NamedTuple):
-    """NaN if it could not be measured. `is_bound` says that the true ratio is larger still."""
+    """NaN if it could not be measured. `is_bound` says that the true ratio is larger still.
+
+    `is_saved` says that one of its times is from an earlier run.
+    """
 
     value: float = math.nan
     is_bound: bool = False
+    is_saved: bool = False
 
     def __str__(self) -> str:
         if math.isnan(self.value):
             return ABSENT
         decimals = 2 if self.value < 3 else 1 if self.value < 30 else 0
-        return f"{'over ' * self.is_bound}{self.value:,.{decimals}f}×"
+        return f"{'over ' * self.is_bound}{self.value:,.{decimals}f}×{SAVED * self.is_saved}"
 
 
 def ratio(above: Entry | None, below: Entry | None) -> Ratio:
     if above is None or below is None or not below.finished:
         return Ratio()
-    return Ratio(above.time / below.time, not above.finished)
+    return Ratio(above.time / below.time, not above.finished, above.saved or below.saved)
 
 
 def lead(entries: Mapping[str, Entry]) -> Ratio:
@@ -41,7 +46,8 @@ def geometric_mean(ratios: Iterable[Ratio]) -> Ratio:
     known = [each for each in ratios if not math.isnan(each.value)]
     if not known:
         return Ratio()
-    return Ratio(statistics.geometric_mean(r.value for r in known), any(r.is_bound for r in known))
+    mean = statistics.geometric_mean(r.value for r in known)
+    return Ratio(mean, any(r.is_bound for r in known), any(r.is_saved for r in known))
 
 
 def seconds(entry: Entry | None) -> str:
@@ -50,7 +56,7 @@ def seconds(entry: Entry | None) -> str:
     if entry.failure is not None:
         return "failed"
     text = f"{entry.time:.3g} s" if entry.time >= 0.1 else f"{1000 * entry.time:.3g} ms"
-    return text if entry.finished else f"over {text}"
+    return f"{'over ' * (not entry.finished)}{text}{SAVED * entry.saved}"
 
 
 def megabytes(n_bytes: float | None) -> str:

@@ -1,5 +1,14 @@
 """Every suite by its name on the command line, in the order in which they run."""
 
-from . import against_peers, options, overheads, scale
+from . import against_peers, checkouts, complexes, density, groups, options, overheads, scale
 
-SUITES = {**against_peers.SUITES, **options.SUITES, **overheads.SUITES, **scale.SUITES}
+SUITES = {
+    **against_peers.SUITES,
+    **groups.SUITES,
+    **density.SUITES,
+    **complexes.SUITES,
+    **checkouts.SUITES,
+    **options.SUITES,
+    **overheads.SUITES,
+    **scale.SUITES,
+}

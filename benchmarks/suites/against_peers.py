@@ -1,23 +1,24 @@
-"""Counting, peeling, the densest subgraph, sampling and listing, beside other programs."""
+"""Counting, peeling, sampling and listing, beside other cliques."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
 
 import kclique_core as kc
 
-from .. import libraries, probe, programs
-from ..bench import Bench, Cell, Record, Suite, cells
-from ..race import Entry, fastest_rival, ours, race
-from ..tables import ABSENT, best_of, geometric_mean, lead, megabytes, ratio, seconds
-from .calls import COUNTING_CELLS, count_answer, counting, peeling
+from .. import probe
+from ..bench import Bench, Cell, Record, Suite, cells, peer_files
+from ..peers import cliques, libraries
+from ..race import Entry, ours, race
+from ..tables import best_of, lead, megabytes, ratio, seconds
+from .calls import COUNTING_CELLS, PEELING_CELLS, count_answer, counting, peeling
+from .rows import lead_row, mean_lead
 
 _COLORS = 4
 
 
 def _count(bench: Bench, cell: Cell) -> Record:
-    gbbs, pivotscale, bitcol = (p(bench, cell) for p in (programs.gbbs, programs.pivotscale, programs.bitcol))
+    gbbs, pivotscale, bitcol = (p(bench, cell) for p in (cliques.gbbs, cliques.pivotscale, cliques.bitcol))
     # The likely winner goes first, since its time caps the others'.
     rivals = gbbs + bitcol + pivotscale if cell.k <= 4 else bitcol + pivotscale + gbbs
     if cell.k > 4 and cell.graph in ("com-dblp", "web-NotreDame", "ca-HepPh"):
@@ -26,42 +27,14 @@ def _count(bench: Bench, cell: Cell) -> Record:
 
 
 def _peel(bench: Bench, cell: Cell) -> Record:
-    gbbs, cbnd = programs.gbbs_peeling(bench, cell), programs.cbnd(bench, cell)
-    rivals = (gbbs + cbnd if cell.k <= 4 else cbnd + gbbs) + programs.kclist(bench, cell)
+    gbbs, cbnd = cliques.gbbs_peeling(bench, cell), cliques.cbnd(bench, cell)
+    rivals = (gbbs + cbnd if cell.k <= 4 else cbnd + gbbs) + cliques.kclist(bench, cell)
     return Record(cell, race([peeling(bench, cell), *rivals], bench.rules))
 
 
-def _densest(bench: Bench, cell: Cell) -> Record:
-    graph = bench.graph(cell.graph)
-    solver = ours(
-        "kclique",
-        lambda: kc.densest(graph, cell.k, **bench.options),
-        lambda subgraph: {"density": subgraph.density, "optimal": subgraph.optimal},
-    )
-    rules = bench.rules._replace(cap=3 * bench.rules.cap)
-    return Record(cell, race([solver, *programs.kclist_plus_plus(bench, cell)], rules))
-
-
 def _enumerate(bench: Bench, cell: Cell) -> Record:
-    entrants = [counting(bench, cell, method="enumerate"), *programs.gbbs(bench, cell)]
+    entrants = [counting(bench, cell, method="enumerate"), *cliques.gbbs(bench, cell)]
     return Record(cell, race(entrants, bench.rules))
-
-
-def _lead_row(record: Record) -> dict[str, str]:
-    entries = record.entries
-    fastest = fastest_rival(entries)
-    peers = (*programs.PROGRAMS, *libraries.LIBRARIES)
-    return {
-        "kclique": seconds(entries["kclique"]),
-        **{peer: seconds(best_of(entries, peer)) for peer in peers},
-        "fastest peer": fastest[0] if fastest and fastest[1].finished else ABSENT,
-        "lead": str(lead(entries)),
-    }
-
-
-def _mean_lead(records: Sequence[Record]) -> str:
-    mean = geometric_mean(lead(record.entries) for record in records)
-    return f"Geometric mean of the lead over {len(records)} cells: {mean}."
 
 
 def _estimate(bench: Bench, cell: Cell) -> Record:
@@ -71,7 +44,7 @@ def _estimate(bench: Bench, cell: Cell) -> Record:
         counting(bench, cell, "exact"),
         ours("kclique", lambda: sample(trials=1), lambda estimate: {"estimate": estimate.value}),
         ours("ten trials", lambda: sample(trials=10), lambda estimate: {"estimate": estimate.value}),
-        *programs.gbbs(bench, cell, "--sparse", "--colors", _COLORS),
+        *cliques.gbbs(bench, cell, "--sparse", "--colors", _COLORS),
     ]
     return Record(cell, race(entrants, bench.rules))
 
@@ -121,37 +94,26 @@ SUITES = {
         "BitCol's time leaves out its orienting, and the Python libraries' leaves out building their graph.",
         COUNTING_CELLS,
         _count,
-        _lead_row,
-        _mean_lead,
+        lead_row,
+        mean_lead,
+        peer_files(".adj", ".el"),
     ),
     "peel": Suite(
         "Peeling, with the initial count",
         "kClist's time includes reading the file. CBND prints only its count, so its cores are not compared.",
-        cells(
-            com_dblp=(3, 4, 6),
-            loc_gowalla=(3, 5),
-            soc_Epinions1=(4, 6),
-            ego_facebook=(4, 5),
-            web_NotreDame=(4, 7),
-            biogrid_all=(4,),
-        ),
+        PEELING_CELLS,
         _peel,
-        _lead_row,
-        _mean_lead,
-    ),
-    "densest": Suite(
-        "The exact densest subgraph",
-        "kClist++'s time includes reading the file.",
-        cells(soc_Epinions1=(4,), loc_gowalla=(3,), ego_facebook=(3,)),
-        _densest,
-        _lead_row,
+        lead_row,
+        mean_lead,
+        peer_files(".adj", ".el", ".nm"),
     ),
     "enumerate": Suite(
         "The paper's recursion",
         '`method="enumerate"` against the authors\' code.',
         cells(com_dblp=(4, 5), loc_gowalla=(4, 6), soc_Epinions1=(4, 6), ego_facebook=(4, 5), biogrid_all=(4,)),
         _enumerate,
-        _lead_row,
+        lead_row,
+        prepare=peer_files(".adj"),
     ),
     "estimate": Suite(
         "Sampling",
@@ -159,6 +121,7 @@ SUITES = {
         cells(com_dblp=(4, 6), soc_Epinions1=(4,), ego_facebook=(5,), biogrid_all=(5,)),
         _estimate,
         _estimate_row,
+        prepare=peer_files(".adj"),
     ),
     "listing": Suite(
         "Listing into batches",

@@ -18,6 +18,17 @@ COUNTING_CELLS = cells(
     ca_HepPh=(5,),
     biogrid_all=(4, 5),
 )
+PEELING_CELLS = cells(
+    com_dblp=(3, 4, 6),
+    loc_gowalla=(3, 5),
+    soc_Epinions1=(4, 6),
+    ego_facebook=(4, 5),
+    web_NotreDame=(4, 7),
+    biogrid_all=(4,),
+)
+
+
+GROUPING_CELLS = cells(com_dblp=(4,), loc_gowalla=(4,), soc_Epinions1=(4,), ego_facebook=(4,))
 
 
 def count_answer(count: int) -> Answer:
@@ -38,6 +49,6 @@ def counting(bench: Bench, cell: Cell, name: str = "kclique", **options: Any) ->
     return ours(name, lambda: kc.count(graph, cell.k, **bench.options | options), count_answer)
 
 
-def peeling(bench: Bench, cell: Cell, name: str = "kclique") -> Entrant:
+def peeling(bench: Bench, cell: Cell, name: str = "kclique", **options: Any) -> Entrant:
     graph = bench.graph(cell.graph)
-    return ours(name, lambda: kc.peel(graph, cell.k, **bench.options), peel_answer)
+    return ours(name, lambda: kc.peel(graph, cell.k, **bench.options | options), peel_answer)

@@ -12,7 +12,8 @@ import kclique_core as kc
 from ..bench import Bench, Cell, Record, Suite, cells
 from ..race import Answer, cancellable, fastest_rival, ours, race, timed
 from ..tables import ABSENT, ratio, seconds
-from .calls import COUNTING_CELLS, count_answer, counting, peel_answer, peeling
+from .calls import COUNTING_CELLS, PEELING_CELLS, count_answer, counting, peel_answer, peeling
+from .rows import against
 
 _FIXED_CHOICES = [
     {"method": method, "parallelism": parallelism, "orientation": orientation}
@@ -24,16 +25,6 @@ _FIXED_CHOICES = [
 ]
 _LONG_COUNT_SECONDS = 0.5
 _LARGEST_K_TRIED = 12
-
-
-def _against(first: str, second: str) -> Callable[[Record], dict[str, str]]:
-    """The row of a suite that times `second` against `first`."""
-
-    def row(record: Record) -> dict[str, str]:
-        base, other = record.entries[first], record.entries[second]
-        return {first: seconds(base), second: seconds(other), "ratio": str(ratio(other, base))}
-
-    return row
 
 
 def _per_vertex(bench: Bench, cell: Cell) -> Record:
@@ -93,6 +84,11 @@ def _threads_row(record: Record) -> dict[str, str]:
     return {"k": str(record.facts["k"]), **times, "speed-up": f"{ratio(one, two)}{caveat}"}
 
 
+def _peeling_threads(bench: Bench, cell: Cell) -> Record:
+    entrants = [peeling(bench, cell, "two threads", threads=2), peeling(bench, cell, "one thread", threads=1)]
+    return Record(cell, race(entrants, bench.rules))
+
+
 def _approximate(bench: Bench, cell: Cell) -> Record:
     graph = bench.graph(cell.graph)
     approximate = ours(
@@ -124,14 +120,14 @@ SUITES = {
         "`peel` against itself at k = 4.",
         cells(com_dblp=(9,)),
         _large_k,
-        _against("k = 4", "this k"),
+        against("k = 4", "this k"),
     ),
     "per-vertex": Suite(
         "Per-vertex counts",
         "`count_per_vertex` against `count`.",
         COUNTING_CELLS,
         _per_vertex,
-        _against("global", "per vertex"),
+        against("global", "per vertex"),
     ),
     "auto": Suite(
         "`auto` in counting",
@@ -148,11 +144,18 @@ SUITES = {
         _auto_row,
     ),
     "threads": Suite(
-        "Two threads against one",
+        "Two threads against one in counting",
         f"k is raised until the count takes over {_LONG_COUNT_SECONDS} s on two threads.",
         cells(ego_facebook=(6,), biogrid_all=(5,), dense=(5,)),
         _threads,
         _threads_row,
+    ),
+    "threads-peel": Suite(
+        "Two threads against one in peeling",
+        "With the initial count.",
+        PEELING_CELLS + cells(biogrid_all=(5,), ego_facebook=(7,)),
+        _peeling_threads,
+        against("two threads", "one thread"),
     ),
     "approximate": Suite(
         "Approximate peeling",

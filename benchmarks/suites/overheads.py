@@ -11,7 +11,7 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ..bench import Bench, Cell, Record, Suite, cells
+from ..bench import Bench, Cell, Record, Suite, cells, peer_files
 from ..processes import execute
 from ..race import Answer, Entrant, Run, ours, race
 from ..tables import ABSENT, Ratio, ratio, seconds
@@ -119,6 +119,7 @@ SUITES = {
         cells(com_dblp=(2,), web_NotreDame=(2,), biogrid_all=(2,)),
         _loading,
         _loading_row,
+        prepare=peer_files(".el"),
     ),
     "start": Suite(
         "Starting up",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib.util
 import math
 from collections.abc import Sequence
@@ -11,14 +12,17 @@ import numpy as np
 
 import kclique_core as kc
 
-from .. import graphs, probe, programs
+from .. import graphs, probe
 from ..bench import Bench, Cell, Record, Suite, cells
+from ..peers import cliques
 from ..race import Entrant, Entry, Run, race, timed
 from ..tables import ABSENT, Ratio, best_of, markdown, megabytes, ratio, seconds
 from .calls import count_answer, counting
 
 _GROWTH = 10
 _TASKS = ("load", "count", "peel")
+_GROUPINGS = ("dense_groups", "communities", "truss", "nucleus")
+_GROUPS_PER_COPY = 20
 _LARGE_CAP_FACTOR = 15
 _CLUSTER_SECONDS = 12  # of work for one worker, so that the run surely passes ten
 
@@ -31,12 +35,17 @@ def _growth_files(bench: Bench, cell: Cell) -> dict[int, Path]:
     return {number: file(number) for number in (1, _GROWTH)}
 
 
-def _growth(bench: Bench, cell: Cell) -> Record:
-    entries: dict[str, Entry] = {}
-    files = _growth_files(bench, cell)
+def _native_copies(files: dict[int, Path]) -> dict[int, Path]:
     natives = {number: text.with_suffix(".kcg") for number, text in files.items()}
     for number, text in files.items():
         kc.save(kc.load(text, progress=False), natives[number])
+    return natives
+
+
+def _growth(bench: Bench, cell: Cell) -> Record:
+    entries: dict[str, Entry] = {}
+    files = _growth_files(bench, cell)
+    natives = _native_copies(files)
     count = kc.count(bench.graph(cell.graph), cell.k, **bench.options)
     for number, text in files.items():
         expected = {"m": number * bench.graph(cell.graph).m, "count": number * count}
@@ -47,9 +56,25 @@ def _growth(bench: Bench, cell: Cell) -> Record:
     return Record(cell, entries)
 
 
-def _growth_row(record: Record) -> dict[str, str]:
+def _growth_of_groups(bench: Bench, cell: Cell) -> Record:
+    natives = _native_copies(_growth_files(bench, cell))
+
+    def entrant(task: str, number: int) -> Entrant:
+        top = {"top": number * _GROUPS_PER_COPY} if task == "dense_groups" else {}
+        return probe.entrant(f"{task} {number}", task, natives[number], k=cell.k, **bench.options | top)
+
+    entries: dict[str, Entry] = {}
+    for task in _GROUPINGS:
+        entrant(task, 1).run(math.inf)  # fills the compile cache with what the probe's small sample does not need
+        entries |= race([entrant(task, 1)], bench.rules)
+        expected = {name: _GROWTH * value for name, value in entries[f"{task} 1"].answer.items()}
+        entries |= race([entrant(task, _GROWTH)], bench.rules, expected)
+    return Record(cell, entries)
+
+
+def _growth_row(tasks: Sequence[str], record: Record) -> dict[str, str]:
     row = {}
-    for task in _TASKS:
+    for task in tasks:
         small, large = record.entries[f"{task} 1"], record.entries[f"{task} {_GROWTH}"]
         row[f"{task}: time"] = f"{seconds(small)} → {seconds(large)} ({ratio(large, small)})"
         growth = Ratio(large.peak_bytes / small.peak_bytes) if small.peak_bytes and large.peak_bytes else Ratio()
@@ -76,13 +101,13 @@ def _large(bench: Bench, cell: Cell) -> Record:
     def binary() -> Path:
         return bench.cached(cell.graph, "-product.bin", lambda path: graphs.write_for_peers(kc.load(plain), path))
 
-    by_vertex = [pair for pair in programs.GBBS_OPTIONS if pair[1] == "VERT"]
+    by_vertex = [pair for pair in cliques.GBBS_OPTIONS if pair[1] == "VERT"]
     entrants = [
         probe.entrant("convert from text", "convert", text, destination=str(plain), compress=False),
         probe.entrant("compress", "convert", plain, destination=str(compressed), compress=True),
         probe.entrant("count, plain", "count", plain, k=cell.k, **bench.options),
         probe.entrant("count, compressed", "count", compressed, k=cell.k, **bench.options),
-        *programs.gbbs(bench, cell, "-b", options=by_vertex, file=binary),
+        *cliques.gbbs(bench, cell, "-b", options=by_vertex, file=binary),
     ]
     rules = bench.rules._replace(repeats=1, cap=_LARGE_CAP_FACTOR * bench.rules.cap)
     entries = race(entrants, rules, {**size, "count": count})
@@ -164,7 +189,16 @@ SUITES = {
         "One copy of the graph, then ten disjoint copies. Memory is the peak above the interpreter.",
         cells(com_dblp=(4,)),
         _growth,
-        _growth_row,
+        functools.partial(_growth_row, _TASKS),
+        prepare=_growth_files,
+    ),
+    "growth-groups": Suite(
+        "Groups at ten times the edges",
+        f"One copy of the graph, then ten disjoint copies. `dense_groups` finds {_GROUPS_PER_COPY} groups for each "
+        "copy, and `nucleus` is (k − 1, k) with its tree. Memory is the peak above the interpreter.",
+        cells(com_dblp=(4,)),
+        _growth_of_groups,
+        functools.partial(_growth_row, _GROUPINGS),
         prepare=_growth_files,
     ),
     "cluster": Suite(

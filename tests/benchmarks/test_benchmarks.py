@@ -1,45 +1,163 @@
 import json
 import math
+import os
+import subprocess
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import kclique_core as kc
-from benchmarks import graphs, results
+from benchmarks import graphs, instructions, results
 from benchmarks.__main__ import main
 from benchmarks.processes import execute
 from benchmarks.race import Entrant, Rules, Run, RunFailed, race
 from benchmarks.suites import SUITES
+from benchmarks.suites.complexes import score
 from benchmarks.tables import Ratio, geometric_mean, lead
+from benchmarks.workers import THIS_CHECKOUT
 
 
-def test_every_suite_runs_at_toy_size(tmp_path):
-    assert main(["--toy", "--repeats=1", "--cap=1", f"--out={tmp_path}", f"--cache={tmp_path / 'cache'}"]) == 0
-    report = (tmp_path / "report.md").read_text(encoding="utf-8")
-    for name, suite in SUITES.items():
-        assert f"## {suite.title}" in report
-        assert results.records(tmp_path, name)[0].entries
-    assert "Missing: BitCol" in report
-    assert "igraph" in results.records(tmp_path, "count")[0].entries
+@pytest.fixture
+def run(tmp_path):
+    """Runs the benchmark with every folder in `tmp_path`, which has the karate club as the graph `club`."""
+    nx.write_edgelist(nx.karate_club_graph(), tmp_path / "club.txt", data=False)
+    folders = [f"--{name}={tmp_path}" for name in ("graphs", "peers", "out", "cache")]
+    return lambda *arguments: main([*arguments, "--repeats=1", *folders])
 
 
-@pytest.mark.parametrize(("count", "status"), [(11, 0), (12, 1)])
-def test_a_peer_counts_only_if_its_answer_agrees(tmp_path, count, status):
-    peer = tmp_path / "bin/pivotscale"
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / instructions.in_use()
+
+
+def report_in(folder):
+    return (folder / "report.md").read_text(encoding="utf-8")
+
+
+def fake_pivotscale(folder, count):
+    peer = folder / ("bin-avx2" if instructions.is_restricted() else "bin") / "pivotscale"
     peer.parent.mkdir()
     peer.write_text(f"#!/bin/sh\necho 'Build Time: 9'; echo 'Total Time: 0.00001'; echo 'k:  4   {count}'\n")
     peer.chmod(0o755)
-    nx.write_edgelist(nx.karate_club_graph(), tmp_path / "club.txt", data=False)
-    folders = [f"--{name}={tmp_path}" for name in ("graphs", "peers", "out", "cache")]
-    assert main(["count", "--cell=club:4", "--cell=absent:4", "--repeats=1", *folders]) == status
-    report = (tmp_path / "report.md").read_text(encoding="utf-8")
+    return peer
+
+
+def test_every_suite_runs_at_toy_size(tmp_path, out):
+    folders = [f"--out={tmp_path}", f"--cache={tmp_path / 'cache'}", f"--against={THIS_CHECKOUT}"]
+    assert main(["--toy", "--repeats=1", "--cap=1", *folders]) == 0
+    report = report_in(out)
+    for name, suite in SUITES.items():
+        assert f"## {suite.title}" in report
+        assert results.records(out, name)[0].entries
+    assert "Missing: BitCol" in report
+    assert "igraph" in results.records(out, "count")[0].entries
+
+
+@pytest.mark.parametrize(("count", "status"), [(11, 0), (12, 1)])
+def test_a_peer_counts_only_if_its_answer_agrees(tmp_path, run, out, count, status):
+    fake_pivotscale(tmp_path, count)
+    assert run("count", "--cell=club:4", "--cell=absent:4") == status
+    report = report_in(out)
     assert ("PivotScale on club:4: disagrees: count is 12, not 11" in report) == bool(status)
     assert "the graph absent" in report
-    stored = json.loads((tmp_path / "count.json").read_text())
+    stored = json.loads((out / "count.json").read_text())
     assert stored["cells"]["club:4"]["entries"]["PivotScale"]["seconds"] == [0.00001]
-    assert status or (tmp_path / "speedup.png").read_bytes().startswith(b"\x89PNG")
+    assert status or (out / "speedup.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_saved_peers_are_marked_and_checked_against_the_new_answer(tmp_path, run, out, monkeypatch):
+    peer = fake_pivotscale(tmp_path, 11)
+    assert run("count", "--cell=club:4") == 0
+    assert "†" not in report_in(out)
+    before = results.records(out, "count")[0].entries
+    peer.unlink()
+
+    assert run("count", "--cell=club:4", "--saved-peers") == 0
+    after = results.records(out, "count")[0].entries
+    assert after["PivotScale"].seconds == [0.00001]
+    assert after["kclique"].seconds != before["kclique"].seconds
+    assert "0.01 ms† |" in report_in(out)
+    assert "×† |" in report_in(out)
+
+    assert run("count", "--cell=club:4", "--saved-peers", "--threads=1") == 1
+    assert results.records(out, "count")[0].entries == after
+
+    monkeypatch.setattr(kc, "count", lambda *_, **__: 10)
+    assert run("count", "--cell=club:4", "--saved-peers") == 1
+    assert "PivotScale on club:4: disagrees: count is 11, not 10" in report_in(out)
+
+
+def test_the_other_checkout_answers_with_its_own_code(tmp_path, run, out):
+    package = tmp_path / "other/kclique_core"
+    package.mkdir(parents=True)
+    (package / "__init__.py").write_text(
+        "from types import SimpleNamespace\nload = count = lambda *_, **__: 12\ndatasets = SimpleNamespace(load=load)\n"
+    )
+    assert run("against-count", "--cell=club:4", f"--against={package.parent}") == 1
+    assert "the other on club:4: disagrees: count is 12, not 11" in report_in(out)
+
+    (package / "__init__.py").write_text("raise SystemExit(3)")
+    assert run("against-count", "--cell=club:4", f"--against={package.parent}") == 1
+    assert "its process ended with status 3" in report_in(out)
+
+
+def test_avx2_withholds_avx512_from_the_kernels_and_changes_the_peers(monkeypatch):
+    monkeypatch.setattr(instructions, "get_host_cpu_features", lambda: "+avx2,+avx512f,+avx512vbmi,+bmi2,-sse4a")
+    monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)
+    monkeypatch.delenv("NUMBA_CPU_FEATURES", raising=False)
+    assert (instructions.in_use(), instructions.is_restricted()) == ("avx512", False)
+    features = instructions.without_avx512()["NUMBA_CPU_FEATURES"]
+    assert features == "+avx2,-avx512f,-avx512vbmi,+bmi2,-sse4a"
+    monkeypatch.setenv("NUMBA_CPU_FEATURES", features)
+    assert (instructions.in_use(), instructions.is_restricted()) == ("avx2", True)
+
+
+@pytest.mark.skipif(instructions.in_use() not in ("avx2", "avx512"), reason="needs AVX2")
+def test_a_restricted_process_compiles_for_avx2():
+    script = "from kclique_core._native.words import cpu_has; print(cpu_has('avx2'), cpu_has('avx512f'))"
+    environment = os.environ | instructions.without_avx512()
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, cwd=THIS_CHECKOUT, text=True)
+    assert printed.split() == ["True", "False"]
+
+
+def test_the_score_counts_distinct_groups_and_matches_at_the_threshold():
+    complexes = [frozenset("ab"), frozenset("cde"), frozenset("xyz"), frozenset("uvw")]
+    just_enough, too_large = frozenset("abfghijklm"), frozenset("cdfghij")  # 4/20 and 4/21
+    found = score([just_enough, too_large, too_large], complexes)
+    assert found == pytest.approx({"precision": 1 / 2, "recall": 1 / 4, "F": 1 / 3})
+    assert score([], complexes)["F"] == 0
+
+
+def test_the_yeast_scores(run, out):
+    folder = Path(os.environ.get("KCLIQUE_TEST_DATA", "absent"), "groups")
+    if not folder.is_dir():
+        pytest.skip("needs KCLIQUE_TEST_DATA")
+    assert run("complexes", "--cell=yeast-dip:3", f"--groups={folder}") == 0
+    assert "| yeast-dip | 3 | 0.457 | 0.507 | 0.305 |" in report_in(out)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "agrees"),
+    [
+        ("density_reached", 95.0, True),
+        ("density_reached", 101.0, False),
+        ("density_reached", 50.0, False),
+        ("approximation", 102.0, True),
+        ("approximation", 96.0, False),
+        ("density", 99.999, False),
+    ],
+)
+def test_an_approximate_answer_agrees_only_within_its_tolerance(name, given, agrees):
+    entries = race([Entrant("peer", lambda _: Run(1, {name: given}))], Rules(1, 8, 1), {name: 100.0})
+    assert entries["peer"].finished == agrees
+
+
+def test_the_cap_grows_until_a_stopped_peer_shows_a_lead():
+    entrants = [Entrant("kclique", lambda _: Run(10), rival=False), Entrant("peer", lambda cap: Run(cap, stopped=True))]
+    assert str(lead(race(entrants, Rules(repeats=1, cap=8, patience=1, min_lead=5)))) == "over 5.0×"
 
 
 def test_a_race_screens_everyone_and_interleaves_the_contenders():

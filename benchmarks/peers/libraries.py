@@ -14,9 +14,9 @@ import scipy.sparse
 
 import kclique_core as kc
 
-from .bench import Bench, Cell
-from .graphs import positions
-from .race import Entrant, Run, RunFailed, timed
+from ..bench import Bench, Cell
+from ..graphs import positions
+from ..race import Entrant, Run, RunFailed, timed
 
 
 class Library(NamedTuple):
