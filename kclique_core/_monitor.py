@@ -43,6 +43,7 @@ class _Reporter:
         self._callback = progress if callable(progress) else None
         self._stream = _watched_stream()
         self._draws = progress is True or (progress is None and self._stream is not None)
+        self.is_watched = self._draws or self._callback is not None
         self._title = title
         self._started = time.monotonic()
         self._fraction = 0.0
@@ -93,6 +94,11 @@ class Monitor:
         if error_type is None:
             self._reporter.report(1.0)
         self._reporter.close()
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone hears of this part's progress."""
+        return self._share > 0 and self._reporter.is_watched
 
     def check(self) -> None:
         """Raise if the call should stop."""

@@ -1,11 +1,12 @@
 """Several bit sets in one vector register.
 
-With AVX-512's vector popcount, a `Lanes` value holds eight rows of a bit matrix. Elsewhere it holds one, and
-the same kernels become the usual scalar loops.
+A `Lanes` value holds eight rows of a bit matrix with AVX-512's vector popcount, and four with AVX2 or NEON, for which
+LLVM builds the popcount from byte operations. Elsewhere it holds one, and the kernels become the usual scalar loops.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -16,7 +17,7 @@ from numba.extending import models, register_model
 
 from .addresses import WORD, address_as
 from .memory import Pointer
-from .words import call_llvm, cpu_has, instruction
+from .words import call_llvm, cpu_has, instruction, is_arm
 
 MOST_LANES = 8  # arrays that are read a vector at a time have this much room after their end
 
@@ -25,26 +26,41 @@ _INT = types.int64
 
 @cache
 def lanes_vector() -> ir.VectorType:
-    return ir.VectorType(WORD, MOST_LANES if cpu_has("avx512vpopcntdq") else 1)
+    return ir.VectorType(WORD, MOST_LANES if cpu_has("avx512vpopcntdq") else 4 if cpu_has("avx2") or is_arm() else 1)
 
 
-class _LanesType(types.Type):
-    pass
+class _VectorType(types.Type):
+    layout: Callable[[], ir.VectorType]
 
 
-LANES = _LanesType("lanes")
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: _VectorType) -> None:
+        super().__init__(manager, numba_type, numba_type.layout())
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: _LanesType) -> None:
-        super().__init__(manager, numba_type, lanes_vector())
+def vector_type(name: str, layout: Callable[[], ir.VectorType]) -> types.Type:
+    """A kernel's type for a vector, whose layout is asked for once the processor is known."""
+    kind = _VectorType(name)
+    kind.layout = layout
+    return kind
 
 
-def _broadcast(builder: Any, scalar: Any, count: int) -> Any:
+LANES = vector_type("lanes", lanes_vector)
+
+
+def broadcast(builder: Any, scalar: Any, count: int) -> Any:
     empty = ir.VectorType(scalar.type, count)(None)
     first = builder.insert_element(empty, scalar, cgutils.int32_t(0))
     return builder.shuffle_vector(first, empty, ir.VectorType(cgutils.int32_t, count)(None))
+
+
+def _shuffled(builder: Any, vector: Any, places: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(cgutils.int32_t, len(places))(places))
+
+
+def part_of(builder: Any, vector: Any, first: int, count: int) -> Any:
+    return _shuffled(builder, vector, list(range(first, first + count)))
 
 
 def load_vector(builder: Any, array: Any, index: Any, vector: ir.VectorType) -> Any:
@@ -78,7 +94,7 @@ def store_lanes(builder: Any, words: Any, index: Any, lanes: Any) -> None:
 
 @instruction(LANES, _INT)
 def in_every_lane(builder: Any, word: Any) -> Any:
-    return _broadcast(builder, word, lanes_vector().count)
+    return broadcast(builder, word, lanes_vector().count)
 
 
 @instruction(LANES, LANES, LANES)
@@ -89,7 +105,7 @@ def add_lanes(builder: Any, left: Any, right: Any) -> Any:
 @instruction(LANES, LANES, _INT)
 def count_common(builder: Any, lanes: Any, word: Any) -> Any:
     """For each lane, how many members it shares with `word`."""
-    common = builder.and_(lanes, _broadcast(builder, word, lanes.type.count))
+    common = builder.and_(lanes, broadcast(builder, word, lanes.type.count))
     return call_llvm(builder, f"llvm.ctpop.v{lanes.type.count}i64", lanes.type, common)
 
 
@@ -98,7 +114,7 @@ def where_member(builder: Any, sets: Any, member: Any, values: Any) -> Any:
     """`values` in the lanes whose set holds the one-bit word `member`, else 0. At least one lane does."""
     if sets.type.count == 1:
         return values
-    common = builder.and_(sets, _broadcast(builder, member, sets.type.count))
+    common = builder.and_(sets, broadcast(builder, member, sets.type.count))
     return builder.select(builder.icmp_unsigned("!=", common, sets.type(None)), values, sets.type(None))
 
 
@@ -116,7 +132,7 @@ def sum_of_lanes(builder: Any, lanes: Any) -> Any:
 def eight_holding(builder: Any, words: Any, index: Any, member: Any) -> Any:
     """Which of the eight sets from `index` on hold the one-bit word `member`, as eight bits."""
     sets = load_vector(builder, words, index, ir.VectorType(WORD, 8))
-    return nonzero_lanes(builder, builder.and_(sets, _broadcast(builder, member, 8)))
+    return nonzero_lanes(builder, builder.and_(sets, broadcast(builder, member, 8)))
 
 
 @instruction(types.none, Pointer, _INT)
@@ -131,3 +147,30 @@ def take_flags(builder: Any, flags: Any, index: Any) -> Any:
     word = nonzero_lanes(builder, load_vector(builder, flags, index, vector))
     _store(builder, flags, index, vector(None))
     return word
+
+
+@instruction(types.none, Pointer, Pointer, Pointer, _INT)
+def add_transposed(builder: Any, block: Any, mirror: Any, result: Any, columns: Any) -> None:
+    """For squares of 64 rows: `result` is `block` and the transpose of `mirror`, within a set of columns."""
+    count = max(2, lanes_vector().count)
+    vector = ir.VectorType(WORD, count)
+    rows = [load_vector(builder, mirror, WORD(first), vector) for first in range(0, 64, count)]
+    for span in (32, 16, 8, 4, 2, 1):  # swap the corners of each square of twice this side
+        left = sum(1 << column for column in range(64) if not column & span)
+        for index in range(len(rows)):
+            upper, step = rows[index], span // count
+            if step == 0:
+                partners = _shuffled(builder, upper, [lane ^ span for lane in range(count)])
+                is_lower = ir.VectorType(cgutils.bool_t, count)([bool(lane & span) for lane in range(count)])
+                moved = builder.select(
+                    is_lower, builder.lshr(partners, vector(span)), builder.shl(partners, vector(span))
+                )
+                taken = vector([left if lane & span else left << span for lane in range(count)])
+                rows[index] = builder.xor(upper, builder.and_(builder.xor(upper, moved), taken))
+            elif not index & step:
+                change = builder.and_(builder.xor(builder.lshr(upper, vector(span)), rows[index + step]), vector(left))
+                rows[index] = builder.xor(upper, builder.shl(change, vector(span)))
+                rows[index + step] = builder.xor(rows[index + step], change)
+    for first, found in zip(range(0, 64, count), rows, strict=True):
+        found = builder.and_(found, broadcast(builder, columns, count))
+        _store(builder, result, WORD(first), builder.or_(found, load_vector(builder, block, WORD(first), vector)))

@@ -60,7 +60,7 @@ def numba_type(annotation: Any) -> Any:
         return types.Tuple([numba_type(part) for part in typing.get_args(annotation)])
     if issubclass(annotation, Struct):
         return annotation._type
-    return {int: types.int64, bool: types.int64, type(None): types.none}[annotation]
+    return {int: types.int64, float: types.float64, bool: types.int64, type(None): types.none}[annotation]
 
 
 def as_argument(value: Any, expected: types.Type) -> int | tuple[int, ...]:

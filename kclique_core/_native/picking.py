@@ -1,11 +1,13 @@
-"""Picking 64 arbitrary bits out of 2,048, with AVX-512's byte permutation.
+"""Picking arbitrary bits out of a row of 2,048, with the processor's byte permutation.
 
-There is no portable form. Elsewhere these compile to constants, and `can_pick_bits` keeps kernels from using them.
+A permutation reaches one *window* of the row: all of it with AVX-512, a quarter with NEON and a sixteenth with AVX2.
+It picks 64 columns at a time with AVX-512, and otherwise 32. Other processors have none, and `can_pick_bits` keeps
+their kernels from using these.
 """
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -13,54 +15,107 @@ from numba import types
 from numba.core import cgutils
 
 from .addresses import WORD
-from .lanes import LANES, lanes_vector, load_vector, nonzero_lanes
+from .lanes import broadcast, load_vector, nonzero_lanes, part_of, vector_type
 from .memory import Pointer
-from .words import call_llvm, cpu_has, instruction
+from .words import call_llvm, cpu_has, instruction, is_arm
 
 ROW_BYTES = 256
 
-_BYTES = ir.VectorType(cgutils.int8_t, 64)
-_SHORTS = ir.VectorType(ir.IntType(16), 64)
+_INT = types.int64
+_SIXTEEN = ir.VectorType(cgutils.int8_t, 16)
 
 
 @cache
-def picks_bits_quickly() -> bool:
-    return cpu_has("avx512vbmi") and cpu_has("avx512vpopcntdq")
+def window_bytes() -> int:
+    """0 where bits cannot be picked."""
+    if cpu_has("avx512vbmi") and cpu_has("avx512vpopcntdq"):
+        return ROW_BYTES
+    return 16 if cpu_has("avx2") else 64 if is_arm() else 0
 
 
-@instruction(types.int64)
+def _bytes() -> ir.VectorType:
+    return ir.VectorType(cgutils.int8_t, 64 if window_bytes() == ROW_BYTES else 32)
+
+
+BYTES = vector_type("bytes", _bytes)
+
+
+def _columns(builder: Any, columns: Any, index: Any) -> Any:
+    return load_vector(builder, columns, index, ir.VectorType(ir.IntType(16), _bytes().count))
+
+
+@instruction(_INT)
 def can_pick_bits(builder: Any) -> Any:
-    return WORD(int(picks_bits_quickly()))
+    return WORD(int(window_bytes() > 0))
 
 
-@instruction(LANES, Pointer, types.int64)
+@instruction(_INT)
+def pick_width(builder: Any) -> Any:
+    """How many columns are picked at a time; a constant."""
+    return WORD(_bytes().count)
+
+
+@instruction(BYTES, Pointer, _INT)
 def byte_numbers(builder: Any, columns: Any, index: Any) -> Any:
-    """For 64 column numbers of 16 bits, the byte of a row that each is in."""
-    if not picks_bits_quickly():
-        return lanes_vector()(None)
-    numbers = builder.lshr(load_vector(builder, columns, index, _SHORTS), _SHORTS(3))
-    return builder.bitcast(builder.trunc(numbers, _BYTES), lanes_vector())
+    """For `pick_width` column numbers of 16 bits, the byte of a row that each is in."""
+    numbers = _columns(builder, columns, index)
+    return builder.trunc(builder.lshr(numbers, numbers.type(3)), _bytes())
 
 
-@instruction(LANES, Pointer, types.int64)
+@instruction(BYTES, Pointer, _INT)
 def bits_in_bytes(builder: Any, columns: Any, index: Any) -> Any:
     """For the same columns, the bit of that byte."""
-    if not picks_bits_quickly():
-        return lanes_vector()(None)
-    bits = builder.shl(_SHORTS(1), builder.and_(load_vector(builder, columns, index, _SHORTS), _SHORTS(7)))
-    return builder.bitcast(builder.trunc(bits, _BYTES), lanes_vector())
+    places = builder.trunc(_columns(builder, columns, index), _bytes())
+    return builder.shl(_bytes()(1), builder.and_(places, _bytes()(7)))
 
 
-@instruction(types.int64, Pointer, LANES, LANES)
-def pick_bits(builder: Any, row: Any, numbers: Any, bits: Any) -> Any:
-    """Those columns of a row, as a word."""
-    if not picks_bits_quickly():
-        return WORD(0)
-    numbers = builder.bitcast(numbers, _BYTES)
-    quarters = [load_vector(builder, row, WORD(start), _BYTES) for start in range(0, ROW_BYTES, 64)]
+@instruction(_INT, Pointer, _INT)
+def windows_of(builder: Any, columns: Any, index: Any) -> Any:
+    """The set of the windows that the same columns are in."""
+    if window_bytes() in (0, ROW_BYTES):
+        return WORD(1)
+    numbers = _columns(builder, columns, index)
+    windows = builder.shl(numbers.type(1), builder.udiv(numbers, numbers.type(8 * window_bytes())))
+    union = call_llvm(builder, f"llvm.vector.reduce.or.v{numbers.type.count}i16", numbers.type.element, windows)
+    return builder.zext(union, WORD)
+
+
+@instruction(BYTES)
+def no_bytes(builder: Any) -> Any:
+    return _bytes()(None)
+
+
+def permute_whole_row(builder: Any, row: Any, numbers: Any) -> Any:
+    quarters = [load_vector(builder, row, WORD(start), _bytes()) for start in range(0, ROW_BYTES, 64)]
     low, high = (
-        call_llvm(builder, "llvm.x86.avx512.vpermi2var.qi.512", _BYTES, quarters[first], numbers, quarters[first + 1])
+        call_llvm(builder, "llvm.x86.avx512.vpermi2var.qi.512", _bytes(), quarters[first], numbers, quarters[first + 1])
         for first in (0, 2)
     )
-    chosen = builder.select(builder.icmp_signed("<", numbers, _BYTES(None)), high, low)
-    return nonzero_lanes(builder, builder.and_(chosen, builder.bitcast(bits, _BYTES)))
+    return builder.select(builder.icmp_signed("<", numbers, _bytes()(None)), high, low)
+
+
+def _joined(builder: Any, low: Any, high: Any) -> Any:
+    return builder.shuffle_vector(low, high, ir.VectorType(cgutils.int32_t, 32)(list(range(32))))
+
+
+@instruction(BYTES, BYTES, Pointer, _INT, BYTES)
+def add_window(builder: Any, found: Any, row: Any, window: Any, numbers: Any) -> Any:
+    """`found`, and those of a row's numbered bytes that are in this window."""
+    if window_bytes() in (0, ROW_BYTES):
+        return permute_whole_row(builder, row, numbers) if window_bytes() else found
+    start = builder.mul(window, WORD(window_bytes()))
+    places = builder.sub(numbers, broadcast(builder, builder.trunc(start, cgutils.int8_t), 32))
+    tables = [load_vector(builder, row, builder.add(start, WORD(at)), _SIXTEEN) for at in range(0, window_bytes(), 16)]
+    if is_arm():  # a place beyond the tables gives 0
+        halves = [part_of(builder, places, first, 16) for first in (0, 16)]
+        picked = [call_llvm(builder, "llvm.aarch64.neon.tbl4.v16i8", _SIXTEEN, *tables, half) for half in halves]
+        return builder.or_(found, reduce(lambda low, high: _joined(builder, low, high), picked))
+    places = call_llvm(builder, "llvm.uadd.sat.v32i8", _bytes(), places, _bytes()(0x70))  # 0x80 and more gives 0
+    twice = _joined(builder, tables[0], tables[0])
+    return builder.or_(found, call_llvm(builder, "llvm.x86.avx2.pshuf.b", _bytes(), twice, places))
+
+
+@instruction(_INT, BYTES, BYTES)
+def having_bits(builder: Any, found: Any, bits: Any) -> Any:
+    """The set of the places at which a byte has its bit."""
+    return nonzero_lanes(builder, builder.and_(found, bits))

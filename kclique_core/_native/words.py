@@ -22,6 +22,15 @@ def cpu_has(feature: str) -> bool:
     return f"+{feature}" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 
 
+def is_arm() -> bool:
+    return cpu_target.target_context.codegen().magic_tuple()[0].startswith(("aarch64", "arm64"))
+
+
+def extracts_quickly() -> bool:
+    """AMD's processors, which alone have SSE4a, ran pext as microcode until Zen 3, which also brought them VAES."""
+    return cpu_has("bmi2") and (cpu_has("vaes") or not cpu_has("sse4a"))
+
+
 def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
@@ -101,7 +110,7 @@ def shift_down(builder: Any, word: Any, places: Any) -> Any:
 @instruction(_INT, _INT, _INT)
 def extract(builder: Any, word: Any, mask: Any) -> Any:
     """The bits of `word` that `mask` selects, moved next to each other."""
-    if cpu_has("bmi2"):
+    if extracts_quickly():
         return call_llvm(builder, "llvm.x86.bmi.pext.64", WORD, word, mask)
     # Six moves, by 1, 2, 4, ... places. They depend on the mask alone, so LLVM lifts their masks out of loops.
     word = builder.and_(word, mask)
@@ -122,6 +131,27 @@ def extract(builder: Any, word: Any, mask: Any) -> Any:
 def add_capped(builder: Any, left: Any, right: Any) -> Any:
     """A sum that sticks at INT64_MAX instead of wrapping."""
     return call_llvm(builder, "llvm.sadd.sat.i64", WORD, left, right)
+
+
+@instruction(_INT, _INT, _INT)
+def multiply_capped(builder: Any, left: Any, right: Any) -> Any:
+    """The product of two counts, which sticks at INT64_MAX."""
+    product = builder.smul_with_overflow(left, right)
+    return builder.select(builder.extract_value(product, 1), WORD(INT64_MAX), builder.extract_value(product, 0))
+
+
+@instruction(_INT, _INT, _INT)
+def either(builder: Any, first: Any, second: Any) -> Any:
+    """``first or second``, which LLVM may not turn into a branch."""
+    result = builder.select(builder.icmp_unsigned("!=", first, WORD(0)), first, second)
+    result.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return result
+
+
+@instruction(_INT, types.float64)
+def float_bits(builder: Any, number: Any) -> Any:
+    """A float as the word that stores it."""
+    return builder.bitcast(number, WORD)
 
 
 @instruction(_INT, _INT, _INT)

@@ -188,7 +188,8 @@ class Proof:
 
     def _try_flows(self, balance: Balance, is_best: np.ndarray, team: Team) -> tuple[np.ndarray, Fraction]:
         """A set that stops the flow is often just as dense as the best, or nearly. The next flow is exact for it."""
-        density, depths, before = self.best.density, is_best.astype(np.int32), math.inf
+        density, depths = self.best.density, is_best.astype(np.int32)
+        before: Fraction | float = math.inf
         while True:
             inside, surplus = balance.cut(density, depths, team)
             self.limit(density + surplus / _fewest_vertices(density, self._k))

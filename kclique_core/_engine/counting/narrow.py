@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from functools import partial
 
-import numpy as np
-
 from ..._native import I32, I64, U8, Struct, entry, kernel
 from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, prefetch, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
 from ..graph.sorted_lists import place_of
 from ..running.pool import STOP, Team
-from ..search.last_levels import Search, count_closing
+from ..search.last_levels import count_closing
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
-from ..search.recursion import capped_binomials, scratch_size, search_matrix
+from ..search.solver import Solver, solve
 from ..search.tasks import ALIVE, LATER, Plan, Tasks
+from .pace import Pace
 
 
 class Ledger(Struct):
@@ -38,30 +37,24 @@ class Counter(Struct):
     """One thread's part of a count."""
 
     hood: Neighbourhood
-    search: Search
+    solver: Solver
     ledger: Ledger
-    credit: I64
-    scratch: I64
     cliques: int = 0
 
     @classmethod
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, ledger: Ledger) -> Counter:
         hood = Neighbourhood.allocate(tasks, around, plan.graph, k, k)
-        search = Search(
-            control=tasks.control,
-            pivoting=plan.pivoting,
-            crediting=len(ledger.counts) > 0,
-            binomials=capped_binomials(plan.clique_bound, k),
-            columns=k,
-        )
-        credit = np.zeros(hood.capacity + 16, np.int64)
-        scratch = np.empty(scratch_size(hood.capacity), np.int64)
-        return cls(hood=hood, search=search, ledger=ledger, credit=credit, scratch=scratch)
+        solver = Solver.allocate(plan, k, hood.capacity, tasks.control, crediting=len(ledger.counts) > 0)
+        return cls(hood=hood, solver=solver, ledger=ledger)
+
+    @property
+    def steps(self) -> int:
+        return self.hood.work + self.solver.search.steps
 
 
 @kernel
 def _post_credits(counter: Counter, cliques: int) -> None:
-    hood, ledger, credit = counter.hood, counter.ledger, counter.credit
+    hood, ledger, credit = counter.hood, counter.ledger, counter.solver.credit
     for index in range(hood.n_held):
         credit[hood.held[index]] += cliques
     counts, members, peeling, shared = ledger.counts, hood.members, hood.tasks.keep == LATER, ledger.shared
@@ -84,9 +77,9 @@ def _post_credits(counter: Counter, cliques: int) -> None:
 
 @kernel
 def _post_to_root(counter: Counter, cliques: int) -> None:
-    hood, credit = counter.hood, counter.credit
+    hood, credit = counter.hood, counter.solver.credit
     atomic_add(counter.ledger.counts, hood.root, cliques)
-    if counter.search.crediting:
+    if counter.solver.search.crediting:
         if hood.n_held == 2:
             credit[hood.held[1]] += cliques
         start, end = hood.around.offsets[hood.root], hood.around.offsets[hood.root + 1]
@@ -99,7 +92,7 @@ def _post_to_root(counter: Counter, cliques: int) -> None:
 @entry
 def run_counter(counter: Counter) -> None:
     """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
-    hood, search = counter.hood, counter.search
+    hood, search = counter.hood, counter.solver.search
     while next_problem(hood):
         needed, words = hood.most - hood.n_held, words_for(hood.size)
         for index in range(hood.size if search.crediting and hood.whole else 0):
@@ -111,12 +104,10 @@ def run_counter(counter: Counter) -> None:
         elif from_arcs and needed == 2:
             cliques = hood.n_arcs
         elif from_arcs and needed == 3:
-            cliques = count_closing(hood.arcs, hood.size, hood.arcs, words, counter.scratch, search.control)
+            cliques = count_closing(hood.arcs, hood.size, hood.arcs, words, counter.solver.scratch, search.control)
         else:
             prepare_search(hood)
-            cliques, _ = search_matrix(
-                search, hood.rows, words, counter.credit, hood.candidates, 0, needed, counter.scratch
-            )
+            cliques = solve(counter.solver, hood.rows, words, hood.candidates, 0, needed)
         if cliques and counter.ledger.by_root:
             _post_to_root(counter, cliques)
         elif cliques and search.crediting:
@@ -131,6 +122,7 @@ def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int 
     run_counter.compile()
     tasks, ledger = plan.tasks(team), Ledger(counts=counts)
     counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(tasks.useful(team))]
-    team.run([partial(run_counter, counter) for counter in counters], tasks.control, tasks.fraction_done)
+    pace = Pace(plan, k, len(counts) > 0, tasks, lambda: sum(counter.steps for counter in counters), team)
+    team.run([partial(run_counter, counter) for counter in counters], tasks.control, pace.fraction_done)
     total = sum(counter.cliques for counter in counters)
     return total if total < INT64_MAX else None

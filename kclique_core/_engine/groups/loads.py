@@ -52,7 +52,7 @@ class Loads:
         self._ledger.counts, self._ledger.shares = loads, shares
         counters = self._counters[: tasks.useful(team)]
         for counter in counters:
-            counter.cliques, counter.search.crediting = 0, with_shares
+            counter.cliques, counter.solver.search.crediting = 0, with_shares
         team.run([partial(run_counter, counter) for counter in counters], tasks.control, tasks.fraction_done)
         return loads, shares
 

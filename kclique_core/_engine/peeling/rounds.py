@@ -21,7 +21,7 @@ from ..search.tasks import ALIVE, LATER, Plan, Tasks
 from .buckets import Buckets, insert, prefetch_vertex, refile, take_lowest
 
 _HEAVY_WORK = 250_000  # about nanoseconds: several times what it takes to wake the other threads
-_WORK_PER_STEP = 8
+_WORK_PER_STEP = 1
 _AHEAD = 8  # vertices, for prefetching
 _NEVER = 2**62
 
@@ -107,7 +107,7 @@ def _peel_light_rounds(peeler: _Peeler) -> bool:
 
     while peeler.removed < peeler.n and not atomic_load(tasks.control, STOP):
         if peeler.removed > peeler.round_start:
-            work = counter.hood.work + _WORK_PER_STEP * counter.search.steps
+            work = counter.hood.work + _WORK_PER_STEP * counter.solver.search.steps
             spent = (work - peeler.work_before) * peeler.threads_before // (peeler.removed - peeler.round_start)
             peeler.work_per_vertex = (3 * peeler.work_per_vertex + spent) >> 2
             peeler.work_before, peeler.threads_before = work, 1

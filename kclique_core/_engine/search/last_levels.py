@@ -6,7 +6,11 @@ C(p, r) + vertices · C(p, r - 1) + edges · C(p, r - 2) + triangles · C(p, r -
 
 from __future__ import annotations
 
-from ..._native import I64, Struct, inlined
+from functools import lru_cache
+
+import numpy as np
+
+from ..._native import I64, Struct, inlined, kernel
 from ..._native.lanes import (
     add_lanes,
     clear_eight,
@@ -19,19 +23,54 @@ from ..._native.lanes import (
     union_of_lanes,
     where_member,
 )
-from ..._native.words import atomic_load, lowest, popcount, stride, without_lowest
+from ..._native.words import INT64_MAX, atomic_load, lowest, popcount, stride, without_lowest
+from ..graph.lists import NO_WORDS
 from ..running.pool import STOP
 
 
+@lru_cache(maxsize=4)
+def capped_binomials(most_pivots: int, columns: int) -> I64:
+    table = np.zeros((most_pivots + 2, columns), np.uint64)
+    table[1:, 0] = 1
+    for column in range(1, columns):
+        # C(p, r) is the sum of C(q, r - 1) over q < p. No term passes 2^63, so a sum is capped before it wraps.
+        sums = table[:-1, column - 1].cumsum()
+        table[1:, column] = np.where(np.maximum.accumulate(sums) >= INT64_MAX, INT64_MAX, sums)
+    return table.view(np.int64).ravel()
+
+
 class Search(Struct):
-    """What stays the same throughout one thread's search."""
+    """One thread's search."""
 
     control: I64
     pivoting: bool
     crediting: bool  # whether to count per vertex
     binomials: I64  # C(p, r) is at (p + 1) * columns + r, capped at INT64_MAX, under a row of zeros
     columns: int
-    steps: int = 0
+    steps: int = 0  # the work so far, in about nanoseconds
+    most_steps: int = INT64_MAX
+
+    # `dense_sets` is compiled apart, and gets its arguments here.
+    tally_address: int
+    rows: I64 = NO_WORDS
+    credit: I64 = NO_WORDS
+    free: I64 = NO_WORDS
+    candidates: int = 0
+    least: int = 0
+    most: int = 0
+    is_small: bool = False
+
+
+@inlined
+def is_over(search: Search) -> bool:
+    return search.steps > search.most_steps or atomic_load(search.control, STOP) != 0
+
+
+@inlined
+def credit_all(credit: I64, members: int, amount: int) -> None:
+    while members:
+        credit[lowest(members)] += amount
+        members = without_lowest(members)
 
 
 @inlined
@@ -59,6 +98,69 @@ def count_closing(sets: I64, size: int, rows: I64, words: int, each: I64, contro
 
 
 @inlined
+def last_levels(
+    search: Search,
+    rows: I64,
+    words: int,
+    credit: I64,
+    candidates: I64,
+    most: int,
+    weights: I64,
+    crediting: int,
+    free: I64,
+) -> tuple[int, int]:
+    """The candidates' edges and triangles, or 0 for those of more than `most` vertices.
+
+    If `crediting`, each candidate is credited with its cliques, which are worth the weights of their sizes.
+    """
+    # Without credits, each vertex looks at its later neighbours only, which halves the work.
+    degrees, closing, neighbours = free, free[stride(words) :], free[2 * stride(words) :]
+    size = ends = 0
+    for block in range(words):
+        rest = candidates[block]
+        while rest:
+            vertex = 64 * block + lowest(rest)
+            rest = without_lowest(rest)
+            degree = 0
+            for word in range(words if most > 1 else 0):
+                among = candidates[word] if crediting or word > block else rest if word == block else 0
+                found = rows[word * stride(words) + vertex] & among
+                neighbours[word * stride(words) + size] = found
+                degree += popcount(found)
+            degrees[size] = degree
+            ends += degree
+            size += 1
+    triangles = 0
+    if most == 3 and ends >= 3:
+        for word in range(words):
+            clear_eight(neighbours, word * stride(words) + size)
+        triangles = count_closing(neighbours, size, rows, words, closing, search.control) >> 1
+        search.steps += 4 * size + (ends * words >> 1)
+    search.steps += 16 + size * words
+    if not crediting:
+        return ends, triangles
+
+    index, alone, per_edge, per_triangle = 0, weights[1], weights[2], weights[3] if triangles else 0
+    for block in range(words):
+        rest = candidates[block]
+        while rest:
+            credit[64 * block + lowest(rest)] += (
+                alone + degrees[index] * per_edge + (closing[index] >> 1) * per_triangle
+            )
+            rest = without_lowest(rest)
+            index += 1
+    return ends >> 1, triangles // 3
+
+
+@kernel
+def last_levels_of_word(
+    search: Search, rows: I64, credit: I64, candidates: int, most: int, weights: I64, crediting: int, free: I64
+) -> tuple[int, int]:
+    free[0] = candidates
+    return last_levels(search, rows, 1, credit, free, most, weights, crediting, free[1:])
+
+
+@inlined
 def _combine(pivots: int, needed: int, vertices: int, edges: int, triangles: int) -> int:
     pairs = pivots * (pivots - 1) >> 1
     if needed == 3:
@@ -70,45 +172,15 @@ def _combine(pivots: int, needed: int, vertices: int, edges: int, triangles: int
 
 @inlined
 def finish(
-    search: Search, rows: I64, words: int, credit: I64, candidates: I64, pivots: int, needed: int, free: I64
+    search: Search, rows: I64, words: int, credit: I64, candidates: I64, size: int, pivots: int, needed: int, free: I64
 ) -> tuple[int, int]:
     """Solve a problem that needs one to three more vertices. See `recursion` for the arguments and result."""
-    crediting = search.crediting
-    # Without credits, each vertex looks at its later neighbours only, which halves the work.
-    degrees, closing, neighbours = free, free[stride(words) :], free[2 * stride(words) :]
-    size = ends = 0
-    for block in range(words):
-        rest = candidates[block]
-        while rest:
-            vertex = 64 * block + lowest(rest)
-            rest = without_lowest(rest)
-            degree = 0
-            for word in range(words if needed > 1 else 0):
-                among = candidates[word] if crediting or word > block else rest if word == block else 0
-                found = rows[word * stride(words) + vertex] & among
-                neighbours[word * stride(words) + size] = found
-                degree += popcount(found)
-            degrees[size] = degree
-            ends += degree
-            size += 1
-    triangles = 0
-    if needed == 3 and ends >= 3:
-        for word in range(words):
-            clear_eight(neighbours, word * stride(words) + size)
-        triangles = count_closing(neighbours, size, rows, words, closing, search.control) >> 1
-    search.steps += size
-    edges = ends >> 1 if crediting else ends
-
-    # A vertex is in as many cliques as there are one size down in its own neighbourhood.
-    if crediting:
-        index = 0
-        for block in range(words):
-            rest = candidates[block]
-            while rest:
-                through = closing[index] >> 1 if triangles else 0
-                credit[64 * block + lowest(rest)] += _combine(pivots, needed - 1, degrees[index], through, 0)
-                rest = without_lowest(rest)
-                index += 1
-        triangles //= 3
-    share = _combine(pivots - 1, needed - 1, size, edges, 0)
-    return _combine(pivots, needed, size, edges, triangles), share
+    weights, crediting = free, search.crediting
+    weights[1], weights[2], weights[3] = _combine(pivots, needed - 1, 0, 0, 0), pivots if needed == 3 else 1, 1
+    if words == 1:
+        edges, triangles = last_levels_of_word(
+            search, rows, credit, candidates[0], needed, weights, crediting, free[4:]
+        )
+    else:
+        edges, triangles = last_levels(search, rows, words, credit, candidates, needed, weights, crediting, free[4:])
+    return _combine(pivots, needed, size, edges, triangles), _combine(pivots - 1, needed - 1, size, edges, 0)

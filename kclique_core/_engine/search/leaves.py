@@ -20,6 +20,7 @@ from .neighbourhood import Neighbourhood, next_problem, prepare_search
 from .recursion import choose_pivots
 from .tasks import Plan, Tasks
 
+_FEWEST_LEFT = 6  # smaller sets are quicker to walk
 _HEADER = 2  # a frame starts with its numbers of held vertices and pivots; its candidates and branches follow
 
 
@@ -28,6 +29,8 @@ class Walker(Struct):
 
     Where only one more vertex is needed, all candidates are passed as pivots although they may not be adjacent:
     no clique of up to `most` vertices takes two of them.
+
+    If `by_size`, the walk also stops at a set that fits in a word, whose `n_left` members are at `left_over`.
     """
 
     hood: Neighbourhood
@@ -40,6 +43,8 @@ class Walker(Struct):
     depth: int = 0
     sets: I64  # room for `choose_pivots`
     finished: bool = False
+    by_size: bool = False
+    n_left: int = 0
 
     @classmethod
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, least: int, most: int) -> Walker:
@@ -68,9 +73,15 @@ def _add_pivots(walker: Walker, members: I64, words: int) -> None:
 
 
 @inlined
+def left_over(walker: Walker, words: int) -> I64:
+    return walker.frames[walker.depth * (_HEADER + 2 * words) + _HEADER :]
+
+
+@inlined
 def _descend(walker: Walker, words: int) -> bool:
     """Follow the pivots down from the candidates in the first free frame. True if that ends in a leaf."""
     hood, chosen, inside = walker.hood, walker.sets, walker.sets[words:]
+    walker.n_left = 0
     while True:
         frame = walker.frames[walker.depth * (_HEADER + 2 * words) :]
         candidates, branches = frame[_HEADER:], frame[_HEADER + words :]
@@ -83,13 +94,16 @@ def _descend(walker: Walker, words: int) -> bool:
         if size <= 1 or walker.n_held + 1 == hood.most:
             _add_pivots(walker, candidates, words)
             return True
+        if walker.by_size and _FEWEST_LEFT <= size <= 64:
+            walker.n_left = size
+            return True
         frame[0], frame[1] = walker.n_held, walker.n_pivots
         if not walker.pivoting:
             for word in range(words):
                 branches[word] = candidates[word]
             walker.depth += 1
             return missing <= 0
-        if choose_pivots(hood.rows, words, candidates, missing - 1, chosen, inside):
+        if choose_pivots(hood.rows, words, candidates, missing - 1, walker.by_size, chosen, inside):
             for word in range(words):
                 branches[word] = candidates[word] & ~(chosen[word] | inside[word])
             walker.depth += 1

@@ -8,12 +8,13 @@ are zero in any matrix that is read that way.
 from __future__ import annotations
 
 from ..._native import I32, I64, U8, U16, inlined, kernel
-from ..._native.lanes import MOST_LANES, clear_eight, eight_holding, take_flags
+from ..._native.lanes import MOST_LANES, add_transposed, clear_eight, eight_holding, take_flags
 from ..._native.lookups import flag_slots, slots_as_set
 from ..._native.words import (
     bit,
     clear,
     extract,
+    first_bits,
     larger,
     lowest,
     popcount,
@@ -26,7 +27,7 @@ from ..._native.words import (
 from ..graph.lists import Reader, prefetch_list, read_list
 from ..graph.top import Picker, pick_rows, split_members
 
-_SPARSE = 12  # with fewer arcs than one in this many cells, visiting each is quicker than transposing
+_FEW = 16  # members; their rows are quicker to mirror one by one
 
 
 def matrix_size(vertices: int) -> int:
@@ -80,29 +81,18 @@ def fill_arcs(links: Reader, picker: Picker, members: I32, size: int, slots: U16
 
 
 @kernel
-def symmetrize(arcs: I64, size: int, n_arcs: int, rows: I64) -> None:
+def symmetrize(arcs: I64, size: int, rows: I64) -> None:
     """Write the undirected matrix: the arcs and their reverses."""
     words = words_for(size)
-    sparse = words > 1 and n_arcs * _SPARSE < size * size
-    if sparse:
-        clear(rows, words * stride(words))
-    for word in range(words):
-        block = smaller(64, size - 64 * word)
+    if size <= _FEW:
         for row in range(size):
-            cell = word * stride(words) + row
-            mirror = (row >> 6) * stride(words) + 64 * word
-            found = arcs[cell]
-            if sparse:
-                rows[cell] |= found
-                while found:
-                    rows[mirror + lowest(found)] |= bit(row)
-                    found = without_lowest(found)
-            else:
-                at = 0
-                while at < block:
-                    found |= eight_holding(arcs, mirror + at, bit(row)) << at
-                    at += 8
-                rows[cell] = found
+            rows[row] = arcs[row] | eight_holding(arcs, 0, bit(row)) | eight_holding(arcs, 8, bit(row)) << 8
+            rows[row] &= first_bits(size)
+        return
+    for word in range(words):
+        for block in range(words):
+            cell, mirror = word * stride(words) + 64 * block, block * stride(words) + 64 * word
+            add_transposed(arcs[cell:], arcs[mirror:], rows[cell:], first_bits(size - 64 * word))
 
 
 @kernel

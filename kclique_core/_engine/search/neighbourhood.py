@@ -240,7 +240,7 @@ def prepare_search(hood: Neighbourhood) -> None:
     """Set up the problem's `candidates` and the undirected `rows`."""
     words = words_for(hood.size)
     if not hood.has_rows:
-        symmetrize(hood.arcs, hood.size, hood.n_arcs, hood.rows)
+        symmetrize(hood.arcs, hood.size, hood.rows)
         hood.has_rows = True
     hood.candidates[0] = 0
     for word in range(words):

@@ -3,6 +3,7 @@
 ``enumerate`` is the recursion of Shi, Dhulipala and Shun (2021): hold each candidate in turn, and keep its
 neighbours. ``pivot`` (Jain and Seshadhri, 2020) holds only the candidates that are not adjacent to a pivot.
 The pivot itself stays optional, so a leaf with p pivots that needs r more vertices stands for C(p, r) cliques.
+Within one word, pivoting hands dense sets to `dense_sets` and small ones to `small_sets`.
 
 A search returns two sums over its leaves: the cliques, Σ C(p, r), which a vertex held above is credited with,
 and the share, Σ C(p - 1, r - 1), which a pivot above is credited with. A count that reaches INT64_MAX stays
@@ -11,44 +12,34 @@ there, and tells the driver to start again with wide integers.
 
 from __future__ import annotations
 
-from functools import lru_cache
-
-import numpy as np
-
 from ..._native import I64, inlined, kernel
 from ..._native.words import (
-    INT64_MAX,
     add_capped,
-    atomic_load,
     bit,
     clear,
     first_bits,
     larger,
     lowest,
+    multiply_capped,
     popcount,
+    smaller,
     stride,
     without_lowest,
     words_for,
 )
-from ..running.pool import STOP
-from .last_levels import Search, finish
+from .dense_sets import DENSE_SCRATCH, ROOM, is_dense, tally_sizes
+from .last_levels import Search, credit_all, finish, is_over
 from .matrix import matrix_size, repack, size_of
+from .small_sets import is_small
 
-
-@lru_cache(maxsize=4)
-def capped_binomials(most_pivots: int, columns: int) -> I64:
-    table = np.zeros((most_pivots + 2, columns), np.uint64)
-    table[1:, 0] = 1
-    for column in range(1, columns):
-        # C(p, r) is the sum of C(q, r - 1) over q < p. No term passes 2^63, so a sum is capped before it wraps.
-        sums = table[:-1, column - 1].cumsum()
-        table[1:, column] = np.where(np.maximum.accumulate(sums) >= INT64_MAX, INT64_MAX, sums)
-    return table.view(np.int64).ravel()
+# Smaller sets are quicker to pivot on.
+_FEWEST_SMALL = 6
+_FEWEST_DENSE = 10
 
 
 def scratch_size(capacity: int) -> int:
     """Three sets for each level, the repacked matrices, which at least halve in width, and `finish`'s copy."""
-    return 3 * (capacity + 2) * (capacity // 64 + 1) + 3 * matrix_size(capacity) + 8 * capacity + 1024
+    return 3 * (capacity + 2) * (capacity // 64 + 1) + 3 * matrix_size(capacity) + 8 * capacity + 1024 + DENSE_SCRATCH
 
 
 @inlined
@@ -57,11 +48,22 @@ def _leaf(search: Search, pivots: int, needed: int) -> tuple[int, int]:
     return search.binomials[at + search.columns], search.binomials[at - 1]
 
 
-@inlined
-def _credit_all(credit: I64, members: int, amount: int) -> None:
-    while members:
-        credit[lowest(members)] += amount
-        members = without_lowest(members)
+@kernel
+def _solve_by_size(
+    search: Search, rows: I64, credit: I64, candidates: int, pivots: int, needed: int, dense: bool, free: I64
+) -> tuple[int, int]:
+    """`_search_word` for a dense set, or for a small one without credits."""
+    sizes, weights, most = free, free[ROOM:], smaller(needed, popcount(candidates))
+    ways = search.binomials[(pivots + 1) * search.columns + needed :]
+    for size in range(most + 1 if search.crediting else 0):
+        weights[size] = ways[-size]
+    tally_sizes(search, rows, credit, candidates, needed - pivots, most, not dense, free)
+    cliques = share = 0
+    for size in range(larger(0, needed - pivots), most + 1):
+        cliques = add_capped(cliques, multiply_capped(sizes[size], ways[-size]))
+        if search.crediting and size < needed:
+            share = add_capped(share, multiply_capped(sizes[size], ways[-size - 1 - search.columns]))
+    return cliques, share
 
 
 @kernel
@@ -79,33 +81,38 @@ def _search_word(
         return cliques, share
     if needed <= 3:
         free[0] = candidates
-        return finish(search, rows, 1, credit, free, pivots, needed, free[1:])
-    if atomic_load(search.control, STOP):
+        return finish(search, rows, 1, credit, free, size, pivots, needed, free[1:])
+    if is_over(search):
         return 0, 0
 
     cliques = share = 0
     branches = candidates
     if search.pivoting:
-        search.steps += size
-        best = universal = hopeless = 0
+        search.steps += 16 + size
+        best = ends = universal = hopeless = 0
         rest = candidates
         while rest:
             vertex = lowest(rest)
             rest = without_lowest(rest)
             degree = popcount(rows[vertex] & candidates)
+            ends += degree
             best = larger(best, degree << 6 | vertex)
             universal |= (degree == size - 1) << vertex
             hopeless |= (degree + 1 + pivots < needed) << vertex
-        pivot = best & 63
+        pivot, left = best & 63, candidates & ~(universal | hopeless)
+        if not search.crediting and popcount(left) >= _FEWEST_SMALL and is_small(size, ends):
+            return _solve_by_size(search, rows, credit, left, pivots + popcount(universal), needed, False, free)
+        if left == candidates and size >= _FEWEST_DENSE and is_dense(size, ends):
+            return _solve_by_size(search, rows, credit, candidates, pivots, needed, True, free)
         if universal | hopeless:
             # A vertex adjacent to all others is a pivot that leaves nothing to branch on.
-            chosen, inside, branches = universal, candidates & ~(universal | hopeless), 0
+            chosen, inside, branches = universal, left, 0
         else:
             chosen, inside = bit(pivot), candidates & rows[pivot]
             branches = candidates & ~(inside | chosen)
         cliques, share = _search_word(search, rows, credit, inside, pivots + popcount(chosen), needed, free)
         if search.crediting:
-            _credit_all(credit, chosen, share)
+            credit_all(credit, chosen, share)
     while branches:
         vertex = lowest(branches)
         branches = without_lowest(branches)
@@ -118,15 +125,19 @@ def _search_word(
 
 
 @kernel
-def choose_pivots(rows: I64, words: int, candidates: I64, least_degree: int, chosen: I64, inside: I64) -> bool:
+def choose_pivots(
+    rows: I64, words: int, candidates: I64, least_degree: int, splitting: bool, chosen: I64, inside: I64
+) -> bool:
     """Find the next pivots, and the candidates that go on with them.
 
     These are all the vertices adjacent to every other, and the rest less those below `least_degree`. Where
     that changes nothing, they are the vertex with the most neighbours and those neighbours; then the other
-    candidates need branches of their own, and the result is true.
+    candidates need branches of their own, and the result is true. If `splitting`, a dense set gets no pivot and
+    one branch, on its vertex with the fewest neighbours, which prepares it for `dense_sets`.
     """
     size = size_of(candidates, words)
-    best = changed = 0
+    best = ends = changed = 0
+    worst = size << 16
     for block in range(words):
         universal = hopeless = 0
         rest = candidates[block]
@@ -136,13 +147,17 @@ def choose_pivots(rows: I64, words: int, candidates: I64, least_degree: int, cho
             degree = 0
             for word in range(words):
                 degree += popcount(rows[word * stride(words) + vertex] & candidates[word])
-            best = larger(best, degree << 16 | vertex)
+            ends += degree
+            best, worst = larger(best, degree << 16 | vertex), smaller(worst, degree << 16 | vertex)
             universal |= bit(vertex) if degree == size - 1 else 0
             hopeless |= bit(vertex) if degree < least_degree else 0
         chosen[block], inside[block] = universal, candidates[block] & ~(universal | hopeless)
         changed |= universal | hopeless
     if changed:
         return False
+    if splitting and is_dense(size, ends):
+        inside[(worst & 0xFFFF) >> 6] ^= bit(worst)
+        return True
     pivot = best & 0xFFFF
     chosen[pivot >> 6] = bit(pivot)
     for word in range(words):
@@ -161,7 +176,7 @@ def search_matrix(
     if words <= 1:
         return _search_word(search, rows, credit, candidates[0], pivots, needed, free)
     size = size_of(candidates, words)
-    if size + pivots < needed or atomic_load(search.control, STOP):
+    if size + pivots < needed or is_over(search):
         return 0, 0
     if size == 0:
         return _leaf(search, pivots, needed)
@@ -188,10 +203,10 @@ def search_matrix(
     cliques = share = 0
     branching, pivoting = True, search.pivoting and needed > 2
     if pivoting:
-        search.steps += size * words
-        branching = choose_pivots(rows, words, candidates, needed - pivots - 1, branches, child)
+        search.steps += 16 + size * words
+        branching = choose_pivots(rows, words, candidates, needed - pivots - 1, needed > 3, branches, child)
     if needed <= 3 and branching:
-        return finish(search, rows, words, credit, candidates, pivots, needed, free)
+        return finish(search, rows, words, credit, candidates, size, pivots, needed, free)
     if pivoting:
         n_chosen = size_of(branches, words)
         for word in range(words):
@@ -199,7 +214,7 @@ def search_matrix(
         cliques, share = search_matrix(search, rows, words, credit, child, pivots + n_chosen, needed, beyond[words:])
     for word in range(words):
         if pivoting and search.crediting:
-            _credit_all(credit[64 * word :], branches[word], share)
+            credit_all(credit[64 * word :], branches[word], share)
         branches[word] = beyond[word] if pivoting else candidates[word]
 
     for block in range(words):

@@ -15,7 +15,7 @@ from graphs import (
     multipartite_count,
     some_options,
 )
-from kclique_core._native.picking import picks_bits_quickly
+from kclique_core._native.picking import window_bytes
 
 
 def edge_counts(graph, k, **options):
@@ -58,7 +58,7 @@ def test_neighbourhoods_partly_in_the_top_matrix(k):
     reference = nx.powerlaw_cluster_graph(3000, 7, 0.8, seed=1)
     reference.add_edges_from((0, v) for v in range(1, 3000, 20))
     places = kc.orient(reference, "degree")._oriented.top.places
-    assert (0 < np.count_nonzero(places) < 3000) == picks_bits_quickly()
+    assert (0 < np.count_nonzero(places) < 3000) == (window_bytes() > 0)
     check_counts(reference, k, [options for options in EVERY_OPTION if options["method"] == "pivot"])
 
 

@@ -1,0 +1,212 @@
+"""What a count will cost, from a sample of its search (Knuth, 1975).
+
+Roots are sampled in classes of similar degree. A probe follows one random path down the levels of more than a word,
+and then runs the real search; the steps of each node count once for every path that it stands for.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._monitor import Monitor
+from ..._native import I32, I64, Struct, entry, inlined, kernel
+from ..._native.words import (
+    bit,
+    float_bits,
+    larger,
+    lowest,
+    popcount,
+    scramble,
+    shift_down,
+    smaller,
+    stride,
+    without_lowest,
+    words_for,
+)
+from ..running.pool import new_control
+from ..search.last_levels import count_closing
+from ..search.matrix import size_of
+from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
+from ..search.recursion import choose_pivots
+from ..search.solver import Solver, solve
+from ..search.tasks import Plan, Tasks
+
+_CLASSES_PER_DOUBLING = 4
+_DEEPEST_GUESS = 12  # levels
+_SEARCH_PER_MATRIX = 3  # a root is probed until that has cost this many times its matrix
+_BATCH_SECONDS = 0.001
+
+
+class _Prober(Struct):
+    hood: Neighbourhood
+    solver: Solver
+    sets: I64  # the candidates, the next ones, and room for `choose_pivots`
+    state: int = 1
+    foreseen: I64  # the bits of a float: the steps of whole searches
+
+
+@inlined
+def _uniform(prober: _Prober) -> float:
+    prober.state += 1
+    return shift_down(scramble(prober.state), 11) / 9007199254740992.0
+
+
+@kernel
+def _guess(size: int, levels: int, density: float) -> float:
+    """The cliques of up to `levels` vertices in a random graph, which is about how the cost of a search grows."""
+    total = term = chance = 1.0
+    for held in range(smaller(levels, size)):
+        term *= chance * (size - held) / (held + 1)
+        total, chance = total + term, chance * density
+    return total
+
+
+@kernel
+def _probe(prober: _Prober, needed: int) -> float:
+    hood, search = prober.hood, prober.solver.search
+    words, pivots, paths, steps = words_for(hood.size), 0, 1.0, 0.0
+    candidates, following, chosen, inside = (
+        prober.sets,
+        prober.sets[words:],
+        prober.sets[2 * words :],
+        prober.sets[3 * words :],
+    )
+    for word in range(words):
+        candidates[word] = hood.candidates[word]
+    size = hood.size
+    while needed > 3 and size + pivots >= needed and size > (64 if search.pivoting else 16):
+        search.steps += 16 + size * words
+        steps += paths * (16 + size * words)
+        branching = choose_pivots(hood.rows, words, candidates, needed - pivots - 1, True, chosen, inside)
+        ends, last = 0, 0
+        for word in range(words):  # the density is that of a few rows
+            last = 64 * word + lowest(candidates[word]) if candidates[word] else last
+            for other in range(words):
+                ends += popcount(hood.rows[other * stride(words) + last] & candidates[other])
+        density, levels = smaller(ends + words, size * words) / (size * words), smaller(needed - 2, _DEEPEST_GUESS)
+        for word in range(words):
+            if not search.pivoting:
+                inside[word] = chosen[word] = 0
+            following[word] = inside[word]
+        total = share = _guess(size_of(inside, words), levels, density)
+        held = 0
+        for block in range(words if branching or not search.pivoting else 0):
+            rest = candidates[block] & ~(inside[block] | chosen[block])
+            while rest:
+                vertex = 64 * block + lowest(rest)
+                rest = without_lowest(rest)
+                candidates[block] ^= bit(vertex)
+                degree = 0
+                for word in range(words):
+                    degree += popcount(candidates[word] & hood.rows[word * stride(words) + vertex])
+                own = _guess(degree, levels - 1, density)
+                total += own
+                if _uniform(prober) * total < own:
+                    share, held = own, 1
+                    for word in range(words):
+                        following[word] = candidates[word] & hood.rows[word * stride(words) + vertex]
+        for word in range(words):
+            candidates[word] = following[word]
+        pivots += 0 if held else size_of(chosen, words)
+        size, needed, paths = size_of(candidates, words), needed - held, paths * total / share
+    before = search.steps
+    search.steps += 16
+    solve(prober.solver, hood.rows, words, candidates, pivots, needed)
+    return steps + paths * (search.steps - before)
+
+
+@entry
+def _run_prober(prober: _Prober) -> None:
+    hood, search = prober.hood, prober.solver.search
+    foreseen, work = 0.0, hood.work
+    while next_problem(hood):
+        needed, before, matrix, work = hood.most - hood.n_held, search.steps, hood.work - work, hood.work
+        if hood.whole and not search.crediting and needed <= 3:
+            if needed == 3:
+                count_closing(
+                    hood.arcs, hood.size, hood.arcs, words_for(hood.size), prober.solver.scratch, search.control
+                )
+            continue
+        prepare_search(hood)
+        steps, n_probes = _probe(prober, larger(needed, 1)), 1
+        while steps > 1.01 * (search.steps - before) and search.steps - before < _SEARCH_PER_MATRIX * matrix:
+            steps, n_probes = steps + _probe(prober, needed), n_probes + 1
+        foreseen += steps / n_probes
+    prober.foreseen[0] = float_bits(foreseen)
+
+
+@dataclass
+class _Class:
+    roots: I32
+    batch: int = 1
+    n_probed: int = 0
+    spent_steps: int = 0
+    spent_seconds: float = 0.0
+    foreseen_steps: float = 0.0
+
+    @property
+    def steps_each(self) -> float:
+        return self.foreseen_steps / self.n_probed
+
+    @property
+    def seconds_each(self) -> float:
+        return self.steps_each * self.spent_seconds / self.spent_steps
+
+
+@dataclass(frozen=True)
+class Costs:
+    """What each root is expected to cost one thread, in the steps of `Search` and `Neighbourhood`, and in seconds."""
+
+    steps: np.ndarray
+    seconds: np.ndarray
+
+
+def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monitor) -> Costs:
+    """Probe on the calling thread for about this long, and at least once in each class."""
+    _run_prober.compile()
+    out, tasks, rng = plan.graph.out, Tasks(control=new_control()), np.random.default_rng(0)
+    hood = Neighbourhood.allocate(tasks, out, plan.graph, k, k)
+    solver = Solver.allocate(plan, k, hood.capacity, tasks.control, crediting)
+    prober = _Prober(
+        hood=hood, solver=solver, sets=np.empty(4 * len(hood.candidates), np.int64), foreseen=np.zeros(1, np.int64)
+    )
+    hood.read_ahead = 0
+    kinds = (np.log2(np.arange(1, out.max_degree + 2)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[out.degrees()]
+    classes = {
+        kind: _Class(np.flatnonzero(kinds == kind).astype(np.int32)) for kind in np.flatnonzero(np.bincount(kinds))
+    }
+
+    def probe(chosen: _Class) -> None:
+        # Roots that follow each other, as in the count, since they find much in the cache.
+        first = int(rng.integers(len(chosen.roots)))
+        tasks.assign(chosen.roots.take(np.arange(first, first + chosen.batch), mode="wrap"), None, 1)
+        work, steps, started = hood.work, solver.search.steps, time.perf_counter()
+        _run_prober(prober)
+        spent, work = time.perf_counter() - started, hood.work - work + 1
+        chosen.n_probed += chosen.batch
+        chosen.spent_seconds += spent
+        chosen.spent_steps += work + solver.search.steps - steps
+        chosen.foreseen_steps += work + float(prober.foreseen.view(float)[0])
+        if spent < _BATCH_SECONDS:
+            chosen.batch = min(4 * chosen.batch, len(chosen.roots))
+
+    def neglect(chosen: _Class) -> float:
+        """Time goes to a class by the square root of its cost, so that one which looks cheap is not forgotten."""
+        is_known = chosen.n_probed >= len(chosen.roots) and chosen.foreseen_steps < 1.01 * chosen.spent_steps
+        return 0 if is_known else math.sqrt(chosen.seconds_each * len(chosen.roots)) / (chosen.spent_seconds or 1e-9)
+
+    started = time.monotonic()
+    for chosen in classes.values():
+        monitor.check()
+        probe(chosen)
+    while (spent := time.monotonic() - started) < seconds and neglect(chosen := max(classes.values(), key=neglect)):
+        monitor.update(spent / seconds)
+        probe(chosen)
+    each = np.zeros((2, 256))
+    for kind, chosen in classes.items():
+        each[:, kind] = chosen.steps_each, chosen.seconds_each
+    return Costs(*each[:, kinds])

@@ -1,0 +1,79 @@
+"""The searches that take over near the leaves: dense sets by their parts, and small sets by a table."""
+
+import itertools
+import math
+import random
+
+import networkx as nx
+import pytest
+
+import kclique_core as kc
+import naive
+from graphs import multipartite, multipartite_count
+
+
+def by_size(graph):
+    """The number of cliques of each size: those without a vertex, and those with it."""
+    near = {vertex: frozenset(graph[vertex]) for vertex in graph}
+    known = {frozenset(): [1]}
+
+    def sizes(vertices):
+        if vertices not in known:
+            first = min(vertices)
+            pairs = itertools.zip_longest(sizes(vertices - {first}), [0, *sizes(vertices & near[first])], fillvalue=0)
+            known[vertices] = list(map(sum, pairs))
+        return known[vertices]
+
+    return sizes(frozenset(graph))
+
+
+def joined(*graphs):
+    """Every vertex is also adjacent to all of the other graphs."""
+    return nx.complement(nx.disjoint_union_all(map(nx.complement, graphs)))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_sets_of_every_density(seed):
+    density = (0.45, 0.6, 0.75, 0.85, 0.92, 0.97)[seed % 6]
+    reference = nx.gnp_random_graph(int(58 - 34 * density), density, seed=seed)
+    graph, expected = kc.load(reference), by_size(reference)
+    assert kc.spectrum(graph).tolist() == expected[1:]
+    assert kc.spectrum(graph, 6, parallelism="edge").tolist() == expected[1:7]
+    through = {v: by_size(reference.subgraph(reference[v])) + [0] * len(expected) for v in reference}
+    for k in range(5, len(expected) + 1):
+        options = {"orientation": random.Random(k + seed).choice(["degree", "original"])}
+        assert kc.count(graph, k, **options) == [*expected, 0][k]
+        assert kc.count_per_vertex(graph, k, **options).to_dict() == {v: through[v][k - 1] for v in reference}
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("k", [6, 9, 15])
+def test_a_join_of_several_words_is_the_product_of_its_parts(seed, k):
+    parts = [nx.gnp_random_graph(size, 0.6, seed=seed + size) for size in (1, 3, 9, 12, 14, 15, 17)]
+
+    def product(graphs):
+        result = [1] + [0] * k
+        for sizes in map(by_size, graphs):
+            result = [sum(result[j - i] * n for i, n in enumerate(sizes[: j + 1])) for j in range(k + 1)]
+        return result
+
+    graph = kc.load(joined(*parts))
+    assert kc.count(graph, k) == product(parts)[k]
+    last = parts[-1].subgraph(parts[-1][16])
+    assert kc.count_per_vertex(graph, k)[70] == product([*parts[:-1], last])[k - 1]
+
+
+def test_peeling_a_dense_graph():
+    reference = nx.gnp_random_graph(19, 0.87, seed=2)
+    assert kc.peel(reference, 6).peeled_in.to_dict() == naive.peel(reference, 6)[0]
+
+
+@pytest.mark.parametrize("k", [28, 33, 40])
+def test_counts_beyond_64_bits_from_many_small_parts(k):
+    parts = [2] * 9 + [1] * 62
+    assert multipartite_count(parts, k) > 2**64
+    assert kc.count(multipartite(parts), k) == multipartite_count(parts, k)
+
+
+def test_a_pivot_tree_of_a_billion_leaves_is_thirty_parts():
+    assert kc.spectrum(multipartite([2] * 30)).tolist() == [math.comb(30, k) << k for k in range(1, 31)]
