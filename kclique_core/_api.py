@@ -1,7 +1,9 @@
 """Where each public name is defined. The package imports this when one is first used."""
 
 from . import datasets
+from ._analyses.approximation import approximate_count
 from ._analyses.counting import count, count_per_edge, count_per_vertex, spectrum
+from ._analyses.forecasting import forecast
 from ._analyses.groups.communities import communities
 from ._analyses.groups.dense_groups import dense_groups
 from ._analyses.groups.densest import densest

@@ -88,9 +88,9 @@ class Estimate(Summarised):
     Attributes
     ----------
     colors, trials
-        The number of colours and of colourings behind `value`.
+        The number of colours and of colourings behind `value`; from `approximate_count`, 1 and the number of samples.
     seed
-        Passing it to `estimate`, with the same other arguments, gives this result again.
+        Passing it to the same function, with the same other arguments, gives this result again.
     """
 
     k: int

@@ -23,6 +23,7 @@ HOPELESS_CALLS = {
     "per_edge": lambda graph, **options: kc.count_per_edge(graph, 14, **options),
     "spectrum": kc.spectrum,
     "estimate": lambda graph, **options: kc.estimate(graph, 18, colors=2, **options),
+    "approximate": lambda graph, **options: kc.approximate_count(graph, 14, relative_error=1e-8, **options),
     "peel": lambda graph, **options: kc.peel(graph, 14, **options),
     "densest": lambda graph, **options: kc.densest(graph, 14, **options),
     "nucleus": lambda graph, **options: kc.nucleus(graph, 2, 14, **options),
