@@ -52,11 +52,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add("info", "show the graph's size and degeneracy, and how the file was read")
 
-    count = add("count", "count the k-cliques exactly")
-    add_k(count)
-    detail = count.add_mutually_exclusive_group()
-    detail.add_argument("--per-vertex", action="store_true", help="count through each vertex")
-    detail.add_argument("--per-edge", action="store_true", help="count through each edge")
+    _add_counting(add("count", "count the k-cliques, exactly unless --approximate is given"))
 
     spectrum = add("spectrum", "count the cliques of every size")
     spectrum.add_argument("-k", "--max-k", type=at_least(1), metavar="K", help="stop at this size")
@@ -84,6 +80,19 @@ def _parser() -> argparse.ArgumentParser:
     convert.add_argument("destination", type=Path, metavar="NEW_FILE", help="its suffix gives the format")
     convert.add_argument("--compress", action="store_true", help="byte-code the neighbour lists of a .kcg")
     return parser
+
+
+def _add_counting(parser: argparse.ArgumentParser) -> None:
+    add_k(parser)
+    detail = parser.add_mutually_exclusive_group()
+    detail.add_argument("--per-vertex", action="store_true", help="count through each vertex")
+    detail.add_argument("--per-edge", action="store_true", help="count through each edge")
+    detail.add_argument("--approximate", action="store_true", help="estimate a count that would take too long")
+    parser.add_argument(
+        "--relative-error", type=float, metavar="E", help="sample until the 95%% interval is within E (default: 0.01)"
+    )
+    parser.add_argument("--seed", type=at_least(0), help="makes the estimate repeatable")
+    add_time_limit(parser)
 
 
 def _add_listing(parser: argparse.ArgumentParser) -> None:

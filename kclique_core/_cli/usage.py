@@ -13,6 +13,9 @@ _EXCLUDES = {
     "largest": ("k", "containing", "limit", "orientation", "parallelism", "method"),
     "cores": ("describe",),
 }
+# Other subcommands have flags of these names, with other rules.
+_COUNT_NEEDS = dict.fromkeys(("relative_error", "seed", "time_limit"), "approximate")
+_COUNT_EXCLUDES = {"approximate": ("orientation", "orientation_epsilon", "parallelism", "method", "scheduler")}
 
 
 class UsageError(Exception):
@@ -21,10 +24,11 @@ class UsageError(Exception):
 
 def check_combination(arguments: argparse.Namespace) -> None:
     given = {name for name, value in vars(arguments).items() if value is not None and value is not False}
-    for name, needed in _NEEDS.items():
+    is_count = arguments.command == "count"
+    for name, needed in (_NEEDS | _COUNT_NEEDS if is_count else _NEEDS).items():
         if name in given and needed not in given:
             raise UsageError(f"{_flag(name)} needs {_flag(needed)}")
-    for name, others in _EXCLUDES.items():
+    for name, others in (_EXCLUDES | _COUNT_EXCLUDES if is_count else _EXCLUDES).items():
         if name in given and (clashing := sorted(given.intersection(others))):
             raise UsageError(f"{_flag(clashing[0])} has no meaning with {_flag(name)}")
     if "orientation_epsilon" in given and arguments.orientation not in ("goodrich_pszona", "barenboim_elkin"):

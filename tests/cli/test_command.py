@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import json
 import math
@@ -110,6 +111,21 @@ def test_estimate(kclique):
     expected = kc.estimate(KARATE, 3, colors=2, trials=30, seed=0)
     found = kclique("estimate karate.txt -k 3 --colors 2 --trials 30 --seed 0 --json")
     assert [found[key] for key in ("value", "low", "high")] == [expected.value, expected.low, expected.high]
+
+
+def test_approximate_count(kclique):
+    line = "count dataset:dense_random -k 5 --approximate --relative-error 0.05 --seed 0"
+    expected = kc.approximate_count(kc.datasets.load("dense_random"), 5, relative_error=0.05, seed=0)
+    assert kclique(f"{line} --threads 1 --json") == dataclasses.asdict(expected)
+    assert float(kclique(f"{line} --csv")[0]["high"]) == expected.high
+    assert f"value: {expected.value}\n" in kclique(line)
+
+
+def test_approximate_count_is_given_each_flag(kclique, monkeypatch):
+    calls, found = [], kc.Estimate(3, 45.0, 44.0, 46.0, 1, 100, 0)
+    monkeypatch.setattr(kc, "approximate_count", lambda graph, k, **options: calls.append((k, options)) or found)
+    kclique("count karate.txt -k 3 --approximate --relative-error 0.5 --seed 0 --time-limit 0 --threads 1")
+    assert calls == [(3, {"relative_error": 0.5, "seed": 0, "time_limit": 0, "threads": 1})]
 
 
 def test_peel(kclique):
@@ -246,6 +262,10 @@ def test_output_to_a_pipe_does_not_replace_it(kclique):
         ("count karate.txt --orientation-epsilon 1", 2, "needs --orientation"),
         ("peel karate.txt --epsilon 1", 2, "needs --approximate"),
         ("list karate.txt --maximal -k 3", 2, "-k has no meaning with --maximal"),
+        ("count karate.txt --seed 0", 2, "--seed needs --approximate"),
+        ("count karate.txt --time-limit 1", 2, "--time-limit needs --approximate"),
+        ("count karate.txt --approximate --method pivot", 2, "--method has no meaning with --approximate"),
+        ("count karate.txt --approximate --per-vertex", 2, "not allowed"),
         ("groups karate.txt --top 0", 2, "all or a whole number"),
         ("groups karate.txt -k 2 --around 0", 2, "--around needs a -k of at least 3"),
         ("groups karate.txt --scheduler here", 2, "unrecognized"),
@@ -267,6 +287,7 @@ def test_output_to_a_pipe_does_not_replace_it(kclique):
         ("count karate.txt --min-weight 1", 1, "--min-weight was given"),
         ("count karate.txt -o absent/out.csv", 1, "absent/out.csv"),
         ("list karate.txt --containing 99 --json", 1, "no vertex '99'"),
+        ("count karate.txt --approximate --relative-error -1", 1, "--relative-error must be"),
         ("groups karate.txt --around 99", 1, "--around: the graph has no vertex '99'"),
         ("groups karate.txt --time-limit -1", 1, "--time-limit must be"),
         ("groups karate.txt --describe club", 1, "no vertex attribute 'club'; add a table with --vertices"),

@@ -14,6 +14,9 @@ from .shared import Options, by_vertex, given
 
 def count(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
     k = arguments.k or DEFAULT_K
+    if arguments.approximate:
+        sampling = given(arguments, "relative_error", "time_limit", "seed")
+        return _estimated(kc.approximate_count(graph, k, **sampling, **options))
     if arguments.per_vertex:
         counts = kc.count_per_vertex(graph, k, **options)
         table = Table.of(by_vertex(graph, cliques=counts))
@@ -33,5 +36,9 @@ def spectrum(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -
 
 def estimate(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
     sampling = given(arguments, "colors", "trials", "relative_error", "seed")
-    fields = dataclasses.asdict(kc.estimate(graph, arguments.k or DEFAULT_K, **sampling, **options))
+    return _estimated(kc.estimate(graph, arguments.k or DEFAULT_K, **sampling, **options))
+
+
+def _estimated(found: kc.Estimate) -> Answer:
+    fields = dataclasses.asdict(found)
     return Answer(fields, fields, fields)
