@@ -1,12 +1,13 @@
 """Every suite by its name on the command line, in the order in which they run."""
 
-from . import against_peers, checkouts, complexes, density, groups, options, overheads, scale
+from . import against_peers, checkouts, complexes, density, groups, options, overheads, predictions, scale
 
 SUITES = {
     **against_peers.SUITES,
     **groups.SUITES,
     **density.SUITES,
     **complexes.SUITES,
+    **predictions.SUITES,
     **checkouts.SUITES,
     **options.SUITES,
     **overheads.SUITES,
