@@ -2,6 +2,12 @@ import os
 
 import pytest
 
+FIRST_SCREEN = (".kc-group", ".kc-map", ".kc-details", ".kc-controls")
+IN_SIGHT = """part => {
+    const [own, room] = [part, part.closest(".jp-WindowedPanel-outer")].map((each) => each.getBoundingClientRect());
+    return own.height > 0 && own.top >= room.top && own.bottom <= room.bottom;
+}"""
+
 
 @pytest.fixture(scope="module")
 def chromium():
@@ -29,10 +35,12 @@ def lab(chromium, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
     nx.write_edgelist(nx.karate_club_graph(), folder / "club.txt", data=False)
     with serve(folder, "club.txt") as address:
-        context = chromium.new_context(viewport={"width": 1400, "height": 1500})
+        context = chromium.new_context(viewport={"width": 1366, "height": 768})
         dashboard = Dashboard(context.new_page(), address)
         dashboard.finished(4)
-        dashboard.opening = dashboard.root.inner_text()
+        dashboard.painted()
+        dashboard.opening = dashboard.page.locator(".jp-OutputArea").first.inner_text()
+        dashboard.in_sight = {part: dashboard.page.locator(part).first.evaluate(IN_SIGHT) for part in FIRST_SCREEN}
         dashboard.folder, dashboard.address = folder, address
         yield dashboard
         context.close()
@@ -40,10 +48,11 @@ def lab(chromium, tmp_path_factory):
 
 @pytest.fixture
 def dashboard(lab):
-    """The page on Les Misérables at k = 4. No test may open a dialog or make it ask another host."""
-    lab.tab("Distribution")
+    """The page on Les Misérables at k = 4. No test may open a dialog, raise in the page or make it ask another host."""
+    lab.tab("Groups")
     lab.sample("les_miserables")
     lab.set_k(4)
-    lab.finished(4)
+    lab.counted(639)
+    lab.painted()
     yield lab
-    assert (lab.outside, lab.dialogs) == ([], [])
+    assert (lab.outside, lab.dialogs, lab.errors) == ([], [], [])

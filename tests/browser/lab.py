@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
@@ -55,12 +56,33 @@ def serve(folder, *arguments):
             server.kill()
 
 
+def _drawn(picture, name):
+    return [mark for group in picture if group.get("class") == name for mark in group]
+
+
+def marks(picture, name):
+    """Where a map's SVG has marks of this class, as positions to click on. A polygon is given by a corner."""
+    points = [mark.get("points") or f"{mark.get('cx')},{mark.get('cy')}" for mark in _drawn(picture, name)]
+    return [dict(zip("xy", map(float, point.split()[0].split(",")), strict=True)) for point in points]
+
+
+def discs(picture):
+    return [tuple(float(mark.get(name)) for name in ("cx", "cy", "r")) for mark in _drawn(picture, "region")]
+
+
+def texts(picture):
+    return {element.text: element for element in picture if element.tag.endswith("}text")}
+
+
 class Dashboard:
     """The explorer as a user sees it. It records dialogs, and blocks and records requests to other hosts."""
 
     def __init__(self, page, address):
         self.page, self.root = page, page.locator(".kc-explorer")
-        self.outside, self.dialogs = [], []
+        self.card, self.canvas = page.locator(".kc-details"), page.locator(".kc-stage > canvas")
+        self.rows, self.search = page.locator(".kc-group"), page.get_by_role("combobox", name="Find a vertex")
+        self.outside, self.dialogs, self.errors = [], [], []
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
         page.set_default_timeout(PATIENCE * 1000)
         expect.set_options(timeout=PATIENCE * 1000)
         own = re.escape(address.split("/")[2])
@@ -88,33 +110,47 @@ class Dashboard:
         self.enter(self.root.get_by_label("Clique size k"), k)
 
     def finished(self, k):
-        expect(self.root.locator(".kc-status")).to_contain_text(f"Finished k = {k} in")
+        expect(self.root.locator(".kc-controls").first).to_contain_text(re.compile(rf"Counted .* of {k} in"))
+
+    def counted(self, n_cliques):
+        expect(self.root.locator(".kc-controls").first).to_contain_text(f"Counted {n_cliques:,} clique")
 
     def named(self, name):
         expect(self.root.locator(".kc-name")).to_contain_text(name)
 
     @contextlib.contextmanager
-    def opening_by(self, way):
-        """Opens one way to a graph, and afterwards waits for the chooser to close, as it does on a load."""
-        closed = self.root.get_by_role("button", name="Open a graph…")
-        if closed.is_visible():
-            closed.click()
-        self.press(way)
+    def opening_by(self, way, button="Open…"):
+        """Opens one way to a graph or a table, and afterwards waits for the drawer to close, as it does on a load."""
+        self.press(button)
+        self.root.locator(".kc-drawer").get_by_role("button", name=way, exact=True).click()
         yield
-        expect(closed).to_be_visible()
+        expect(self.root.locator(".kc-drawer")).to_be_hidden()
 
     def sample(self, name):
         with self.opening_by("Samples"):
             self.root.get_by_role("cell", name=name, exact=True).click()
         self.named(name)
 
-    def upload(self, path):
-        with self.opening_by("Upload"):
-            self.root.locator("input[type=file]").set_input_files(path)
+    def upload(self, path, button="Open…"):
+        with self.opening_by("Upload", button):
+            self.root.locator(".kc-drop:visible input").set_input_files(path)
+
+    def open(self, path):
+        self.upload(path)
         self.named(path.name)
 
-    def total(self):
-        return self.root.locator(".kc-tile b").first
+    def find(self, query):
+        self.enter(self.search, query)
+
+    def painted(self):
+        """Waits until the map shows the last layout of the groups in the list."""
+        expect(self.page.locator(".kc-list-foot")).not_to_contain_text("…")
+        expect(self.page.locator(".kc-stage[aria-busy=false]")).to_be_visible()
+
+    def drawing(self, folder):
+        """The map as the root of its SVG, whose coordinates are those of the canvas."""
+        self.painted()
+        return ElementTree.parse(self.save(self.page.locator(".kc-map").get_by_text("SVG"), folder)).getroot()
 
     def chart(self, title):
         """The card of the visible figure with this title, once it has drawn something."""

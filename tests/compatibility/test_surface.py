@@ -26,9 +26,9 @@ def test_a_change_to_the_real_packages_is_noticed(monkeypatch):
         return real(graph, k).rename(columns={"cliques": "count"})
 
     monkeypatch.setattr(kc, "count_per_edge", rename_a_column)
-    monkeypatch.delattr(kc.Graph, "to_scipy")
+    monkeypatch.delattr(kc.Graph, "to_networkx")
     assert {
-        "kclique_core.Graph.to_scipy is gone",
+        "kclique_core.Graph.to_networkx is gone",
         "kclique_core.count_per_edge no longer takes threads=",
         "table of count_per_edge no longer has cliques as column 2",
         "output of count --per-edge --csv no longer has cliques as column 2",

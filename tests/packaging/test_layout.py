@@ -39,7 +39,17 @@ ORDER = {
         "request",
     ],
     "kclique_core._engine": ["nuclei", "groups", "peeling", "listing", "counting", "search", "graph", "running"],
-    "kclique_widgets": ["_lab _explorer", "_panels", "_exports", "_parts", "figures", "experiments", "_model", "_text"],
+    "kclique_widgets": [
+        "_lab _explorer lessons",
+        "_panels",
+        "_exports",
+        "_parts",
+        "_map",
+        "figures",
+        "experiments",
+        "_model",
+        "_text",
+    ],
 }
 
 

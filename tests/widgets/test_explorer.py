@@ -1,38 +1,17 @@
 """The dashboard without a browser: set controls, send what the page would, read what it would draw."""
 
-import json
 import math
+import threading
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
 
 import kclique_core as kc
 from kclique_widgets._panels.experiments import EXPERIMENTS
-from kclique_widgets._panels.opening.sources import looks_like_a_graph
+from widgets.page import act, click, drawn, first_column, settled, title
 
-TABS = ["Distribution", "Peeling", "Densest", "Spectrum", "Experiments", "Step through", "Export"]
-
-
-def drawn(chart):
-    return json.loads(chart.figure)
-
-
-def title(chart):
-    return drawn(chart)["layout"]["meta"]["title"]
-
-
-def click(chart, *ids, adding=False):
-    chart._handle_custom_msg({"ids": list(ids), "adding": adding, "serial": chart.serial}, [])
-
-
-def act(table, action, value):
-    table._handle_custom_msg({"action": action, "value": value, "serial": table.content["serial"]}, [])
-
-
-def first_column(table):
-    return [row[0] for row in table.content["rows"]]
+TABS = ["Groups", "Distribution", "Peeling", "Spectrum", "Experiments", "Step through", "Export"]
 
 
 def choose(explorer, **settings):
@@ -41,16 +20,18 @@ def choose(explorer, **settings):
     return explorer.wait()
 
 
-def test_it_starts_on_a_sample_and_follows_k(explore):
+def test_it_starts_on_a_sample_and_follows_k(explore, open_tab):
     explorer = explore()
+    assert explorer.groups.table["n_vertices"].tolist() == [13, 18, 6, 4]
     seen = []
     explorer.observe(lambda change: seen.append(change["new"].k), "result")
     assert (explorer.graph.n, explorer.result.n_cliques) == (77, 639)
     explorer.k = 3
     assert explorer.wait().n_cliques == 467
     assert (seen, explorer._controls.fields["k"].control.value) == ([3], 3)
-    assert title(explorer._panels["Distribution"].frequencies) == "Distribution of 3-cliques"
-    assert "467" in explorer._controls.summary.value
+    assert title(open_tab(explorer, "Distribution").frequencies) == "Distribution of 3-cliques"
+    assert "Counted 467 cliques of 3" in explorer._controls.status.value
+    assert len(explorer.groups) == 6
 
 
 @pytest.mark.parametrize(
@@ -65,7 +46,9 @@ def test_it_starts_on_a_sample_and_follows_k(explore):
 )
 def test_every_tab_copes_with_odd_graphs(explore, open_tab, network, k):
     explorer = explore(network, k)
-    explorer.selection = explorer.graph.labels[:3]
+    for size in (1, 3):
+        explorer.selection = explorer.graph.labels[:size]
+        assert len(settled(explorer).marks["selected"]) == 4 * len(explorer.selection)
     assert [open_tab(explorer, name).widget for name in TABS] == [tab.children[0] for tab in explorer._tabs.children]
     act(explorer._panels["Distribution"].table.widget, "sort", 0)
 
@@ -81,12 +64,13 @@ def test_the_controls_reach_the_library(explore, monkeypatch):
     assert (result.epsilon, result.cores) == (0.5, None)
 
 
-def test_sampling_gives_an_estimate_and_labels_the_older_peeling(explore):
+def test_sampling_gives_an_estimate_and_labels_the_older_peeling(explore, open_tab):
     explorer = explore("karate", 3)
     choose(explorer, mode="sampled", colors=2, k=4)
     assert (explorer.estimate.k, explorer.estimate.colors, explorer.result.k) == (4, 2, 3)
-    assert "95% interval" in explorer._controls.summary.value
-    assert "the last peeling, at k = 3" in explorer._panels["Distribution"]._note.value
+    assert "95% sure" in explorer._controls.status.value
+    assert "Sampling gives only the total" in settled(explorer).listing["status"]
+    assert "the last peeling, at k = 3" in open_tab(explorer, "Distribution")._note.value
 
 
 def test_it_counts_on_the_cluster_that_it_is_given(explore):
@@ -107,12 +91,25 @@ def test_a_hopeless_run_is_cancelled_by_its_button(explore):
     explorer = explore(nx.gnp_random_graph(400, 0.9, seed=1), 2)
     explorer.k = 14
     explorer._tabs.selected_index = TABS.index("Spectrum")
-    assert not explorer._controls.cancel.disabled
+    assert explorer._controls.cancel.layout.display is None
     explorer._controls.cancel.click()
     with pytest.raises(kc.Cancelled):
         explorer.wait()
-    assert not explorer._state.jobs.running
-    assert "Cancelled. The views show the last finished run, at k = 2" in explorer._controls.status.value
+    assert all(job.minor for job in explorer._state.jobs.running.values())
+    assert "Cancelled. The counts on show are for k = 2" in explorer._controls.status.value
+
+
+def test_a_run_of_minutes_says_so_shows_an_estimate_and_goes_on(explore):
+    explorer, estimated = explore(nx.gnp_random_graph(400, 0.9, seed=1), 2), threading.Event()
+    state, banner = explorer._state, explorer._controls.outlook
+    state.watchers.append(lambda: state.outlook and state.outlook.estimate and estimated.set())
+    explorer.k = 14
+    assert estimated.wait(300)
+    assert ("and goes on. Meanwhile, sampling finds about" in banner.value, "run" in state.jobs.running) == (True, True)
+    assert state.outlook.estimate.value == pytest.approx(math.comb(400, 14) * 0.9 ** math.comb(14, 2), rel=0.5)
+    explorer.k = 2
+    explorer.wait()
+    assert banner.value == ""
 
 
 def test_an_error_is_shown_as_text_and_raised_by_wait(explore, tmp_path):
@@ -145,7 +142,7 @@ def test_the_selection_can_be_set_and_observed(explore):
 
 def test_clicks_select_the_vertices_behind_a_point_in_every_view(explore, open_tab):
     explorer = explore("karate", 3)
-    result, panel = explorer.result, explorer._panels["Distribution"]
+    result, panel = explorer.result, open_tab(explorer, "Distribution")
     click(panel.frequencies, 0)
     assert explorer.selection == result.counts.index[result.counts == 1].tolist()
     assert drawn(panel.against_degree)["data"][1]["name"] == "selected"
@@ -154,15 +151,15 @@ def test_clicks_select_the_vertices_behind_a_point_in_every_view(explore, open_t
     peeling = open_tab(explorer, "Peeling")
     click(peeling.density, 1)
     assert explorer.selection == [9, 11]
-    click(peeling.network, 33, adding=True)
-    assert explorer.selection == [9, 11, 33]
+    click(peeling.density, len(result.rounds), adding=True)
+    assert explorer.selection == [9, 11, *result.peeled_in.index[result.peeled_in == len(result.rounds)]]
     click(peeling.cores, result.cores[result.cores > 0].nunique() - 1)
     assert explorer.selection == [0, 1, 2, 3, 7, 13]
 
 
-def test_the_table_sorts_filters_pages_and_selects(explore):
+def test_the_table_sorts_filters_pages_and_selects(explore, open_tab):
     explorer = explore("les_miserables")
-    panel, counts = explorer._panels["Distribution"], explorer.result.counts
+    panel, counts = open_tab(explorer, "Distribution"), explorer.result.counts
     table, ranked = panel.table.widget, counts.sort_values(ascending=False, kind="stable").index.tolist()
     assert first_column(table) == ranked[:10]
     act(table, "turn", 1)
@@ -173,43 +170,29 @@ def test_the_table_sorts_filters_pages_and_selects(explore):
     assert first_column(table) == sorted(name for name in counts.index if "Mme" in name)
 
 
-def test_search_selects_and_lists_the_cliques(explore, settle):
-    explorer = explore("les_miserables", 3)
-    network = nx.les_miserables_graph()
-    triangles = [set(clique) for clique in nx.enumerate_all_cliques(network) if len(clique) == 3]
-    explorer._search.search.value = "cosette, javer"
-    assert explorer.selection == ["Cosette", "Javert"]
-    for together, holds in ((False, any), (True, all)):
-        explorer._selection.together.value = together
-        settle(explorer)
-        wanted = [clique for clique in triangles if holds(name in clique for name in explorer.selection)]
-        assert sorted(map(sorted, explorer._selection._found.cliques)) == sorted(map(sorted, wanted))
-    point = drawn(explorer._selection.chart)["data"][1]
-    click(explorer._selection.chart, point["customdata"][-1])
-    assert f"<b>{explorer.selection[0]}</b>" in point["hovertext"][-1]
-    explorer._search.search.value = "zzz"
-    assert "No vertex has “zzz”" in explorer._search.line.value
+def test_enter_takes_the_first_suggestion_but_never_a_guess(explore, open_tab):
+    explorer = explore()
+    open_tab(explorer, "Spectrum")
+
+    def enter(query, **more):
+        return explorer._search._answer({"query": query, "take": True, "place": None, **more})["taken"]
+
+    assert (enter("Cozette"), enter("zzz"), explorer.selection, explorer._tabs.selected_index) == (False, False, [], 3)
+    assert (enter("Cozette", place=0), enter("jav", adding=True)) == (True, True)
+    assert (explorer.selection, explorer._tabs.selected_index) == (["Cosette", "Javert"], 0)
+    assert "2 selected: Cosette, Javert" in explorer._search.line.value
 
 
-def test_the_slider_peels_the_drawing(explore, open_tab):
-    explorer = explore("karate", 3)
-    panel, n_rounds = open_tab(explorer, "Peeling"), len(explorer.result.rounds)
-    panel.player.slider.value = n_rounds - 1
-    assert title(panel.network) == f"Round {n_rounds} of {n_rounds}"
-
-
-def test_densest_shows_where_peeling_falls_short(explore, open_tab):
+def test_the_peeling_tab_shows_where_peeling_falls_short(explore, open_tab):
     # The leaves of the bipartite graph have the lowest degree, so peeling ruins it before the cliques.
     network = nx.disjoint_union_all([nx.complete_bipartite_graph(3, 30), *[nx.complete_graph(5)] * 6])
-    panel = open_tab(explore(network, 2), "Densest")
-    assert f"Peeling reached {(150 / 63) / (90 / 33):.2%} of the proven optimum" in panel.summary.value
-    assert title(panel.best) == "The proven optimum"
-    assert panel._shown == list(range(33))
+    panel = open_tab(explore(network, 2), "Peeling")
+    assert f"{(150 / 63) / (90 / 33):.2%} as dense as Group 1, the proven best" in panel.summary.value
 
 
 def test_wide_counts_are_shown_exactly(explore, open_tab, wide):
     explorer = explore(wide, 35)
-    assert f"{math.comb(70, 35):,}" in explorer._controls.summary.value.replace("<wbr>", "")
+    assert f"{math.comb(70, 35):,}" in open_tab(explorer, "Distribution").summary.value.replace("<wbr>", "")
     assert explorer._panels["Distribution"].table.widget.content["rows"][0][1] == f"{math.comb(69, 34):,}"
     table = open_tab(explorer, "Spectrum").table
     act(table, "turn", 2)
@@ -238,69 +221,11 @@ def test_stepping_through_the_selection_finds_its_cliques(explore, open_tab, set
     assert "Select between" in panel.chart.figure
     explorer.selection = [0, 1, 2, 3, 7]
     settle(explorer)
-    panel.player.slider.value = panel.player.slider.max
-    assert title(panel.chart) == "Counting: 5 cliques found"
-
-
-def test_the_browser_walks_folders_and_opens_a_file(explore, tmp_path, monkeypatch):
-    (tmp_path / "data").mkdir()
-    (tmp_path / "data" / "triangle.txt").write_text("a b\nb c\nc a\na a\n")
-    monkeypatch.setenv("KCLIQUE_LAB_START", str(tmp_path))
-    explorer = explore(k=3)
-    explorer._loading.open("Browse")
-    table = explorer._loading.panels["Browse"].table
-    act(table, "pick", first_column(table).index("data/"))
-    act(table, "pick", first_column(table).index("triangle.txt"))
-    assert explorer.wait().n_cliques == 1
-    assert "1 self-loop" in explorer._loading.heading.value
-
-
-def test_columns_and_weights_are_corrected_from_the_preview(explore, settle, tmp_path):
-    path = tmp_path / "links.csv"
-    path.write_text("source,target,left,right,a,b\n1,2,x,y,9,1\n3,4,y,z,8,1\n5,6,z,x,7,1\n7,8,z,w,1,9\n")
-    explorer = explore(path, 3)
-    explorer._loading.correct.click()
-    settle(explorer)
-    form = explorer._loading.panels["Columns and weights"]
-    assert "source → source" in form.rows.value
-    for control, position in zip(form.columns, (2, 2, 4), strict=True):
-        control.value = position
-    form.apply.click()
-    assert "no column twice" in form.problem.value
-    form.columns[1].value, form.min_weight.value = 3, "lots"
-    form.apply.click()
-    assert "must be a number" in form.problem.value
-    form.min_weight.value = "7"
-    form.apply.click()
-    assert (explorer.wait().n_cliques, explorer.graph.m) == (1, 3)
-    assert "columns=(2, 3, 4), min_weight=7" in explorer.code
-    settle(explorer)
-    assert [control.value for control in form.columns] == [2, 3, 4]
-
-
-def test_an_upload_arrives_in_pieces_and_overwrites_nothing(explore, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    explorer = explore(k=3)
-    explorer._loading.open("Upload")
-    upload = explorer._loading.panels["Upload"].upload
-    for content in (b"1 2\n2 3\n3 1\n", b"1 2\n2 3\n3 4\n"):
-        for offset in (0, 6):
-            header = {"id": "x", "name": "../up.txt", "size": 12, "offset": offset}
-            upload._handle_custom_msg(header, [content[offset : offset + 6]])
-        explorer.wait()
-    saved = sorted(path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.txt"))
-    assert saved == ["kclique-uploads/2-_up.txt", "kclique-uploads/_up.txt"]
-    assert explorer.graph.n == 4
-
-
-def test_only_likely_variables_are_offered(karate):
-    graphs = [
-        karate,
-        karate.to_networkx(),
-        karate.to_scipy(),
-        karate.edges(),
-        pd.DataFrame(karate.edges()),
-        [(1, 2)],
-    ]
-    assert all(map(looks_like_a_graph, graphs))
-    assert not any(map(looks_like_a_graph, [nx, nx.Graph, "text", [], [1, 2], karate.degrees(), np.zeros(3)]))
+    calls = []
+    for method in ("enumerate", "pivot"):
+        panel.method.value = method
+        settle(explorer)
+        panel.player.slider.value = panel.player.slider.max
+        assert title(panel.chart) == "Counting: 5 cliques found"
+        calls.append(title(panel.tree))
+    assert calls == ["The recursion tree: 19 calls", "The recursion tree: 12 calls"]

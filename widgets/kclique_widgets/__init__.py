@@ -3,12 +3,12 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__all__ = ["Explorer", "experiments", "figures", "write_report"]
+__all__ = ["Explorer", "experiments", "figures", "lessons", "write_report"]
 
 _DEFINED_IN = {"Explorer": "._explorer", "write_report": "._exports.report"}
 
 if TYPE_CHECKING:
-    from . import experiments, figures
+    from . import experiments, figures, lessons
     from ._explorer import Explorer
     from ._exports.report import write_report
 else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,36 +10,29 @@ import traitlets
 
 import kclique_core as kc
 
-from ._exports.script import script
-from ._model.settings import Settings, Source
-from ._model.state import State
+from ._exports.script import script, script_before_loading
+from ._model.settings import Settings
+from ._model.sources import Source
+from ._model.state import LOAD, RUN, State
 from ._panels.base import Panel
 from ._panels.controls import Controls
-from ._panels.densest import Densest
 from ._panels.distribution import Distribution
 from ._panels.experiments import Experiments
 from ._panels.export import Export
+from ._panels.groups import Groups
 from ._panels.opening.heading import Loading
 from ._panels.peeling import Peeling
-from ._panels.selection import Selection, SelectionBar
+from ._panels.selection import SelectionBar
 from ._panels.spectrum import Spectrum
 from ._panels.steps import Steps
-from ._parts.boxes import box
-from ._parts.chart import Page
+from ._parts.boxes import box, close_all, mark
+from ._parts.chart import Page, Plotly
 
-_TABS: dict[str, type[Panel]] = {
-    "Distribution": Distribution,
-    "Peeling": Peeling,
-    "Densest": Densest,
-    "Spectrum": Spectrum,
-    "Experiments": Experiments,
-    "Step through": Steps,
-    "Export": Export,
-}
+_WITHOUT_CHARTS = ("Groups", "Export")
 
 
 class Explorer(widgets.VBox):
-    """A dashboard for the k-cliques of a graph. It loads and runs in the background as soon as it is made.
+    """A map of the groups of a graph, and its k-cliques. It loads and runs in the background as soon as it is made.
 
     Parameters
     ----------
@@ -49,9 +42,14 @@ class Explorer(widgets.VBox):
         The clique size, at least 2.
     client
         A ``dask.distributed.Client`` to count on.
+    vertices
+        A table with a row for each vertex, or its file, as for `kclique_core.load`.
 
     Attributes
     ----------
+    groups : Groups or None
+        The groups of the current graph, of the kind chosen in the dashboard. It grows as they are found, and can be
+        observed.
     result : Peeling or None
         The last peeling of the current graph. It can be observed, like any trait.
     selection : list
@@ -64,25 +62,31 @@ class Explorer(widgets.VBox):
     45
     """
 
+    children: tuple[widgets.Widget, ...]
+    groups = traitlets.Any(None, read_only=True)
     result = traitlets.Any(None, read_only=True)
     selection = traitlets.Any()
 
-    def __init__(self, graph: Any = None, k: int = 4, *, client: Any = None) -> None:
+    def __init__(self, graph: Any = None, k: int = 4, *, client: Any = None, vertices: Any = None) -> None:
         self._state = state = State(Settings(k=k), client)
-        source = Source.of(graph)
-        self._loading, self._controls = Loading(state), Controls(state)
-        self._search, self._selection = SelectionBar(state), Selection(state)
+        source = Source.of(graph, vertices=vertices)
+        self._map = Groups(state)
+        self._search = SelectionBar(state, lambda: self._on_the_map(self._map.reveal))
+        self._loading, self._controls = Loading(state, self._search.search), Controls(state)
+        self._makers: dict[str, Callable[[State], Panel]] = {
+            "Groups": lambda _: self._map,
+            "Distribution": Distribution,
+            "Peeling": lambda _: Peeling(state, lambda: self._on_the_map(self._map.play)),
+            "Spectrum": Spectrum,
+            "Experiments": Experiments,
+            "Step through": Steps,
+            "Export": Export,
+        }
         self._panels: dict[str, Panel] = {}
-        self._tabs = widgets.Tab([box("kc-stack") for _ in _TABS], titles=list(_TABS))
+        self._tabs = widgets.Tab([box("kc-stack") for _ in self._makers], titles=list(self._makers))
         self._published: object = None
         self._publishing = False
-        parts = (
-            self._loading.widget,
-            self._controls.widget,
-            self._search.widget,
-            self._tabs,
-            self._selection.widget,
-        )
+        parts = (self._loading.widget, self._controls.widget, box("kc-stack kc-tabs", self._search.widget, self._tabs))
         super().__init__([Page(), *parts], _dom_classes=["kc-root", "kc-explorer", "mathjax_ignore", "tex2jax_ignore"])
         self._tabs.observe(lambda _: state.changed(), "selected_index")
         state.watchers.append(self._refresh)
@@ -111,12 +115,11 @@ class Explorer(widgets.VBox):
 
     @property
     def code(self) -> str:
-        """A script that leaves the same `graph`, `result` and `estimate`. It embeds an in-memory graph."""
-        state = self._state
-        with state.lock:
-            source, shown = state.source or state.attempted, (state.graph, state.peeled, state.sampled)
-        assert source is not None
-        return script(source, *shown)
+        """A script that leaves the same `graph`, `groups`, `result` and `estimate`. It embeds an in-memory graph."""
+        if (shown := self._state.snapshot()) is not None:
+            return script(shown)
+        assert self._state.attempted is not None
+        return script_before_loading(self._state.attempted)
 
     def load(
         self,
@@ -126,9 +129,16 @@ class Explorer(widgets.VBox):
         columns: Sequence[str | int] | None = None,
         header: bool | None = None,
         min_weight: float | None = None,
+        vertices: Any = None,
+        weights: bool | str | None = None,
+        two_mode: Hashable | None = None,
     ) -> None:
-        """Load another graph and run, in the background. The keywords are those of `kclique_core.load`."""
-        self._state.load(Source.of(graph, format=format, columns=columns, header=header, min_weight=min_weight))
+        """Load another graph and run, in the background.
+
+        The keywords are those of `kclique_core.load`, except that by default any weights are kept.
+        """
+        layout = {"format": format, "columns": columns, "header": header, "two_mode": two_mode}
+        self._state.load(Source.of(graph, **layout, min_weight=min_weight, vertices=vertices, weights=weights))
 
     def run(self) -> None:
         """Run with the current settings, in the background. A run under way is replaced."""
@@ -139,7 +149,7 @@ class Explorer(widgets.VBox):
         self._state.jobs.cancel()
 
     def wait(self, timeout: float | None = None) -> kc.Peeling | None:
-        """Block until loading and running have ended, and return `result`. Interrupting it cancels the run.
+        """Block until `groups` and `result` are there, and return `result`. Interrupting it cancels the run.
 
         Raises
         ------
@@ -155,7 +165,7 @@ class Explorer(widgets.VBox):
         """Stop all work and remove the dashboard."""
         if hasattr(self, "_state"):
             self._state.close()
-        _close_all(self.children if self.comm is not None else ())
+        close_all(self.children if self.comm is not None else ())
         super().close()
 
     def __repr__(self) -> str:
@@ -177,27 +187,27 @@ class Explorer(widgets.VBox):
 
     def _refresh(self) -> None:
         state = self._state
-        (self.add_class if state.busy else self.remove_class)("kc-busy")
-        for panel in (self._loading, self._controls, self._search, self._open_tab(), self._selection):
+        mark(self, "kc-busy", RUN in state.jobs.running or LOAD in state.jobs.running)
+        for panel in (self._loading, self._controls, self._search, self._open_tab()):
             panel.refresh()
+        self.set_trait("groups", None if state.found is None else state.found.groups)
         self.set_trait("result", None if state.peeled is None else state.peeled.result)
         if self._published != (state.graph, state.selected):
             self._published, self._publishing = (state.graph, state.selected), True
             self.selection = state.selection
+
+    def _on_the_map(self, action: Callable[[], object]) -> None:
+        with self._state.lock:
+            self._tabs.selected_index = 0
+            action()
 
     def _open_tab(self) -> Panel:
         """The panel of the tab in view, which is built when first shown."""
         place = self._tabs.selected_index or 0
         name = self._tabs.titles[place]
         if name not in self._panels:
-            self._panels[name] = _TABS[name](self._state)
+            self._panels[name] = self._makers[name](self._state)
             self._tabs.children[place].children = [self._panels[name].widget]
+            if name not in _WITHOUT_CHARTS and not isinstance(self.children[-1], Plotly):
+                self.children = (*self.children, Plotly())
         return self._panels[name]
-
-
-def _close_all(children: Iterable[widgets.Widget]) -> None:
-    for child in children:
-        _close_all(getattr(child, "children", ()))
-        for part in (getattr(child, "layout", None), getattr(child, "style", None), child):
-            if isinstance(part, widgets.Widget):
-                part.close()

@@ -47,6 +47,32 @@ def shortened(label: object, width: int) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+def percent(share: float) -> str:
+    """Never 0% or 100% unless that is exact."""
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def duration(seconds: float) -> str:
+    """A forecast, in its largest unit."""
+    for unit, length in (("year", 31_557_600), ("day", 86_400), ("hour", 3600)):
+        if seconds >= 2 * length:
+            return "centuries" if seconds > 200 * 31_557_600 else f"about {amount(round(seconds / length), unit)}"
+    return f"about {amount(max(1, round(seconds / 60)), 'minute')}"
+
+
+def roughly(number: float) -> str:
+    """An estimated count, in powers of ten once it is too long to read."""
+    if number < 1e12 or not np.isfinite(number):
+        return f"{number:,.0f}"
+    digits, power = f"{number:.2e}".split("e+")
+    return f"{digits} × 10{power.translate(str.maketrans('0123456789', '⁰¹²³⁴⁵⁶⁷⁸⁹'))}"
+
+
+def listed(labels: Iterable[object]) -> str:
+    """Names with commas between them. One that holds a comma itself is quoted."""
+    return ", ".join(f"“{name}”" if "," in name else name for name in map(str, labels))
+
+
 def for_html(text: object) -> str:
     return html.escape(str(text))
 

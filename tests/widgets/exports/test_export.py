@@ -11,7 +11,9 @@ import pytest
 
 import kclique_core as kc
 from kclique_widgets import write_report
+from kclique_widgets._exports import files
 from kclique_widgets._exports.tables import to_csv
+from widgets.page import send
 
 
 def rerun(explorer):
@@ -21,7 +23,9 @@ def rerun(explorer):
 
 
 def assert_reproduced(explorer):
-    again, result = rerun(explorer)["result"], explorer.result
+    left, result = rerun(explorer), explorer.result
+    again = left["result"]
+    pd.testing.assert_frame_equal(left["groups"].members, explorer.groups.members)
     pd.testing.assert_series_equal(again.counts, result.counts)
     pd.testing.assert_frame_equal(again.rounds, result.rounds)
 
@@ -99,7 +103,8 @@ def test_the_tables_hold_the_result(explore, download, hostile, hostile_names):
     assert [(row["vertex"], row["cliques"]) for row in rows_of(download(explorer, "Vertices"))] == [
         (n, "6") for n in safe
     ]
-    assert [row["vertex"] for row in rows_of(download(explorer, "Densest members"))] == safe
+    for name in ("Group members", "Densest members"):
+        assert [row["vertex"] for row in rows_of(download(explorer, name))] == safe
     assert [row["vertex"] for row in rows_of(download(explorer, "Selected vertices"))] == ["'=1+1"]
     assert [(row["round"], row["peeled"]) for row in rows_of(download(explorer, "Rounds"))] == [("1", "5")]
 
@@ -110,9 +115,57 @@ def test_graphml_carries_counts_and_cores(explore, download, hostile, hostile_na
     assert nx.utils.edges_equal(network.edges, nx.karate_club_graph().edges)
     assert dict(network.nodes(data="cliques")) == nx.triangles(network)
     assert dict(network.nodes(data="core")) == explorer.result.cores.to_dict()
-    assert list(nx.parse_graphml(download(explore(hostile), "Densest subgraph"))) == hostile_names
+    assert list(nx.parse_graphml(download(explore(hostile), "The chosen group"))) == hostile_names
     exact = nx.parse_graphml(download(explore(wide, 35), "Whole graph")).nodes["0"]["cliques"]
     assert exact == str(math.comb(69, 34))
+
+
+def test_files_carry_groups_attributes_and_weights(explore, download):
+    network = nx.karate_club_graph()
+    nx.set_node_attributes(network, {0: "=mine"}, "group")
+    nx.set_node_attributes(network, {0: 1.5}, "=size")
+    explorer = explore(network, 3)
+    groups = dict.fromkeys(network, 0) | dict(explorer.groups.members[["vertex", "group"]].values.tolist())
+    weights = {(u, v): weight for u, v, weight in network.edges(data="weight")}
+
+    read = nx.parse_graphml(download(explorer, "Whole graph"), node_type=int)
+    assert dict(read.nodes(data="group")) == groups
+    assert dict(read.nodes(data="club")) == dict(network.nodes(data="club"))
+    assert (read.nodes[0]["group (attribute)"], read.nodes[0]["=size"], "=size" in read.nodes[1]) == (
+        "=mine",
+        1.5,
+        False,
+    )
+    assert {(u, v): weight for u, v, weight in read.edges(data="weight")} == weights
+
+    vertices, edges = rows_of(download(explorer, "Vertices")), rows_of(download(explorer, "Edges"))
+    assert {int(row["vertex"]): int(row["group"]) for row in vertices} == groups
+    assert [(row["group (attribute)"], row["'=size"]) for row in vertices[:2]] == [("'=mine", "1.5"), ("", "")]
+    assert {(int(row["source"]), int(row["target"])): float(row["weight"]) for row in edges} == weights
+    assert [row["club: value"] for row in rows_of(download(explorer, "Groups"))][:2] == ["Mr. Hi", "Officer"]
+
+
+def test_a_vertex_in_several_communities_has_them_all(explore, download):
+    explorer = explore("karate")
+    send(explorer, "kind", "communities")
+    assert rows_of(download(explorer, "Vertices"))[33]["groups"] == "2 3"
+    assert len(rows_of(download(explorer, "Group members"))) == len(explorer.groups.members)
+
+
+def test_cliques_are_exported_whole_or_not_at_all(explore, download, monkeypatch):
+    explorer = explore("karate", 3)
+    explorer.selection = [0, 1]
+    triangles = [sorted(clique) for clique in nx.enumerate_all_cliques(nx.karate_club_graph()) if len(clique) == 3]
+    first = set(explorer.groups.vertices(1))
+    for name, wanted in {
+        "All cliques": triangles,
+        "In the chosen group": filter(first.issuperset, triangles),
+        "Through the selection": [clique for clique in triangles if clique[0] < 2],
+    }.items():
+        assert sorted(list(map(int, row.values())) for row in rows_of(download(explorer, name))) == sorted(wanted)
+    monkeypatch.setattr(files, "MOST_CLIQUES", 44)
+    with pytest.raises(kc.LimitError, match="over 44 such cliques"):
+        download(explorer, "All cliques")
 
 
 def test_graphml_keeps_apart_labels_that_print_alike(explore, download):
@@ -126,7 +179,7 @@ def test_the_report_is_one_file_with_every_name_as_text(hostile, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["r.html"]
     assert "<td>&lt;img src=x onerror=alert(1)&gt;</td>" in page
     assert not any(raw in page for raw in ("<img src=x", "</script><b>", "<script src"))
-    assert "Its 5 members" in page
+    assert "Group 1: 5 members" in page
     assert (fractions == sorted(fractions), fractions[-1]) == (True, 1)
 
 
@@ -142,7 +195,7 @@ def test_a_failed_report_leaves_the_old_file(karate, tmp_path):
 
 
 def test_a_report_on_a_graph_without_cliques_says_so(tmp_path):
-    assert "The graph has no 3-clique" in write_report([(1, 2)], 3, tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "so any k up to 2 finds groups" in write_report([(1, 2)], 3, tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 class Alike:

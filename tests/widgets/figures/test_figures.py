@@ -157,6 +157,30 @@ def test_the_steps_meet_each_clique_once(k, orientation):
         assert_explained(figures.step(step))
 
 
+@pytest.mark.parametrize("method", ["enumerate", "pivot"])
+@pytest.mark.parametrize("k", [2, 3, 5])
+def test_the_recursion_tree_adds_up_to_the_count(k, method):
+    network = nx.gnp_random_graph(11, 0.7, seed=k)
+    *steps, last = experiments.counting_steps(network, k, method=method)
+    assert sum(call.found for call in last.calls) == last.total == kc.count(network, k)
+    for step in (step for step in steps if step.phase == "count"):
+        path, place = [], step.n_calls - 1
+        while place >= 0:
+            path.append(step.calls[place].vertex)
+            place = step.calls[place].parent
+        assert sorted(path) == sorted(step.clique + step.pivots)
+    for step in (steps[-2], last):
+        assert 0 < len(figures.recursion_tree(step).data[2].x) <= step.n_calls
+        assert_explained(figures.recursion_tree(step))
+
+
+def test_a_peeling_round_can_show_the_counts_of_that_moment(karate):
+    peeling = kc.peel(karate, 3)
+    left = nx.karate_club_graph().subgraph(karate.labels[peeling.peeled_in >= 3])
+    texts = figures.peeling_round(karate, peeling, 3, counts=True).data[-1].text
+    assert list(texts) == [str(count) for _, count in sorted(nx.triangles(left).items())]
+
+
 def test_stepping_refuses_what_nobody_could_watch():
     with pytest.raises(kc.LimitError, match="at most 40 vertices"):
         experiments.counting_steps(nx.path_graph(41), 3)

@@ -3,7 +3,8 @@ import threading
 import pytest
 
 import kclique_core as kc
-from kclique_widgets._model.settings import Settings, Source
+from kclique_widgets._model.settings import Settings
+from kclique_widgets._model.sources import Source
 from kclique_widgets._model.state import State
 
 
@@ -11,7 +12,7 @@ from kclique_widgets._model.state import State
 def state(karate):
     state = State(Settings(k=3))
     state.load(Source.of(karate))
-    state.wait()
+    state.jobs.wait()
     yield state
     state.close()
 
@@ -106,6 +107,7 @@ def test_a_page_that_only_the_main_thread_can_update_fails_wait_and_says_why(sta
         start()
         with pytest.raises(LookupError):
             state.wait(60)
+        state.jobs.wait(timeout=60)
         assert (state.jobs.running, type(state.failed.error)) == ({}, LookupError)
         assert "LookupError: shell_parent" in capsys.readouterr().err
 

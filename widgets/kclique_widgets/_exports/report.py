@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import os
 import threading
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from plotly.offline import get_plotlyjs
 
 import kclique_core as kc
 
 from .. import figures
-from .._model.runs import Run, comparison, headlines, vertex_table
-from .._model.settings import Settings, Source
+from .._model import grouping, wording
+from .._model.runs import Run, headlines
+from .._model.settings import Settings
+from .._model.snapshot import Snapshot
+from .._model.sources import Source
 from .._parts import markup
-from .._text import amount, for_html, n_vertices, positions_of
+from .._text import amount, for_html, n_vertices
 from ..figures._drawing import descending
+from . import files
+from .saved_map import saved_map
 
 _TOP_VERTICES = 25
+_MOST_MEMBERS = 20_000  # rows, in the tables of all groups after the first
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
 
@@ -36,9 +42,9 @@ def write_report(
     progress: bool | Callable[[float], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Path:
-    """Peel a graph and write one self-contained HTML file about its k-cliques.
+    """Write one self-contained HTML file about the dense groups and the k-cliques of a graph.
 
-    It holds the summary, the main figures, the top vertices and the members of the densest subgraph.
+    It opens with the groups and the explorer's map, and goes on to the figures, the top vertices and the members.
     A file already at `path` is replaced only once the new one is complete.
 
     Parameters
@@ -46,7 +52,7 @@ def write_report(
     graph
         Anything that `load` takes, or the name of a sample.
     time_limit
-        Seconds to spend on proving the densest subgraph. The report says whether that was enough.
+        Seconds to spend on proving the groups. The report says whether that was enough.
     threads, progress, cancel
         As in the analyses.
 
@@ -55,7 +61,7 @@ def write_report(
     Path
         The file written.
     """
-    settings, path = Settings(k=k), Path(path).expanduser()
+    settings, path = Settings(k=k, time_limit=time_limit, threads=threads), Path(path).expanduser()
     if not path.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
 
@@ -64,10 +70,9 @@ def write_report(
         return {"progress": part, "cancel": cancel}
 
     source = Source.of(graph) if graph is not None else Source("object", graph, "")
-    graph = source.load(**third(0))
-    run = Run(graph, settings, kc.peel(graph, k, threads=threads, **third(1)), 0.0)
-    best = kc.densest(graph, k, time_limit=time_limit, threads=threads, **third(2))
-    page = render("a graph" if source.kind == "object" else source.name, run, best)
+    opened = source.open(**third(0))
+    run = Run(opened.graph, settings, kc.peel(opened.graph, k, threads=threads, **third(1)), 0.0)
+    page = render(Snapshot(opened, settings.k, grouping.find(opened.graph, settings, **third(2)), run), cancel=cancel)
     unfinished = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         unfinished.write_bytes(page)
@@ -77,47 +82,65 @@ def write_report(
     return path
 
 
-def render(name: str, run: Run[kc.Peeling], best: kc.DenseSubgraph, spectrum: pd.Series | None = None) -> bytes:
-    graph, peeling = run.graph, run.result
-    vertices = vertex_table(run)
-    members = vertices.iloc[positions_of(graph.labels, best.vertices)]
+def render(shown: Snapshot, cancel: threading.Event | None, **_: Any) -> bytes:
+    assert shown.peeled is not None
+    graph, peeling, source = shown.graph, shown.peeled.result, shown.opened.source
+    watch: dict[str, Any] = {"progress": False, "cancel": cancel}
+    found = shown.found or grouping.find(graph, shown.peeled.settings, **watch)
+    shown = dataclasses.replace(shown, found=found)
+    largest = None if found.listed else len(kc.largest_clique(graph, **watch))
     plots = [
         figures.count_distribution(peeling),
         figures.count_against_degree(graph, peeling),
+        figures.density_per_round(peeling),
         figures.peeled_per_round(peeling),
         figures.round_sizes(peeling),
-        figures.density_per_round(peeling, optimum=best),
         figures.core_numbers(peeling),
-        figures.dense_subgraph(graph, best),
-        *([] if spectrum is None else [figures.spectrum(spectrum, k=peeling.k)]),
+        *([] if shown.spectrum is None else [figures.spectrum(shown.spectrum, k=peeling.k)]),
     ]
     slots = [f'<div class="kc-card" data-plot="{place}"></div>' for place in range(len(plots))]
-    found = "Proven optimum" if best.optimal else "Best found in the time allowed"
-    title = for_html(f"{peeling.k}-cliques of {name}")
+    title = for_html(f"The groups of {'a graph' if source.kind == 'object' else source.name}")
+    about = [f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}.", wording.how_read(shown.opened)]
+    top = descending(peeling.counts)[:_TOP_VERTICES]
     body = [
-        f"<h1>{title}</h1>",
-        markup.paragraph(f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}. {graph.report}"),
+        f'<header><h1>{title}</h1><div id="search"></div></header>',
+        markup.paragraph(" ".join([*about, *wording.doubts(shown.opened)])),
+        '<div id="atlas"></div>',
         markup.tiles(headlines(peeling)),
         f'<h2>Distribution</h2><div class="kc-grid">{"".join(slots[:2])}</div>',
         f'<h2>Peeling</h2><div class="kc-grid">{"".join(slots[2:6])}</div>',
-        "<h2>Top vertices</h2>",
-        markup.table(vertices.iloc[descending(vertices["cliques"])[:_TOP_VERTICES]]),
-        "<h2>Densest subgraph</h2>",
-        markup.table(comparison({"Peeling": peeling.densest, found: best})),
-        slots[6],
-        f"<h2>Its {amount(len(members), 'member')}</h2>",
-        markup.table(members.iloc[descending(members["cliques"])]),
-        *(f"<h2>Spectrum</h2>{slot}" for slot in slots[7:]),
+        *(f"<h2>Spectrum</h2>{slot}" for slot in slots[6:]),
+        "<h2>The vertices in the most cliques</h2>",
+        markup.table(files.described_vertices(shown).iloc[top]),
+        *_member_tables(shown, found),
     ]
     data = json.dumps([plot.to_json() for plot in plots]).replace("<", "\\u003c")
+    styles = markup.static("shared.css", "groups/atlas.css", "report.css")
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{title}</title><style>{markup.static('shared.css')}{markup.static('report.css')}</style></head>\n"
-        f'<body class="kc-root">{"".join(body)}\n<script>{get_plotlyjs()}</script>\n'
+        f"<title>{title}</title><style>{styles}</style></head>\n"
+        f'<body class="kc-root">{"".join(body)}\n'
+        f"<script>{markup.atlas_script()}{markup.static('search.js', 'groups/offline.js')}\n"
+        'mountReport(document.getElementById("atlas"), document.getElementById("search"), '
+        f"{saved_map(shown, found, largest)});</script>\n<script>{get_plotlyjs()}</script>\n"
         f"<script>{markup.plot_script()}\nconst PLOTS = {data};\n"
         'for (const el of document.querySelectorAll("[data-plot]"))\n'
         "  mountPlot(el, Plotly).show(PLOTS[el.dataset.plot]);"
         "</script></body></html>\n"
     ).encode("utf-8", "replace")
+
+
+def _member_tables(shown: Snapshot, found: grouping.Found) -> Iterator[str]:
+    """The first group is given in full, and the others while there is room."""
+    table, room = files.described_vertices(shown), _MOST_MEMBERS
+    for place, number in enumerate(found.listed):
+        members = table.iloc[found.members(number)]
+        room -= len(members) if place else 0
+        if room < 0:
+            yield markup.paragraph("The other groups' members are left out, to keep this file small.")
+            return
+        summary = f"<summary>{found.noun} {number}: {amount(len(members), 'member')}</summary>"
+        rows = markup.table(members.iloc[descending(members["cliques"])])
+        yield "<h2>Members</h2>" * (not place) + f"<details{' open' * (not place)}>{summary}{rows}</details>"

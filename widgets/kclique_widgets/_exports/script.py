@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-import kclique_core as kc
-
-from .._model.runs import Run
-from .._model.settings import Settings, Source
+from .._model.grouping import Found
+from .._model.settings import Settings
+from .._model.snapshot import Snapshot
+from .._model.sources import Opened, Source
 
 MAX_LISTED = 2000  # with more vertices and edges than this, an in-memory graph is packed
 
@@ -51,15 +51,29 @@ def _wrapped_list(items: Iterable[Any]) -> str:
     return "[\n" + "".join(f"   {line}\n" for line in lines if line) + "]"
 
 
-def _loading(source: Source, graph: kc.Graph | None, abridged: bool) -> tuple[list[str], str]:
-    """The imports and the statements that leave `graph`."""
+def _reading(source: Source, options: dict[str, Any]) -> str:
     if source.kind == "dataset":
-        return [], "graph = " + _call("datasets.load", literal(source.value))
+        return "graph = " + _call("datasets.load", literal(source.value))
     if source.kind == "file":
-        return [], "graph = " + _call("load", literal(str(source.value)), **source.options)
-    listed = graph is not None and graph.n + graph.m <= MAX_LISTED
-    if graph is None or (abridged and not listed):
-        return [], "graph = ...  # your graph; the full script holds a copy of it"
+        return "graph = " + _call("load", literal(str(source.value)), **options)
+    return "graph = ...  # your graph; the full script holds a copy of it"
+
+
+def _loading(opened: Opened, abridged: bool) -> tuple[list[str], str]:
+    """The imports and the statements that leave `graph`."""
+    source, graph = opened.source, opened.graph
+    tables = [
+        f"graph = graph.with_attributes({literal(str(table.value))})"
+        if table.kind == "file"
+        else "# A vertex table in memory was attached here. It changes no result."
+        for table in opened.tables
+    ]
+    if source.kind != "object":
+        light = [] if opened.min_weight is None else [f"graph = graph.with_min_weight({literal(opened.min_weight)})"]
+        return [], "\n".join([_reading(source, opened.read_with), *tables, *light])
+    listed = graph.n + graph.m <= MAX_LISTED
+    if abridged and not listed:
+        return [], _reading(source, {})
     imports = ["import networkx as nx"]
     labels = graph.labels.tolist()
     if len(set(map(literal, labels))) < graph.n:  # objects that print alike must stay apart
@@ -78,33 +92,50 @@ def _loading(source: Source, graph: kc.Graph | None, abridged: bool) -> tuple[li
     return imports, (
         f"vertices = {_wrapped_list(labels)}\n{adding}"
         "network = nx.Graph()\nnetwork.add_nodes_from(vertices)\nnetwork.add_edges_from(edges)\n"
-        "graph = kc.load(network)"
+        + "\n".join(["graph = kc.load(network)", *tables])
     )
+
+
+def _oriented(settings: Settings, name: str, *arguments: int, **options: Any) -> tuple[str, str]:
+    """The statement that must come first, if any, and the call of an analysis."""
+    given = ["graph", *map(str, arguments)]
+    if not settings.orients_in_rounds:
+        return "", _call(name, *given, **settings.shared("orientation"), **options)
+    orienting = _call("orient", "graph", literal(settings.orientation), **settings.orient_options())
+    return f"orientation = {orienting}\n", _call(name, *given, "orientation=orientation", **options)
 
 
 def _analysis(settings: Settings, **more: Any) -> str:
     name, options = settings.analysis()
-    target = "estimate" if name == "estimate" else "result"
-    if not settings.orients_in_rounds:
-        return f"{target} = " + _call(
-            name, "graph", str(settings.k), **settings.shared("orientation"), **options, **more
-        )
-    orienting = _call("orient", "graph", literal(settings.orientation), **settings.orient_options())
-    call = _call(name, "graph", str(settings.k), "orientation=orientation", **options, **more)
-    return f"orientation = {orienting}\n{target} = {call}"
+    before, call = _oriented(settings, name, settings.k, **options, **more)
+    return f"{before}{'estimate' if name == 'estimate' else 'result'} = {call}"
 
 
-def script(
-    source: Source,
-    graph: kc.Graph | None,
-    peeled: Run[kc.Peeling] | None,
-    sampled: Run[kc.Estimate] | None,
-    abridged: bool = False,
-) -> str:
-    """A script that leaves `graph`, `result` and, after sampling, `estimate`."""
-    imports, loading = _loading(source, graph, abridged)
+def _grouping(found: Found) -> str:
+    name, arguments, options = found.settings.group_analysis()
+    remark = ""
+    if name == "dense_groups":
+        options["top"] = options["top"] if found.complete else len(found.groups)
+        if found.table["optimal"].all():  # a limit could only stop a slower machine short of them
+            del options["time_limit"]
+        else:
+            remark = "  # the time ran out, so those that are not optimal may differ"
+    shared = found.settings.shared("parallelism", "method", "threads")
+    before, call = _oriented(found.settings, name, *arguments, **options, **shared)
+    return f"{before}groups = {call}{'.groups' * (name == 'nucleus')}{remark}"
+
+
+def script(shown: Snapshot, abridged: bool = False) -> str:
+    """A script that leaves `graph`, `groups`, `result` and, after sampling, `estimate`."""
+    imports, loading = _loading(shown.opened, abridged)
     lines = [*imports, "import kclique_core as kc", "", loading]
-    lines.append("result = None" if peeled is None else _analysis(peeled.settings))
-    if sampled is not None:
-        lines.append(_analysis(sampled.settings, seed=sampled.result.seed))
+    lines.append("groups = None" if shown.found is None else _grouping(shown.found))
+    lines.append("result = None" if shown.peeled is None else _analysis(shown.peeled.settings))
+    if shown.sampled is not None:
+        lines.append(_analysis(shown.sampled.settings, seed=shown.sampled.result.seed))
     return "\n".join(lines) + "\n"
+
+
+def script_before_loading(source: Source) -> str:
+    options = {name: option for name, option in source.options.items() if name != "vertices"}
+    return f"import kclique_core as kc\n\n{_reading(source, options)}\ngroups = None\nresult = None\n"

@@ -10,13 +10,18 @@ from typing import Any
 
 import kclique_core as kc
 
+from .notice import compile_notice_withheld
+
 _REPORT_SECONDS = 0.15
 _POLL_SECONDS = 0.1  # an endless wait on a lock cannot be interrupted on Windows
 
 
 @dataclass(eq=False)
 class Job:
+    """A `minor` job only keeps a view up to date: the status line passes over it, and Cancel leaves it alone."""
+
     title: str
+    minor: bool = False
     cancel: threading.Event = field(default_factory=threading.Event)
     fraction: float = 0.0
     error: BaseException | None = None
@@ -36,9 +41,11 @@ class Jobs:
         self._on_progress = on_progress
         self._on_end = on_end
 
-    def start(self, name: str, title: str, work: Callable[..., Any], done: Callable[[Any], object]) -> Job:
+    def start(
+        self, name: str, title: str, work: Callable[..., Any], done: Callable[[Any], object], minor: bool = False
+    ) -> Job:
         """Call ``done(work(progress=…, cancel=…))`` in the background."""
-        job = Job(title)
+        job = Job(title, minor)
         thread = threading.Thread(target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True)
         with self.lock:
             self.drop(name)
@@ -60,10 +67,12 @@ class Jobs:
                 self.lock.notify_all()
 
     def cancel(self) -> None:
-        """End every job now. Their threads follow as soon as they notice."""
+        """End every job but the minor ones now. Their threads follow as soon as they notice."""
         with self.lock:
-            for name, job in list(self.running.items()):
+            ended = {name: job for name, job in self.running.items() if not job.minor}
+            for name in ended:
                 self.drop(name)
+            for job in ended.values():
                 job.error = kc.Cancelled("the run was cancelled")
                 self._on_end(job)
 
@@ -94,7 +103,8 @@ class Jobs:
         # Whatever is raised here, SystemExit too, becomes the job's error: nobody watches this thread.
         value, error = None, None
         try:
-            value = work(progress=progress, cancel=job.cancel)
+            with compile_notice_withheld():
+                value = work(progress=progress, cancel=job.cancel)
         except BaseException as failure:
             error = failure
         with self.lock:

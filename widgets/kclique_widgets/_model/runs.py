@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,10 @@ from .caching import per_object
 from .settings import Settings
 
 Result = TypeVar("Result", kc.Peeling, kc.Estimate)
+
+_PATIENCE_SECONDS = 1.5  # a run that ends sooner is spared the forecast
+_LONG_SECONDS = 60
+_ESTIMATE_SECONDS = (2, 20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,30 @@ def run(graph: kc.Graph, settings: Settings, client: Any, **watch: Any) -> Run:
     order = orientation(graph, settings, watch["cancel"])
     result = getattr(kc, name)(graph, settings.k, orientation=order, client=client, **options, **watch)
     return Run(graph, settings, result, time.perf_counter() - started)
+
+
+class Outlook(NamedTuple):
+    """What to show during an exact run that is forecast to take `seconds`."""
+
+    seconds: float
+    estimate: kc.Estimate | None = None
+
+
+def look_ahead(graph: kc.Graph, settings: Settings, tell: Callable[[Outlook], object], cancel: Any, **_: Any) -> None:
+    """If the run that has just started will take minutes, `tell` so, and then tell ever closer estimates."""
+    if cancel.wait(_PATIENCE_SECONDS):
+        return
+    options = settings.shared("orientation", "parallelism", "method", "threads")
+    seconds = kc.forecast(graph, settings.k, per_vertex=True, **options, cancel=cancel)
+    if seconds < _LONG_SECONDS:
+        return
+    tell(Outlook(seconds))
+    for limit in _ESTIMATE_SECONDS:
+        watch = {"progress": False, "cancel": cancel}
+        estimate = kc.approximate_count(graph, settings.k, time_limit=limit, **settings.shared("threads"), **watch)
+        tell(Outlook(seconds, estimate))
+        if estimate.high - estimate.low <= 0.02 * estimate.value:
+            return
 
 
 @per_object
@@ -73,19 +102,4 @@ def headlines(peeling: kc.Peeling) -> list[tuple[str, str]]:
     if peeling.cores is not None:
         lines.append(("highest core number", exact(peeling.cores.to_numpy().max(initial=0))))
     group = n_vertices(len(densest.vertices)) if len(densest.vertices) else "none"
-    return [*lines, ("densest group found", group), ("its cliques per vertex", rounded(densest.density))]
-
-
-def comparison(answers: dict[str, kc.DenseSubgraph]) -> pd.DataFrame:
-    """Dense subgraphs side by side, as text."""
-    rows = {
-        name: {
-            "vertices": exact(len(found.vertices)),
-            f"{found.k}-cliques": exact(found.n_cliques),
-            "cliques per vertex": rounded(found.density),
-            "pairs linked": f"{found.edge_density:.1%}",
-            "no group exceeds": rounded(found.upper_bound),
-        }
-        for name, found in answers.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index").reset_index(names="answer")
+    return [*lines, ("densest group that peeling finds", group), ("its cliques per vertex", rounded(densest.density))]

@@ -1,32 +1,139 @@
-"""Finds vertices by a part of their name."""
+"""Finds vertices by their labels and text attributes, whatever the case and the accents."""
 
 from __future__ import annotations
 
+import difflib
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
+
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 import kclique_core as kc
 
+from .._text import listed, n_vertices, shortened
+from . import vertices
 from .caching import per_object
+from .sources import Opened
+
+MOST_SUGGESTED = 8
+
+_MOST_COMPARED = 20_000  # names that a typo is compared with, one by one
+_STROKES = str.maketrans("øłđħı", "oldhi")  # letters that Unicode does not take apart
+
+
+class Suggestion(NamedTuple):
+    """Enter alone takes the first suggestion, unless that is a `guess`."""
+
+    text: str
+    detail: str
+    positions: np.ndarray
+    guess: bool = False
+
+
+class _Field(NamedTuple):
+    """The labels, if `attribute` is None. `codes` gives each vertex's place in `values` and `folded`, or -1."""
+
+    attribute: Hashable | None
+    codes: np.ndarray
+    values: Any
+    folded: pa.Array
+    degrees: np.ndarray  # the sum over the vertices that have each value
+
+
+def fold(text: str) -> str:
+    if text.isascii():
+        return text.lower()
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return "".join(letters).casefold().translate(_STROKES).encode("utf-8", "replace").decode()
+
+
+def _folded(values: Iterable[Any]) -> pa.Array:
+    return pa.array([fold(str(value)) for value in values], pa.large_string())
 
 
 @per_object
-def _names(graph: kc.Graph) -> pd.Series:
-    return pd.Series([str(label).casefold() for label in graph.labels.tolist()], dtype=object)
+def _fields(graph: kc.Graph) -> list[_Field]:
+    labels, degrees = graph.labels, graph.degrees().to_numpy()
+    whole = labels.dtype.kind in "iu"
+    folded = pa.array(labels.to_numpy()).cast(pa.large_string()) if whole else _folded(labels.tolist())
+    fields = [_Field(None, np.arange(graph.n), labels, folded, degrees)]
+    for name, column in vertices.attributes(graph).items():
+        if column.dtype.kind not in "iufb":
+            codes, values = vertices.distinct(column)
+            sums = np.bincount(codes + 1, degrees, len(values) + 1)[1:]
+            fields.append(_Field(name, codes, values, _folded(values), sums))
+    return fields
+
+
+def _scores(field: _Field, query: str) -> np.ndarray:
+    """For each value: 4 if it is the query, 3 if it starts so, 2 if it holds it, 1 if it holds its words, or 0."""
+
+    def holds(test: Any, text: str) -> np.ndarray:
+        return test(field.folded, text).to_numpy(zero_copy_only=False)
+
+    words = re.findall(r"[^\s,]+", query) or [query]
+    scores = np.logical_and.reduce([holds(pc.match_substring, word) for word in words]).astype(np.int8)
+    return scores + holds(pc.match_substring, query) + holds(pc.starts_with, query) + holds(pc.equal, query)
 
 
 def containing(graph: kc.Graph, text: str) -> np.ndarray:
-    """The positions of the vertices whose label contains `text`, in any letter case."""
-    return np.flatnonzero(_names(graph).str.contains(text.strip().casefold(), regex=False))
+    """The positions of the vertices whose label, or a text attribute, holds every word of `text`."""
+    query = fold(text.strip())
+    return np.flatnonzero(np.any([np.append(_scores(f, query), 0)[f.codes] for f in _fields(graph)], axis=0))
 
 
-def best_matches(graph: kc.Graph, query: str) -> list[int]:
-    """The vertices named exactly `query`. Failing that, for each of its comma-separated parts, the vertices
-    named exactly that, or else all that contain it."""
-    names = _names(graph)
+def suggest(opened: Opened, text: str) -> list[Suggestion]:
+    """The best matches, and then all of them. Failing any: the vertices that `text` lists, or what it may mean."""
+    graph, query = opened.graph, fold(text.strip())
+    if not query:
+        return []
+    ranked: list[tuple[tuple[float, ...], _Field, int]] = []
+    for field in _fields(graph):
+        scores = _scores(field, query)
+        hits = np.flatnonzero(scores)
+        best = hits[np.lexsort((-field.degrees[hits], -scores[hits]))[:MOST_SUGGESTED]]
+        ranked += [((-scores[hit], field.attribute is not None, -field.degrees[hit]), field, hit) for hit in best]
+    ranked.sort(key=lambda entry: entry[0])
+    found = [_suggestion(opened, field, place) for _, field, place in ranked[:MOST_SUGGESTED]]
+    if len(found) > 1 and len(everything := containing(graph, text)) > 1:
+        found.append(Suggestion("Every match", n_vertices(len(everything)), everything))
+    return found or _list_of_names(graph, query) or _guesses(opened, query)
 
-    def named(text: str) -> list[int]:
-        return np.flatnonzero(names == text.strip().casefold()).tolist()
 
-    parts = [part for part in query.split(",") if part.strip()]
-    return named(query) or [position for part in parts for position in named(part) or containing(graph, part)]
+def _suggestion(opened: Opened, field: _Field, place: int) -> Suggestion:
+    positions, text = np.flatnonzero(field.codes == place), str(field.values[place])
+    if field.attribute is None:
+        [name] = vertices.names(opened.graph, positions)
+        detail = "" if name == text else name
+    else:
+        whose = str(opened.graph.labels[positions[0]]) if len(positions) == 1 else n_vertices(len(positions))
+        detail = f"{opened.title(field.attribute)} of {whose}"
+    return Suggestion(shortened(text, 80), shortened(detail, 60), positions)
+
+
+def _list_of_names(graph: kc.Graph, query: str) -> list[Suggestion]:
+    """Only whole labels count, so that the halves of a misspelt "Smith, John" find nobody."""
+    labels = _fields(graph)[0].folded
+    for separator in (";", ",", None):
+        parts = [part.strip() for part in query.split(separator) if part.strip()]
+        places = pc.index_in(pa.array(parts, pa.large_string()), labels)
+        if len(parts) > 1 and not places.null_count:
+            positions = np.array(list(dict.fromkeys(places.to_pylist())))
+            text = shortened(listed(graph.labels[positions].tolist()), 80)
+            return [Suggestion(text, n_vertices(len(positions)), positions)]
+    return []
+
+
+def _guesses(opened: Opened, query: str) -> list[Suggestion]:
+    found = []
+    for field in _fields(opened.graph):
+        alike = np.flatnonzero(abs(pc.utf8_length(field.folded).to_numpy() - len(query)) <= 2)
+        alike = alike[np.argsort(-field.degrees[alike], kind="stable")[:_MOST_COMPARED]]
+        places = dict(zip(field.folded.take(alike).to_pylist(), alike.tolist(), strict=True))
+        for name in difflib.get_close_matches(query, places, 3, 0.75):
+            found.append(_suggestion(opened, field, places[name])._replace(guess=True))
+    return found[:MOST_SUGGESTED]

@@ -1,24 +1,20 @@
-"""What to compute, and where the graph comes from."""
+"""What to compute."""
 
 from __future__ import annotations
 
 import operator
 import os
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
-
-import kclique_core as kc
-
-DEFAULT_SAMPLE = "les_miserables"
-
-# How kclique-lab tells the kernel its FILE, and the folder in which it was started.
-FILE_VARIABLE, START_VARIABLE = "KCLIQUE_LAB_FILE", "KCLIQUE_LAB_START"
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The controls of the explorer. `mode` is "exact", "approximate" or "sampled"."""
+    """The controls of the explorer.
+
+    `mode` is "exact", "approximate" or "sampled", and `grouping` is "dense", "communities" or "nuclei". `top` groups
+    are listed, dense ones within `time_limit` seconds. Nuclei peel cliques of `nucleus_r` vertices.
+    """
 
     k: int = 4
     mode: str = "exact"
@@ -30,6 +26,10 @@ class Settings:
     epsilon: float = 0.1
     colors: int = 4
     trials: int = 10
+    grouping: str = "dense"
+    top: int = 50
+    time_limit: float | None = 30.0
+    nucleus_r: int = 2
 
     def __post_init__(self) -> None:
         if isinstance(self.k, bool) or not hasattr(self.k, "__index__"):
@@ -59,37 +59,13 @@ class Settings:
         name, own = calls[self.mode]
         return name, own | self.shared("parallelism", "method", "threads")
 
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A "dataset" by name, a "file" by absolute path, or any other "object" that `load` takes."""
-
-    kind: str
-    value: Any
-    name: str
-    options: dict[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, value: Any, **options: Any) -> Source:
-        options = {name: option for name, option in options.items() if option is not None}
-        value = DEFAULT_SAMPLE if value is None else value
-        if is_dataset(value) and not os.path.isfile(value):
-            if options:
-                raise ValueError(f"the sample {value} takes no reading options, but got {', '.join(options)}")
-            return cls("dataset", value, value)
-        if isinstance(value, str | os.PathLike):
-            path = Path(os.path.abspath(os.path.expanduser(value)))
-            return cls("file", path, path.name, options)
-        return cls("object", value, f"Your {type(value).__name__}", options)
-
-    def load(self, **watch: Any) -> kc.Graph:
-        if self.kind == "dataset":
-            return kc.datasets.load(self.value, **watch)
-        return kc.load(self.value, **self.options, **watch)
-
-
-def is_dataset(value: Any) -> bool:
-    return isinstance(value, str) and value in (*kc.datasets.names(), *kc.datasets.downloadable())
+    def group_analysis(self) -> tuple[str, tuple[int, ...], dict[str, Any]]:
+        """The library function that finds the groups, and those of its arguments that decide the answer."""
+        if self.grouping == "dense":
+            return "dense_groups", (self.k,), {"top": self.top, "time_limit": self.time_limit}
+        if self.grouping == "nuclei":
+            return "nucleus", (min(self.nucleus_r, self.k - 1), self.k), {}
+        return "communities", (self.k,), {}
 
 
 def available_threads() -> int:

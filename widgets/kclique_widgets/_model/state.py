@@ -16,13 +16,21 @@ import numpy as np
 import kclique_core as kc
 
 from .._text import positions_of
-from . import runs
+from . import grouping, runs
+from .grouping import Found
 from .jobs import Job, Jobs
-from .runs import Run
-from .settings import Settings, Source
+from .runs import Outlook, Run
+from .settings import Settings
+from .snapshot import Snapshot
+from .sources import Opened, Source
+from .wording import seems_a_vertex_table
 
-LOAD, RUN = "load", "run"
+LOAD, GROUPS, RUN = MAIN = ("load", "groups", "run")
+SPECTRUM = "spectrum"
 EXPORT = "export"  # a job whose name starts so outlives a new run
+
+_OUTLOOK = "outlook"
+_OF_GROUPS = {"grouping", "top", "time_limit", "nucleus_r"}  # the settings that leave the peeling as it is
 
 _states: weakref.WeakSet[State] = weakref.WeakSet()
 
@@ -41,12 +49,18 @@ class State:
 
     Attributes
     ----------
-    source, attempted
-        Where `graph` came from, and the last source tried, which may be loading or have failed.
+    opened, attempted
+        The graph with its source, and the last source tried, which may be loading or have failed.
+    previous
+        The graph before, kept only if the current one may be a table of its vertices.
+    found, chosen
+        The groups of `graph` so far, and the number of the one that the user chose, if any.
+    outlook
+        The forecast and the estimate for a run under way, if that is going to be long.
     peeled, sampled
         The last peeling and the last estimate of `graph`; `latest` is the later of the two.
     selected
-        Positions in the graph's labels.
+        Positions in the graph's labels. `group_in_front` says whether a group was chosen after them.
     failed
         The last job that raised or was cancelled, until something new starts.
     """
@@ -54,9 +68,13 @@ class State:
     def __init__(self, settings: Settings, client: Any = None) -> None:
         self.settings = settings
         self.client = client
-        self.source: Source | None = None
+        self.opened: Opened | None = None
+        self.previous: Opened | None = None
         self.attempted: Source | None = None
-        self.graph: kc.Graph | None = None
+        self.found: Found | None = None
+        self.chosen: int | None = None
+        self.group_in_front = True
+        self.outlook: Outlook | None = None
         self.peeled: Run[kc.Peeling] | None = None
         self.sampled: Run[kc.Estimate] | None = None
         self.latest: Run | None = None
@@ -66,46 +84,87 @@ class State:
         self.progress_watchers: list[Callable[[], object]] = []
         self.jobs = Jobs(self._progressed, self._ended)
         self.lock = self.jobs.lock
-        self._main: Job | None = None
+        self._main: dict[str, Job] = {}
         self._cancelling = False
         self._derived: dict[str, _Derived] = {}
         _states.add(self)
 
     @property
+    def graph(self) -> kc.Graph | None:
+        return None if self.opened is None else self.opened.graph
+
+    @property
+    def source(self) -> Source | None:
+        return None if self.opened is None else self.opened.source
+
+    @property
     def busy(self) -> bool:
-        return LOAD in self.jobs.running or RUN in self.jobs.running
+        return any(name in self.jobs.running for name in MAIN)
 
     @property
     def selection(self) -> list[Any]:
         return [] if self.graph is None else self.graph.labels[list(self.selected)].tolist()
 
+    @property
+    def group_shown(self) -> int | None:
+        """The chosen group, or else the first."""
+        return self.chosen or next(iter(self.found.listed if self.found else ()), None)
+
+    def snapshot(self) -> Snapshot | None:
+        with self.lock:
+            if self.opened is None:
+                return None
+            k = (self.found or self.peeled or self).settings.k
+            results = (self.found, self.peeled, self.sampled, self.known(SPECTRUM, self.graph))
+            return Snapshot(self.opened, k, *results, self.group_shown, self.selected)
+
     def load(self, source: Source) -> None:
         """Load, then run. The old graph and its results stay until the new graph has been read."""
         with self.lock:
-            self._stop_all()
             self.attempted = source
-            self._main = self.jobs.start(
-                LOAD, f"Loading {source.name}", source.load, functools.partial(self._loaded, source)
-            )
-            self.changed()
+            self._open(f"Loading {source.name}", source.open)
+
+    def attach(self, table: Source, opened: Opened | None = None) -> None:
+        """Join a table of vertices to the current graph, or go back to another and join it to that."""
+        with self.lock:
+            if opened := opened or self.opened:
+                self.attempted = opened.source
+                self._open(f"Attaching {table.name}", functools.partial(opened.with_table, table))
+
+    def set_min_weight(self, min_weight: float | None) -> None:
+        with self.lock:
+            if self.opened is not None and (min_weight != self.opened.min_weight or LOAD in self.jobs.running):
+                self.attempted = self.opened.source
+                self._open("Dropping the light edges", functools.partial(self.opened.with_min_weight, min_weight))
 
     def configure(self, **changes: Any) -> None:
-        """Change settings, and run if that made a difference."""
+        """Change settings, and run whatever they make a difference to."""
         with self.lock:
             settings = dataclasses.replace(self.settings, **changes)
-            if settings != self.settings:
-                self.settings = settings
+            if settings == self.settings:
+                return
+            self.settings = settings
+            if changes.keys() <= _OF_GROUPS and self.graph is not None and LOAD not in self.jobs.running:
+                self.failed = None
+                self._find_groups(self.graph)
+                self.changed()
+            else:
                 self.run()
 
     def run(self) -> None:
         with self.lock:
             if LOAD in self.jobs.running:  # its end starts a run with the settings of that moment
                 self.changed()
-            elif self.graph is not None:
+            elif (graph := self.graph) is not None:
                 self._stop_all()
-                action = "Sampling" if self.settings.mode == "sampled" else "Counting and peeling"
-                work = functools.partial(runs.run, self.graph, self.settings, self.client)
-                self._main = self.jobs.start(RUN, f"{action} {self.settings.k}-cliques", work, self._ran)
+                sampling = self.settings.mode == "sampled"
+                title = f"{'Sampling' if sampling else 'Counting and peeling'} {self.settings.k}-cliques"
+                work = functools.partial(runs.run, graph, self.settings, self.client)
+                self._main[RUN] = self.jobs.start(RUN, title, work, self._ran)
+                if not sampling:
+                    self._find_groups(graph)
+                if not sampling and self.client is None:
+                    self._start_telling(_OUTLOOK, "Forecasting", runs.look_ahead, self._foresee, minor=True)
                 self.changed()
             elif self.attempted is not None:
                 self.load(self.attempted)
@@ -113,9 +172,15 @@ class State:
     def wait(self, timeout: float | None = None) -> None:
         """Block until loading and running have ended, and raise what ended them, if anything did."""
         with self.lock:
-            self.jobs.wait(LOAD, RUN, timeout=timeout)
-            if self._main is not None and self._main.error is not None:
-                raise self._main.error
+            self.jobs.wait(*MAIN, timeout=timeout)
+            for job in self._main.values():
+                if job.error is not None:
+                    raise job.error
+
+    def choose(self, number: int | None) -> None:
+        with self.lock:
+            self.chosen, self.group_in_front = number, True
+            self.changed()
 
     def select(self, positions: Iterable[int], toggle: bool = False) -> None:
         """Select just `positions`. With `toggle` add them instead, or remove them if all are selected."""
@@ -125,7 +190,7 @@ class State:
                 before = dict.fromkeys(self.selected)
                 removing = chosen.keys() <= before.keys()
                 chosen = {p: None for p in before if p not in chosen} if removing else before | chosen
-            self.selected = tuple(chosen)
+            self.selected, self.group_in_front = tuple(chosen), not chosen
             self.changed()
 
     def select_labels(self, labels: Iterable[Any]) -> None:
@@ -147,17 +212,17 @@ class State:
             self.jobs.start(name, title, work, done)
             self.changed()
 
-    def derived(self, name: str, key: object, title: str, work: Callable[..., Any], urgent: bool = False) -> Any:
+    def derived(self, name: str, key: object, title: str, work: Callable[..., Any], minor: bool = False) -> Any:
         """The value of `work` for this `key`, or None while it is computed in the background.
 
         Work that failed or was cancelled is not tried again until `forget` is called or the key changes.
-        Only `urgent` work starts during a run, which needs the cores and would make most values stale.
+        Only `minor` work starts during a run, which needs the cores and would make most values stale.
         """
         with self.lock:
-            if (urgent or not self.busy) and (name not in self._derived or self._derived[name].key != key):
+            if (minor or not self.busy) and (name not in self._derived or self._derived[name].key != key):
                 entry = self._derived[name] = _Derived(key)
-                if urgent or not self._cancelling:  # Cancel must not be what sets off other long work
-                    self.jobs.start(name, title, work, lambda value: setattr(entry, "value", value))
+                if minor or not self._cancelling:  # Cancel must not be what sets off other long work
+                    self.jobs.start(name, title, work, lambda value: setattr(entry, "value", value), minor)
             return self.known(name, key)
 
     def known(self, name: str, key: object) -> Any:
@@ -184,19 +249,68 @@ class State:
             self.watchers.clear()
             self.progress_watchers.clear()
             self.jobs.cancel()
+            for name in list(self.jobs.running):
+                self.jobs.drop(name)
+
+    def _open(self, title: str, work: Callable[..., Opened]) -> None:
+        self._stop_all()
+        self._main[LOAD] = self.jobs.start(LOAD, title, work, self._loaded)
+        self.changed()
+
+    def _find_groups(self, graph: kc.Graph) -> None:
+        self.jobs.drop(GROUPS)
+        self._main.pop(GROUPS, None)
+        if self.found is not None and self.found.answers(graph, self.settings):
+            self.found = self.found.listed_for(self.settings)
+        else:
+            self._main[GROUPS] = self._start_telling(GROUPS, "Finding the groups", grouping.find, self._grouped)
+
+    def _start_telling(
+        self, name: str, title: str, work: Callable[..., Any], take: Callable[[Any], object], minor: bool = False
+    ) -> Job:
+        """Start ``work(graph, settings, tell)``. `take` gets what it tells on the way, and then its value."""
+
+        def tell(value: Any) -> None:
+            with self.lock:
+                if self.jobs.running.get(name) is job:
+                    take(value)
+                    self.changed()
+
+        job = self.jobs.start(name, title, functools.partial(work, self.graph, self.settings, tell), take, minor)
+        return job
 
     def _stop_all(self) -> None:
+        # A load that has not failed may be what is calling, and can fail yet.
+        self._main = {name: job for name, job in self._main.items() if name == LOAD and job.error is None}
+        self.outlook = None
         for name in [name for name in self.jobs.running if not name.startswith(EXPORT)]:
             self.jobs.drop(name)
         self._derived = {name: entry for name, entry in self._derived.items() if entry.value is not None}
         self.failed = None
 
-    def _loaded(self, source: Source, graph: kc.Graph) -> None:
-        self.source, self.graph = source, graph
-        self.peeled = self.sampled = self.latest = None
-        self.selected = ()
+    def _loaded(self, opened: Opened) -> None:
+        if opened.source is not self.source:
+            self.previous = self.opened if seems_a_vertex_table(opened.whole) else None
+            self.selected = ()
+        self.opened = opened
+        self.peeled = self.sampled = self.latest = self.found = self.chosen = None
+        self.group_in_front = not self.selected
         self._derived.clear()
         self.run()
+
+    def _grouped(self, found: Found) -> None:
+        """The chosen group stays chosen while the list grows."""
+        before = self.found
+        if before is None or before.settings.group_analysis()[:2] != found.settings.group_analysis()[:2]:
+            self.chosen = None
+        elif not found.complete and len(found.groups) < len(before.groups):
+            return  # a search for more is still finding those on show
+        self.found = found
+        if self.chosen is not None and self.chosen > len(found.groups):
+            self.chosen = None
+
+    def _foresee(self, outlook: Outlook | None) -> None:
+        self.outlook = outlook or self.outlook
 
     def _ran(self, run: Run) -> None:
         self.latest = run
@@ -213,14 +327,19 @@ class State:
         if job.error is not None:
             self.failed = job
         self._cancelling = isinstance(job.error, kc.Cancelled)
-        for notify in (self.changed, self._progressed):
+        for notify in (self._stop_foreseeing, self.changed, self._progressed):
             try:
                 notify()
             except Exception as error:  # a view failed, on a thread where nobody would see it
                 job.error, self.failed = error, job
                 # The page may be what is broken, so the notebook's own output gets it too.
                 traceback.print_exception(error)
-            self._cancelling = False
+        self._cancelling = False
+
+    def _stop_foreseeing(self) -> None:
+        if RUN not in self.jobs.running:
+            self.outlook = None
+            self.jobs.drop(_OUTLOOK)
 
 
 @atexit.register

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import re
 from collections.abc import Callable, Iterable
 
 import ipywidgets as widgets
@@ -12,7 +14,7 @@ import plotly.graph_objects as go
 import kclique_core as kc
 
 from .._model.runs import Run
-from .._model.state import State
+from .._model.state import EXPORT, State
 from .._parts.boxes import box, show, text
 from .._parts.chart import Chart
 from .._parts.markup import paragraph
@@ -70,7 +72,7 @@ class PeelingPanel(Panel):
         if state.peeled is None and state.busy:
             note = "The charts appear when the run ends."
         elif state.peeled is None:
-            note = "This view needs a peeling: set Answer to Exact or Approximate, and run."
+            note = "This view needs a peeling: set Answer to Exact or Approximate under More, and run."
         elif state.latest is not state.peeled:
             note = f"Sampling gives only the total. This is the last peeling, at k = {self.run.result.k}."
         self._note.value = paragraph(note, "kc-banner")
@@ -96,6 +98,14 @@ class VertexTable:
             self._subject = subject
             self.widget.show(rows(), empty)
         self.widget.mark(self._state.selected)
+
+
+def start_export(state: State, ending: str, write: Callable[..., bytes], deliver: Callable[[str, bytes], None]) -> None:
+    """Write a file in the background from what is on show now, and `deliver` its name and content."""
+    if (shown := state.snapshot()) is not None:
+        stem = re.sub(r"[^\w-]+", "-", shown.opened.source.stem).strip("-") or "graph"
+        file, work = f"{stem}-k{shown.k}-{ending}", functools.partial(write, shown)
+        state.start(f"{EXPORT} {ending}", f"Writing {file}", work, functools.partial(deliver, file))
 
 
 def where(values: pd.Series | np.ndarray, wanted: Iterable[int]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The settings, Run and Cancel, the progress bar and the headline figures."""
+"""One row with k, the orientation, the parallelism and the status, and the other settings folded away."""
 
 from __future__ import annotations
 
@@ -9,16 +9,18 @@ import ipywidgets as widgets
 
 import kclique_core as kc
 
-from .._model.jobs import Job
-from .._model.runs import Run, headlines
+from .._model import wording
+from .._model.runs import Outlook, Run
 from .._model.settings import Settings, available_threads
-from .._model.state import LOAD, RUN, State
-from .._parts.boxes import Field, box, button, show, text
-from .._parts.markup import paragraph, tiles
-from .._text import ORIENTATION_NAMES, amount, rounded
+from .._model.state import MAIN, State
+from .._parts.boxes import Field, box, button, mark, show, text
+from .._parts.markup import paragraph
+from .._text import ORIENTATION_NAMES, amount, duration, roughly
 from .base import Panel
 
 _MAX_K = 100_000
+_IN_SIGHT = ("k", "orientation", "parallelism")
+_NONE = "none"  # a dropdown whose value is None shows nothing
 
 _CHOICES = {
     "mode": {
@@ -50,26 +52,23 @@ _CHOICES = {
 }
 
 
-def describe_failure(job: Job) -> str:
-    error = job.error
-    if isinstance(error, MemoryError):
-        cause = "there is not enough memory. Try a smaller graph or k, or sampling."
-    elif isinstance(error, ValueError | TypeError | OSError | kc.LimitError):
-        cause = str(error)
-    else:
-        cause = f"{type(error).__name__}: {error}"
-    return f"{job.title} failed: {cause}"
+def _estimated(found: kc.Estimate) -> str:
+    value, low, high = map(roughly, (found.value, found.low, found.high))
+    return f"about {value} cliques of {found.k} (95% sure: {low} to {high})"
 
 
-def _summary(run: Run) -> list[tuple[str, str]]:
+def _summary(run: Run) -> str:
     found = run.result
-    if isinstance(found, kc.Peeling):
-        return headlines(found)
-    return [
-        (f"{found.k}-cliques, estimated", f"≈ {rounded(found.value)}"),
-        ("95% interval", f"{rounded(found.low)} to {rounded(found.high)}"),
-        (f"with {amount(found.colors, 'colour')}", amount(found.trials, "colouring")),
-    ]
+    if isinstance(found, kc.Estimate):
+        return f"Sampled {_estimated(found)}."
+    return f"Counted {amount(found.n_cliques, 'clique')} of {found.k} in {run.seconds:.2f} s."
+
+
+def _outlook(outlook: Outlook) -> str:
+    meanwhile = "An estimate is on its way."
+    if outlook.estimate is not None:
+        meanwhile = f"Meanwhile, sampling finds {_estimated(outlook.estimate)}."
+    return f"The exact count will take {duration(outlook.seconds)}, and goes on. {meanwhile}"
 
 
 class Controls(Panel):
@@ -100,31 +99,48 @@ class Controls(Panel):
             "method": Field("Method", choice("method")),
             "threads": Field(
                 "Threads",
-                widgets.Dropdown(options={f"All ({threads})": "all", **{str(n): n for n in range(1, threads + 1)}}),
+                widgets.Dropdown(options={f"All ({threads})": _NONE, **{str(n): n for n in range(1, threads + 1)}}),
                 "The processor cores to use.",
+            ),
+            "time_limit": Field(
+                "Prove groups for",
+                widgets.Dropdown(options={"5 seconds": 5.0, "30 seconds": 30.0, "5 minutes": 300.0, "No limit": _NONE}),
+                "After that, the best found are listed.",
+            ),
+            "nucleus_r": Field(
+                "Nest by",
+                widgets.Dropdown(options={"Vertices": 1, "Edges": 2, "Triangles": 3}),
+                "Larger pieces: tighter nuclei, slower.",
             ),
         }
         self._showing = False
         for name, field in self.fields.items():
             field.control.observe(functools.partial(self._edited, name), "value")
-        self.run = button("Run", state.run, button_style="primary")
+        self.run = button("Run", state.run)
         self.cancel = button("Cancel", state.jobs.cancel)
+        self.more = button("More…", self._fold)
         self.bar = widgets.FloatProgress(max=1)
-        self.status, self.error, self.summary = text(), text(), text()
-        actions = box("kc-row kc-status", self.run, self.cancel, self.bar, self.status)
-        settings = box("kc-card kc-stack", box("kc-fields", *self.fields.values()), actions)
-        self.widget = box("kc-stack", settings, self.error, self.summary)
-        self._summarised: Run | None = None
+        self.status, self.error, self.outlook = text(), text(), text()
+        in_sight = [self.fields[name] for name in _IN_SIGHT]
+        self.folded = box("kc-card kc-fields", *(field for field in self.fields.values() if field not in in_sight))
+        show(self.folded, False)
+        row = box("kc-row kc-status kc-controls", *in_sight, self.more, self.status, self.bar, self.run, self.cancel)
+        self.widget = box("kc-stack kc-tight", row, self.folded, self.outlook, self.error)
         self._has_run = False
         self._shown: Settings | None = None
+
+    def _fold(self) -> None:
+        opening = self.folded.layout.display == "none"
+        show(self.folded, opening)
+        mark(self.more, "mod-active", opening)
 
     def _edited(self, name: str, change: dict[str, Any]) -> None:
         with self.state.lock:
             if not self._showing:
-                self.state.configure(**{name: None if change["new"] == "all" else change["new"]})
+                self.state.configure(**{name: None if change["new"] == _NONE else change["new"]})
 
     def refresh(self) -> None:
-        settings, latest = self.state.settings, self.state.latest
+        settings, outlook = self.state.settings, self.state.outlook
         self._show_settings()
         for name, choices in _CHOICES.items():
             self.fields[name].explain(choices[getattr(settings, name)][1])
@@ -132,10 +148,10 @@ class Controls(Panel):
         show(self.fields["colors"], settings.mode == "sampled")
         show(self.fields["trials"], settings.mode == "sampled")
         show(self.fields["orientation_epsilon"], settings.orients_in_rounds)
-        if latest is not self._summarised:
-            self._summarised, self._has_run = latest, True
-            self.summary.value = "" if latest is None else tiles(_summary(latest))
-        show(self.summary, latest is not None)
+        show(self.fields["time_limit"], settings.grouping == "dense")
+        show(self.fields["nucleus_r"], settings.grouping == "nuclei")
+        self.outlook.value = paragraph(outlook and _outlook(outlook), "kc-banner")
+        self._has_run |= self.state.latest is not None
         self.refresh_progress()
 
     def _show_settings(self) -> None:
@@ -145,34 +161,29 @@ class Controls(Panel):
         try:
             for name, field in self.fields.items():
                 if shown is None or getattr(shown, name) != getattr(settings, name):
-                    field.control.value = getattr(settings, name) or "all"
+                    field.control.value = getattr(settings, name) or _NONE
         finally:
             self._showing = False
 
     def refresh_progress(self) -> None:
         state = self.state
         running, failed = state.jobs.running, state.failed
-        job = running.get(LOAD) or running.get(RUN) or next(iter(running.values()), None)
-        cancelled = failed is not None and isinstance(failed.error, kc.Cancelled)
+        job = next((running[name] for name in (*MAIN, *running) if name in running and not running[name].minor), None)
+        error = failed and failed.error
+        cancelled = isinstance(error, kc.Cancelled)
         if job is not None:
             line = f"{job.title}… {job.fraction:.0%}"
-            if job is running.get(RUN) and not self._has_run:
-                line += ". The first run after installing also compiles the engine, which can take a minute."
-        elif cancelled or failed is not None:
+            if not self._has_run and not job.fraction and state.graph is not None:
+                line += ". The first run after installing takes a minute."
+        elif failed is not None:
             line = "Cancelled." if cancelled else "Stopped."
-            line += (
-                ""
-                if state.latest is None
-                else f" The views show the last finished run, at k = {state.latest.result.k}."
-            )
+            line += "" if state.latest is None else f" The counts on show are for k = {state.latest.result.k}."
         else:
-            line = (
-                "" if state.latest is None else f"Finished k = {state.latest.result.k} in {state.latest.seconds:.2f} s."
-            )
+            line = "" if state.latest is None else _summary(state.latest)
         self.status.value = paragraph(line)
         self.bar.value = 0 if job is None else job.fraction
-        show(self.bar, job is not None)
-        self.cancel.disabled = job is None
-        message = "" if failed is None or cancelled else describe_failure(failed)
+        for part, visible in (self.bar, job), (self.cancel, job), (self.run, not job):
+            show(part, bool(visible))
+        asked_about = isinstance(error, kc.TwoModeError | kc.VertexTableError) and state.attempted is not state.source
+        message = "" if failed is None or cancelled or asked_about else wording.failure(failed)
         self.error.value = paragraph(message, "kc-banner kc-error")
-        show(self.error, bool(message))

@@ -2,35 +2,54 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 import kclique_core as kc
 
 from .. import figures
+from .._model.grouping import Found
 from .._model.runs import Run
 from .._model.state import State
-from .._parts.boxes import box
+from .._parts.boxes import box, button, text
+from .._parts.markup import paragraph
+from .._text import n_vertices, rounded
 from ..figures._groups import group
-from ..figures._networks import last_peeled, round_on
 from ..figures._rounds import size_bins
 from .base import PeelingPanel, where
-from .player import Player
 
-_DRAWING = "peeling drawing"
+
+def verdict(peeling: kc.Peeling, found: Found | None) -> str:
+    """What peeling does and finds, and how that compares with the first dense group if that is proven."""
+    peeled, k = peeling.densest, peeling.k
+    if not peeled.n_cliques:
+        return f"The network has no {k}-clique, so the first round removes everything."
+    sentence = (
+        f"Peeling removes the vertices in the fewest {k}-cliques, round after round. At its best, "
+        f"{n_vertices(len(peeled.vertices))} are left, with {rounded(peeled.density)} cliques each."
+    )
+    if found is None or (found.kind, found.settings.k) != ("dense", k) or not found.table["optimal"].iloc[:1].any():
+        return sentence
+    best = next(found.table.itertuples())
+    ours, theirs = peeled.n_cliques * int(best.n_vertices), int(best.n_cliques) * len(peeled.vertices)
+    share = "as dense as" if ours == theirs else f"{min(ours / theirs, 0.9999):.2%} as dense as"
+    return f"{sentence} That is {share} Group 1, the proven best."
 
 
 class Peeling(PeelingPanel):
-    def __init__(self, state: State) -> None:
+    """`play` plays the peeling on the map."""
+
+    def __init__(self, state: State, play: Callable[[], object]) -> None:
         self.per_round = self.linked_chart(self._peeled_in)
         self.sizes = self.linked_chart(lambda bars: self._peeled_in(where(size_bins(self.run.result), bars) + 1))
         self.density = self.linked_chart(self._peeled_in)
         self.cores = self.linked_chart(lambda ids: group(self.run.result.cores).vertices_at(ids))
-        self.network = self.linked_chart()
-        self.player = Player(state.changed, 700)
+        self.summary = text()
         super().__init__(
             state,
-            box("kc-card kc-stack kc-joined", self.player.widget, self.network),
-            box("kc-grid", self.per_round, self.sizes, self.density, self.cores),
+            box("kc-row kc-status", self.summary, button("▶ Play it on the map", play, button_style="primary")),
+            box("kc-grid", self.density, self.per_round, self.sizes, self.cores),
         )
 
     def _peeled_in(self, rounds: list[int] | np.ndarray) -> np.ndarray:
@@ -38,21 +57,11 @@ class Peeling(PeelingPanel):
 
     def draw(self, run: Run[kc.Peeling]) -> None:
         state, peeling = self.state, run.result
+        self.summary.value = paragraph(verdict(peeling, state.found), "")
         for chart, figure in (
-            (self.per_round, figures.peeled_per_round),
             (self.density, figures.density_per_round),
+            (self.per_round, figures.peeled_per_round),
             (self.cores, figures.core_numbers),
         ):
             chart.show(lambda: figure(peeling, selection=state.selection), run, state.selected)  # noqa: B023
         self.sizes.show(lambda: figures.round_sizes(peeling), run)
-        if not run.graph.n:
-            self.network.show(lambda: figures.peeling_round(run.graph, peeling), run)
-            return
-        drawing = state.derived(_DRAWING, run, "Laying out the network", lambda **_: last_peeled(run.graph, peeling))
-        if drawing is None:
-            self.show_placeholder(self.network, "Peeling the network", _DRAWING)
-            return
-        # Rounds that peel none of the drawn vertices would all look alike.
-        rounds = np.unique(peeling.peeled_in.to_numpy()[drawing.positions])
-        shown = int(rounds[self.player.frame(run, len(rounds))])
-        self.network.show(lambda: round_on(drawing, peeling, shown, state.selection), run, shown, state.selected)

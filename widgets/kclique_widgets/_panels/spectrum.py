@@ -11,13 +11,11 @@ import kclique_core as kc
 
 from .. import figures
 from .._model import runs
-from .._model.state import State
+from .._model.state import SPECTRUM, State
 from .._parts.boxes import Field, box, button, card
 from .._parts.chart import Chart
 from .._parts.table import Table
 from .base import Panel
-
-SPECTRUM = "spectrum"
 
 
 def spectrum_table(counts: pd.Series) -> pd.DataFrame:

@@ -11,13 +11,13 @@ import kclique_core as kc
 from .. import figures
 from .._model.state import State
 from .._model.walkthrough import Step, counting_steps
-from .._parts.boxes import Field, box
+from .._parts.boxes import Field, box, show
 from .._parts.chart import Chart
+from .._parts.player import Player
 from .._text import ORIENTATION_NAMES
 from ..figures._drawing import descending
 from ..figures._style import blank
 from .base import Panel
-from .player import Player
 
 _JOB = "steps"
 _EXAMPLE = [tuple(pair) for pair in "AB AC AD BC BD CD BE CE DE EF DF FG EG GH".split()]  # noqa: SIM905
@@ -29,20 +29,24 @@ class Steps(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         graphs = {
-            "A small example": "example",
-            f"The {_DENSE_VERTICES} vertices peeled last": "dense",
-            "The selected vertices": "selected",
+            "An example": "example",
+            f"{_DENSE_VERTICES} peeled last": "dense",
+            "The selection": "selected",
         }
         orders = {shown: name for name, shown in ORIENTATION_NAMES.items() if name != "auto"}
         self.graph = widgets.Dropdown(options=graphs)
         self.k = widgets.Dropdown(options=[3, 4, 5], value=4)
         self.orientation = widgets.Dropdown(options=orders)
-        for control in (self.graph, self.k, self.orientation):
+        self.method = widgets.ToggleButtons(
+            options={"The paper's recursion": "enumerate", "Pivoting, as kclique runs": "pivot"}
+        )
+        for control in (self.graph, self.k, self.orientation, self.method):
             control.observe(lambda _: state.forget(_JOB), "value")
-        self.chart = Chart()
+        self.chart, self.tree = Chart(height=330), Chart(height=330)
         self.player = Player(state.changed, 1400)
-        fields = Field("Graph", self.graph), Field("Clique size", self.k), Field("Order", self.orientation)
-        self.widget = box("kc-card kc-stack kc-joined", box("kc-row", *fields), self.player.widget, self.chart)
+        fields = Field("Graph", self.graph), Field("Cliques of", self.k), Field("Order", self.orientation)
+        choices = box("kc-row kc-controls", self.method, *fields)
+        self.widget = box("kc-stack", choices, self.player.widget, box("kc-grid kc-steps", self.chart, self.tree))
 
     def _positions(self) -> tuple[int, ...] | str:
         """The vertices to step through, or why there are none."""
@@ -58,19 +62,22 @@ class Steps(Panel):
 
     def refresh(self) -> None:
         graph, positions = self.state.graph, self._positions()
-        k, orientation = self.k.value, self.orientation.value
+        k, orientation, method = self.k.value, self.orientation.value, self.method.value
+        show(self.tree, not isinstance(positions, str))
         if isinstance(positions, str):
             self.chart.show(lambda: blank("Step through", str(positions), 380), positions)
             return
 
         def walk(**_: Any) -> list[Step]:
             small = graph.subgraph(graph.labels[list(positions)]) if graph is not None and positions else _EXAMPLE
-            return counting_steps(kc.load(small), k, orientation)
+            return counting_steps(kc.load(small), k, orientation, method=method)
 
-        subject = (graph, positions, k, orientation)
+        subject = (graph, positions, k, orientation, method)
         steps = self.state.derived(_JOB, subject, "Preparing the steps", walk)
         if steps is None:
             self.show_placeholder(self.chart, "Step through", _JOB)
+            self.show_placeholder(self.tree, "The recursion tree", _JOB)
             return
         frame = self.player.frame(subject, len(steps))
         self.chart.show(lambda: figures.step(steps[frame]), subject, frame)
+        self.tree.show(lambda: figures.recursion_tree(steps[frame]), subject, frame)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import ipywidgets as widgets
@@ -32,14 +32,26 @@ def show(widget: widgets.DOMWidget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
 
+def mark(widget: widgets.DOMWidget, style: str, on: bool) -> None:
+    (widget.add_class if on else widget.remove_class)(style)
+
+
+def close_all(children: Iterable[widgets.Widget]) -> None:
+    for child in children:
+        close_all(getattr(child, "children", ()))
+        for part in (getattr(child, "layout", None), getattr(child, "style", None), child):
+            if isinstance(part, widgets.Widget):
+                part.close()
+
+
 class Field(widgets.Box):
     """A control with its name above it and a line of explanation below."""
 
     def __init__(self, name: str, control: widgets.ValueWidget, hint: str = "") -> None:
-        control.description = name
+        control.description, control.tooltip = name, hint or None
         self.control = control
         self._hint = text(paragraph(hint))
         super().__init__([control, self._hint], _dom_classes=["kc-field"])
 
     def explain(self, hint: str) -> None:
-        self._hint.value = paragraph(hint)
+        self._hint.value, self.control.tooltip = paragraph(hint), hint

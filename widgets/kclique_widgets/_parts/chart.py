@@ -1,7 +1,7 @@
 """Plotly figures in the page.
 
 A `FigureWidget` would carry its own 5 MB of JavaScript and keep its state in deltas that a reload loses. A
-`Chart` is one string of JSON, and all charts share the copy of plotly.js that `Page` brings.
+`Chart` is one string of JSON, and all charts share the copy of plotly.js that `Plotly` brings.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ Pick = Callable[[list[int], bool], object]
 
 
 @functools.cache
-def _page_script() -> str:
+def _plotly_script() -> str:
     # Another copy of plotly.js may own the global name, and keeps it.
     return (
         "if (!globalThis.kcliquePlotly) {\nconst other = globalThis.Plotly;\n"
@@ -33,27 +33,33 @@ def _page_script() -> str:
 
 
 class Page(anywidget.AnyWidget):
-    """Brings the style sheet and plotly.js, and shows nothing."""
+    """Brings the style sheet, and shows nothing."""
 
-    _css = static("shared.css") + static("explorer.css")
+    _esm = "export default { render({ el }) { el.hidden = true; } };"
+    _css = static("shared.css", "groups/atlas.css", "explorer.css")
+
+
+class Plotly(anywidget.AnyWidget):
+    """Brings plotly.js, and shows nothing. The page stands still while that loads, so it comes with the first chart."""
 
     def __init__(self) -> None:
-        self._esm = _page_script()
+        self._esm = _plotly_script()
         super().__init__()
 
 
 class Chart(anywidget.AnyWidget):
     """Shows one of `figures`. `on_pick` gets the ids of clicked or boxed points, and if Shift was held."""
 
-    _esm = plot_script() + static("chart.js")
+    _esm = static("dom.js") + plot_script() + static("views/chart.js")
 
     figure = traitlets.Unicode().tag(sync=True)
     selects = traitlets.Bool().tag(sync=True)
     serial = traitlets.Int().tag(sync=True)
 
-    def __init__(self, on_pick: Pick | None = None) -> None:
+    def __init__(self, on_pick: Pick | None = None, height: int | None = None) -> None:
         super().__init__(selects=on_pick is not None, _dom_classes=["kc-card", "kc-chart"])
         self._on_pick = on_pick
+        self._height = height
         self._subject: object = None
         self._details: object = None
         self.on_msg(self._picked)
@@ -68,6 +74,11 @@ class Chart(anywidget.AnyWidget):
         serial = self.serial + (subject != self._subject)
         figure = build()
         figure.layout.uirevision = serial
+        own = (
+            figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
+        )  # a lesson's reader may pass any figure
+        meta = {"title": figure.layout.title.text or "", "caption": "", "height": figure.layout.height or 380} | own
+        figure.layout.meta = meta | {"height": self._height or meta["height"]}
         self._subject, self._details = subject, details
         with self.hold_sync():
             self.serial, self.figure = serial, figure.to_json()

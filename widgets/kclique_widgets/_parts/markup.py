@@ -9,19 +9,29 @@ from typing import Any
 
 import pandas as pd
 
+from .._model.vertices import value_text
 from .._text import exact, for_html
 from ..figures import template
 
 _LONG_NUMBER = 15  # characters; a tile with more gets smaller type
+_MAP = ("palette", "scene", "camera", "pens", "painter", "labels", "legend", "surface", "gestures", "player", "toolbar")
+_GROUPS = ("list", "icicle", "card", "atlas")
 
 
-def static(name: str) -> str:
-    return (resources.files("kclique_widgets") / "_static" / name).read_text(encoding="utf-8")
+def static(*names: str) -> str:
+    """These files of `_static`, joined. The scripts share one scope, so that a report can hold them as they are."""
+    folder = resources.files("kclique_widgets") / "_static"
+    return "\n".join(folder.joinpath(*name.split("/")).read_text(encoding="utf-8") for name in names)
 
 
 def plot_script() -> str:
-    """The JavaScript that defines `mountPlot`."""
+    """The JavaScript that defines `mountPlot`. It needs dom.js."""
     return f"const TEMPLATES = {json.dumps({'light': template(), 'dark': template(True)})};\n{static('plot.js')}"
+
+
+def atlas_script() -> str:
+    """The JavaScript that defines `mountAtlas`, with dom.js."""
+    return static("dom.js", *(f"map/{name}.js" for name in (*_MAP, "map")), *(f"groups/{name}.js" for name in _GROUPS))
 
 
 def paragraph(text: object, style: str = "kc-note") -> str:
@@ -45,6 +55,10 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
     """The rows of a table as text: vertex labels as they are, other integers exact and grouped."""
 
     def text(name: Any, value: Any) -> str:
+        if isinstance(value, float) and name != "vertex":
+            return "" if value != value else value_text(value)
+        if value is None or value is pd.NA:
+            return ""
         if isinstance(value, bool) and name != "vertex":
             return "yes" if value else "no"
         return exact(value) if isinstance(value, int) and name != "vertex" else str(value)

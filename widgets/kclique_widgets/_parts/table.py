@@ -19,7 +19,7 @@ class Table(anywidget.AnyWidget):
     It is sortable if `sort_by` names the column that starts out descending.
     """
 
-    _esm = static("table.js")
+    _esm = static("views/table.js")
 
     content = traitlets.Dict().tag(sync=True)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import os
 import re
@@ -48,7 +49,7 @@ def _unused_path(folder: Path, name: str) -> Path:
 class Upload(anywidget.AnyWidget):
     """Saves a chosen or dropped file under a name not yet in use, and gives `on_file` its path."""
 
-    _esm = static("upload.js")
+    _esm = static("views/upload.js")
 
     def __init__(self, on_file: Callable[[Path], object]) -> None:
         super().__init__()
@@ -99,16 +100,18 @@ class Upload(anywidget.AnyWidget):
 class Download(anywidget.AnyWidget):
     """A button. A click gives `on_request` a function to call, at any later time, with a name and bytes."""
 
-    _esm = static("download.js")
+    _esm = static("dom.js", "views/download.js")
 
     text = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
 
     def __init__(self, text: str, on_request: Callable[[Callable[[str, bytes], None]], object]) -> None:
         super().__init__(text=text, _dom_classes=["kc-download"])
-        self.on_msg(lambda _, message, buffers: on_request(lambda *file: self._deliver(message["id"], *file)))
+        self.on_msg(lambda _, message, buffers: on_request(functools.partial(deliver, self, message["id"])))
 
-    def _deliver(self, request: str, name: str, content: bytes) -> None:
-        for start in range(0, len(content), _PIECE_BYTES):
-            self.send({"id": request}, [content[start : start + _PIECE_BYTES]])
-        self.send({"id": request, "name": name})
+
+def deliver(widget: anywidget.AnyWidget, request: str, name: str, content: bytes) -> None:
+    """Answer a view's request for a file."""
+    for start in range(0, len(content), _PIECE_BYTES):
+        widget.send({"id": request}, [content[start : start + _PIECE_BYTES]])
+    widget.send({"id": request, "name": name})

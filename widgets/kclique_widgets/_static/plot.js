@@ -1,15 +1,5 @@
 // Draws one figure of `figures` with its title and caption as page text, which wraps where plotly's would not.
-// TEMPLATES is defined ahead of this file.
-
-function element(tag, className, text = "") {
-  return Object.assign(document.createElement(tag), { className, textContent: text });
-}
-
-function theme() {
-  const { jpThemeLight, vscodeThemeKind } = document.body.dataset;
-  const dark = jpThemeLight === "false" || ["vscode-dark", "vscode-high-contrast"].includes(vscodeThemeKind);
-  return dark ? "dark" : "light";
-}
+// dom.js and TEMPLATES come ahead of this file.
 
 // `onPick(ids, adding)` gets the customdata of clicked or boxed points.
 function mountPlot(el, Plotly, onPick) {
@@ -102,9 +92,8 @@ function mountPlot(el, Plotly, onPick) {
     const changed = () => plot.clientWidth && plot.clientWidth !== drawnWidth;
     resized = setTimeout(() => changed() && drawAfresh(), drawnWidth ? 100 : 0);
   });
-  const theming = new MutationObserver(drawAfresh);
+  const theming = watchTheme(drawAfresh);
   resizing.observe(plot);
-  theming.observe(document.body, { attributeFilter: ["data-jp-theme-light", "data-vscode-theme-kind"] });
   return {
     show(figure) {
       json = figure;

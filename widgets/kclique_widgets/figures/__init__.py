@@ -26,7 +26,7 @@ from ._experiments import (
 )
 from ._networks import dense_subgraph, network, peeling_round
 from ._rounds import density_per_round, peeled_per_round, round_sizes
-from ._steps import step
+from ._steps import recursion_tree, step
 from ._style import template
 
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "parallelism_times",
     "peeled_per_round",
     "peeling_round",
+    "recursion_tree",
     "round_sizes",
     "sampling_errors",
     "sampling_times",

@@ -18,6 +18,7 @@ from ._style import BLUE, ORANGE, SCALE, Trace, blank, figure, floats, points, r
 
 _MAX_NAMED = 40  # with more vertices, only a few names are written
 _FEW_NAMES = 10
+_ROOM_FOR_A_COUNT = 19  # pixels
 _FADED = "rgba(139,147,161,0.3)"
 
 
@@ -55,8 +56,11 @@ def _vertices(drawing: Drawing, kept: np.ndarray, details: Sequence[str], marker
     return points(x, y, hover, drawing.positions[kept], marker=marker, **more)
 
 
-def _names_and_rings(drawing: Drawing, importance: np.ndarray, selection: Iterable[Any]) -> list[Trace]:
+def _names_and_rings(
+    drawing: Drawing, importance: np.ndarray, selection: Iterable[Any], size: float = 0
+) -> list[Trace]:
     """Rings around the selection, and the names that have room: selected first, then important ones."""
+    size = size or _size(drawing)
     chosen = positions_of(drawing.labels, selection)
     chosen = chosen[chosen >= 0]
     labels = drawing.labels.tolist()
@@ -75,7 +79,7 @@ def _names_and_rings(drawing: Drawing, importance: np.ndarray, selection: Iterab
         y[named],
         [],
         mode="markers+text",
-        marker={"size": _size(drawing), "color": "rgba(0,0,0,0)"},
+        marker={"size": size, "color": "rgba(0,0,0,0)"},
         text=[for_plotly(shortened(labels[vertex], 18)) for vertex in named],
         textposition="top center",
         textfont={"size": 11, "shadow": "auto"},
@@ -84,7 +88,7 @@ def _names_and_rings(drawing: Drawing, importance: np.ndarray, selection: Iterab
         hoverinfo="skip",
         showlegend=False,
     )
-    return [*rings(x[chosen], y[chosen], _size(drawing) + 7), names]
+    return [*rings(x[chosen], y[chosen], size + 7), names]
 
 
 def network(
@@ -130,37 +134,41 @@ def network(
     return canvas(traces, drawing.xy, title, caption)
 
 
-def last_peeled(graph: kc.Graph, peeling: kc.Peeling) -> Drawing:
-    return draw(graph, descending(peeling.peeled_in), "peeled last")
-
-
-def peeling_round(graph: Any, peeling: kc.Peeling, round: int = 1, *, selection: Iterable[Any] = ()) -> go.Figure:
+def peeling_round(
+    graph: Any, peeling: kc.Peeling, round: int = 1, *, selection: Iterable[Any] = (), counts: bool = False
+) -> go.Figure:
     """Draw the graph as `round` finds it: what is gone, what the round removes and what stays.
 
-    Every round has the same layout. Of a large graph, the vertices peeled last are drawn.
+    Every round has the same layout. Of a large graph, the vertices peeled last are drawn. With `counts`, each vertex
+    shows the cliques that it is still in, which takes a count of what is left.
     """
     if peeling.rounds.empty:
         return blank("Peeling the network", "The graph has no vertices to peel.")
     if round not in peeling.rounds.index:
         raise ValueError(f"round must be from 1 to {len(peeling.rounds)}, not {round!r}")
-    return round_on(last_peeled(kc.load(graph), peeling), peeling, round, selection)
-
-
-def round_on(drawing: Drawing, peeling: kc.Peeling, round: int, selection: Iterable[Any]) -> go.Figure:
+    graph = kc.load(graph)
+    drawing = draw(graph, descending(peeling.peeled_in), "peeled last")
     peeled_in = peeling.peeled_in.to_numpy()[drawing.positions]
-    counts = peeling.counts.to_numpy()[drawing.positions]
+    at_first = peeling.counts.to_numpy()[drawing.positions]
     details = [
         f"<br>{amount(count, f'{peeling.k}-clique')} at the start<br>peeled in round {last:,}"
-        for count, last in zip(counts.tolist(), peeled_in.tolist(), strict=True)
+        for count, last in zip(at_first.tolist(), peeled_in.tolist(), strict=True)
     ]
+    size = max(_size(drawing), _ROOM_FOR_A_COUNT * counts)
     faded = {"color": _FADED, "size": _size(drawing) * 0.6}
     traces = [
         _edges(drawing, (peeled_in >= round)[drawing.edges].all(axis=1)),
         _vertices(drawing, peeled_in < round, details, faded, name="gone"),
-        _vertices(drawing, peeled_in > round, details, {"color": BLUE}, name="stays"),
-        _vertices(drawing, peeled_in == round, details, {"color": ORANGE}, name="peeled now"),
-        *_names_and_rings(drawing, counts, selection),
+        _vertices(drawing, peeled_in > round, details, {"color": BLUE, "size": size}, name="stays"),
+        _vertices(drawing, peeled_in == round, details, {"color": ORANGE, "size": size}, name="peeled now"),
+        *_names_and_rings(drawing, at_first, selection, size),
     ]
+    if counts:
+        left = kc.count_per_vertex(graph.subgraph(graph.labels[peeling.peeled_in >= round]), peeling.k, progress=False)
+        texts = [exact(count) for count in left.iloc[positions_of(left.index, drawing.labels[peeled_in >= round])]]
+        x, y = drawing.xy[peeled_in >= round].T
+        style = {"mode": "text", "text": texts, "textfont": {"color": "white", "size": 10, "weight": 700}}
+        traces.append(points(x, y, [], name="counts", hoverinfo="skip", showlegend=False, **style))
     row = next(peeling.rounds.loc[round:round].itertuples())
     caption = (
         f"The round starts with {n_vertices(row.n_vertices)} at density {rounded(row.density)}, and peels "
@@ -170,7 +178,7 @@ def round_on(drawing: Drawing, peeling: kc.Peeling, round: int, selection: Itera
     return canvas(traces, drawing.xy, title, caption, showlegend=True)
 
 
-def members_of(graph: kc.Graph, subgraph: kc.DenseSubgraph) -> Drawing:
+def _members_of(graph: kc.Graph, subgraph: kc.DenseSubgraph) -> Drawing:
     degrees = graph.subgraph(subgraph.vertices).degrees()
     ranking = positions_of(graph.labels, degrees.index)[descending(degrees)]
     return draw(graph, ranking, "with the most neighbours inside")
@@ -186,16 +194,7 @@ def dense_subgraph(
 ) -> go.Figure:
     """Draw the result of `densest`, or a `Peeling.densest`. Members that `other` lacks are orange."""
     title = title or ("The densest subgraph" if subgraph.optimal else "The densest subgraph found")
-    return members_on(members_of(kc.load(graph), subgraph), subgraph, other, title, selection)
-
-
-def members_on(
-    drawing: Drawing,
-    subgraph: kc.DenseSubgraph,
-    other: kc.DenseSubgraph | None,
-    title: str,
-    selection: Iterable[Any],
-) -> go.Figure:
+    drawing = _members_of(kc.load(graph), subgraph)
     if not len(drawing.labels):
         return blank(title, f"The graph has no {subgraph.k}-clique. Try a smaller k.")
     shared = positions_of((other or subgraph).vertices, drawing.labels) >= 0

@@ -1,17 +1,18 @@
-"""One move of the counting algorithm."""
+"""One move of the counting algorithm, and the recursion tree up to it."""
 
 from __future__ import annotations
 
 import numpy as np
 import plotly.graph_objects as go
 
-from .._model.walkthrough import Step
+from .._model.walkthrough import Call, Step
 from .._text import amount, for_plotly, positions_of, shortened
 from ._drawing import draw
 from ._networks import canvas, lines
-from ._style import BLUE, GREEN, GREY, ORANGE, Trace, blank, points
+from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, Trace, blank, figure, points
 
 _VERTEX_SIZE = 26
+_MOST_LEAVES = 28  # of a larger tree, only the branch of the current first vertex is drawn
 
 
 def _arrows(xy: np.ndarray, edges: np.ndarray, colour: str, width: float) -> Trace:
@@ -28,12 +29,13 @@ def step(step: Step) -> go.Figure:
     drawing = draw(graph, np.arange(graph.n), "")
     rank = np.full(graph.n, graph.n)
     rank[positions_of(drawing.labels, step.ranked)] = np.arange(len(step.ranked))
-    chosen, candidate = (
-        np.isin(np.arange(graph.n), positions_of(drawing.labels, labels)) for labels in (step.clique, step.candidates)
+    chosen, pivot, candidate = (
+        np.isin(np.arange(graph.n), positions_of(drawing.labels, labels))
+        for labels in (step.clique, step.pivots, step.candidates)
     )
     edges = np.take_along_axis(drawing.edges, np.argsort(rank[drawing.edges], axis=1), axis=1)
     directed = rank[edges[:, 0]] < graph.n
-    inside = chosen[edges].all(axis=1)
+    inside = (chosen | pivot)[edges].all(axis=1)
     offered = chosen[edges[:, 0]] & candidate[edges[:, 1]]
     traces = [
         lines(drawing.xy, edges[~directed], "rgba(139,147,161,0.4)"),
@@ -42,13 +44,14 @@ def step(step: Step) -> go.Figure:
         _arrows(drawing.xy, edges[inside], ORANGE, 3),
     ]
     names = np.array([for_plotly(shortened(label, 18)) for label in drawing.labels.tolist()], object)
-    others = ~chosen & ~candidate
+    others = ~chosen & ~pivot & ~candidate
     x, y = drawing.xy.T
     orienting = step.phase == "orient"
     for name, colour, kept in (
         ("not ranked yet", GREY, others & (rank == graph.n)),
         ("ranked", BLUE, others & (rank < graph.n)),
         ("ranked now" if orienting else "chosen", ORANGE, chosen),
+        ("pivots", PURPLE, pivot),
         ("its later neighbours" if orienting else "candidates", GREEN, candidate),
     ):
         style = {
@@ -57,7 +60,7 @@ def step(step: Step) -> go.Figure:
             "cliponaxis": False,
             "textfont": {"shadow": "auto"},
         }
-        marker = {"size": _VERTEX_SIZE, "color": colour}
+        marker = {"size": _VERTEX_SIZE, "color": colour, "symbol": "square" if kept is pivot else "circle"}
         shown = names[kept].tolist()
         traces.append(points(x[kept], y[kept], shown, text=shown, name=name, marker=marker, **style))
     ranked = rank < graph.n
@@ -65,3 +68,66 @@ def step(step: Step) -> go.Figure:
     traces.append(points(x[ranked], y[ranked], [], mode="text", hoverinfo="skip", showlegend=False, **numbers))
     title = "Orienting: the numbers are ranks" if orienting else f"Counting: {amount(step.total, 'clique')} found"
     return canvas(traces, drawing.xy, title, step.text, showlegend=True)
+
+
+def _placed(calls: tuple[Call, ...], shown: range) -> np.ndarray:
+    """Leaves side by side, each other call above the middle of its leaves, and a last row for the root."""
+    xy = np.zeros((len(calls) + 1, 2))
+    leaves: dict[int, list[int]] = {place: [] for place in (*shown, -1)}
+    parents = {calls[place].parent for place in shown}
+    for place in shown:
+        xy[place, 1] = xy[calls[place].parent, 1] - 1
+        if place not in parents:
+            column = len(leaves[-1])
+            for above in (*_path(calls, place), -1):
+                leaves[above].append(column)
+    for place, columns in leaves.items():
+        xy[place, 0] = (columns[0] + columns[-1]) / 2
+    return xy
+
+
+def _path(calls: tuple[Call, ...], place: int) -> list[int]:
+    return [] if place < 0 else [*_path(calls, calls[place].parent), place]
+
+
+def recursion_tree(step: Step) -> go.Figure:
+    """Draw the calls that one of `experiments.counting_steps` has made so far, with the path to the current one."""
+    title, calls = "The recursion tree", step.calls
+    if not step.n_calls:
+        return blank(title, "The tree grows once the vertices are ranked and the counting starts.", 440)
+    path, shown = _path(calls, step.n_calls - 1), range(len(calls))
+    caption = "Each call adds one vertex to those above it. A number below a call is the cliques that it finds."
+    if len(calls) - len({call.parent for call in calls}) >= _MOST_LEAVES:
+        shown = range(path[0], next((p for p in range(path[0] + 1, len(calls)) if calls[p].parent < 0), len(calls)))
+        caption += f" Only the calls that start from {calls[path[0]].vertex} are drawn."
+    xy, made = _placed(calls, shown), np.array([place for place in shown if place < step.n_calls])
+    n_columns = xy[:, 0].max() + 1
+    branches = np.column_stack((made, [calls[place].parent for place in made]))
+    current = np.isin(made, path) & (step.phase == "count")
+    pivot, found = np.array([(calls[place].is_pivot, calls[place].found) for place in made]).T
+    names = [for_plotly(shortened(calls[place].vertex, 12)) for place in made]
+    letters = max(1, int(40 / n_columns))
+    texts = [
+        for_plotly(str(calls[place].vertex)[: 12 if on else letters]) for place, on in zip(made, current, strict=True)
+    ]
+    marker = {
+        "size": float(np.clip(330 / n_columns, 4, 16)),
+        "color": np.where(current, np.where(pivot, PURPLE, ORANGE), np.where(found, GREEN, GREY)).tolist(),
+        "symbol": np.where(pivot, "square", "circle").tolist(),
+        "opacity": 1,
+    }
+    labelled = {"mode": "markers+text", "text": texts, "textposition": "middle right", "textfont": {"shadow": "auto"}}
+    counted = {"mode": "text", "text": [f"+{count:,}" for count in found[found > 0]], "hoverinfo": "skip"}
+    x, y = xy[made].T
+    traces = [
+        lines(xy, branches[~current], "rgba(139,147,161,0.5)"),
+        lines(xy, branches[current], ORANGE, 3),
+        points(x, y, names, marker=marker, name="calls", cliponaxis=False, **labelled),
+        points(x[found > 0], y[found > 0] - 0.25, [], textfont={"color": GREEN, "weight": 700}, **counted),
+    ]
+    axes = {
+        "xaxis": {"visible": False, "range": [-0.8, n_columns]},
+        "yaxis": {"visible": False, "range": [xy[:, 1].min() - 0.5, 0.1]},
+    }
+    caption += " Squares are pivots." * bool(pivot.any())
+    return figure(traces, f"{title}: {amount(step.n_calls, 'call')}", caption, 440, **axes)

@@ -1,84 +1,114 @@
-"""The heading: which graph this is, how it was read, and the ways to another."""
+"""The heading: which graph this is, how it was read, and the ways to another or to a table of its vertices."""
 
 from __future__ import annotations
+
+import functools
+from collections.abc import Callable
 
 import ipywidgets as widgets
 
 import kclique_core as kc
 
-from ..._model.settings import Source
+from ..._model import wording
+from ..._model.sources import Source
 from ..._model.state import LOAD, State
-from ..._parts.boxes import box, button, show, text
+from ..._parts.boxes import box, button, mark, show, text
 from ..._parts.markup import paragraph
 from ..._text import amount, for_html, n_vertices
 from ..base import Panel
+from .offers import Offers, offer
 from .reading import Reading
 from .sources import Browser, Samples, Uploads, Variables
+from .weights import Weights, histogram
 
-_READING = "Columns and weights"
-_WAYS: dict[str, type[Panel]] = {
-    "Samples": Samples,
-    "Browse": Browser,
-    "Upload": Uploads,
-    "Python": Variables,
-    _READING: Reading,
-}
+OPEN, TABLE, READING, WEIGHTS = "Open…", "Vertex table…", "Columns…", "Weights…"
+
+_ABOUT_TABLES = "A table with a row for each vertex: its id, and whatever you know about it, such as a name or a team."
+
+
+class Chooser(Panel):
+    """Several ways to a source, of which one is in view. Each is built when first shown."""
+
+    def __init__(self, state: State, ways: dict[str, Callable[[], Panel]], about: str = "") -> None:
+        super().__init__(state)
+        self._ways = ways
+        self.way = widgets.ToggleButtons(options=list(ways))
+        self.way.observe(lambda _: state.changed(), "value")
+        self.panels: dict[str, Panel] = {}
+        self.widget = box("kc-stack", box("kc-row", self.way, text(paragraph(about))))
+
+    def refresh(self) -> None:
+        show_one(self.widget, self.panels, self._ways, self.way.value)
+
+
+def show_one(holder: widgets.Box, panels: dict[str, Panel], makers: dict[str, Callable[[], Panel]], name: str) -> None:
+    if name not in panels:
+        panels[name] = makers[name]()
+        holder.children += (panels[name].widget,)
+    for other, panel in panels.items():
+        show(panel.widget, other == name)
+    panels[name].refresh()
 
 
 class Loading(Panel):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, search: widgets.Widget) -> None:
         super().__init__(state)
-        self._is_open = False
-        self._last_way = "Samples"
-        self.heading = text()
-        self.toggle = button("Open a graph…", lambda: self.open(None if self._is_open else self._last_way))
-        self.correct = button("Columns and weights…", lambda: self.open(_READING))
-        self.way = widgets.ToggleButtons(options=list(_WAYS))
-        self.way.observe(lambda _: state.changed() if self._is_open else None, "value")
+
+        def ways(take: Callable[[Source], object]) -> dict[str, Callable[[], Panel]]:
+            kinds = {"Browse": Browser, "Upload": Uploads, "Python": Variables}
+            return {name: functools.partial(kind, state, take) for name, kind in kinds.items()}
+
+        self._drawers: dict[str, Callable[[], Panel]] = {
+            OPEN: lambda: Chooser(state, {"Samples": lambda: Samples(state), **ways(state.load)}),
+            TABLE: lambda: Chooser(state, ways(state.attach), _ABOUT_TABLES),
+            READING: lambda: Reading(state),
+            WEIGHTS: lambda: Weights(state),
+        }
+        self.drawer: str | None = None
         self.panels: dict[str, Panel] = {}
-        self._chooser = box("kc-card kc-stack", self.way)
-        self._reacted_to: Source | None = None
-        self.widget = box("kc-stack", box("kc-row kc-head", self.heading, self.correct, self.toggle), self._chooser)
+        self.heading, self.report, self.offers = text(), text(), Offers(state)
+        self.buttons = {name: button(name, functools.partial(self._toggle, name)) for name in self._drawers}
+        self._holder = box("kc-card kc-stack kc-drawer")
+        self._seen: tuple[object, object] = (None, None)
+        row = box("kc-row kc-head", self.heading, *self.buttons.values(), search)
+        self.widget = box("kc-stack kc-tight", row, self.report, self.offers.widget, self._holder)
 
-    def open(self, way: str | None) -> None:
-        """Show one of the ways to a graph, or none."""
-        self._switch(way)
-        self.state.changed()
-
-    def _switch(self, way: str | None) -> None:
-        self._is_open = False
-        self.way.value = way or self.way.value
-        self._is_open = way is not None
+    def _toggle(self, drawer: str) -> None:
+        with self.state.lock:
+            self.drawer = None if drawer == self.drawer else drawer
+            self.state.changed()
 
     def _follow_the_load(self) -> None:
-        """Step aside once a graph has loaded, and offer the preview when a file has been refused."""
-        state = self.state
-        if LOAD in state.jobs.running or self._reacted_to is state.attempted or state.attempted is None:
+        """Step aside once a graph or a table has loaded, and offer the preview when a file has been refused."""
+        state, source = self.state, self.state.attempted
+        if LOAD in state.jobs.running or self._seen == (source, state.opened) or source is None:
             return
-        self._reacted_to = state.attempted
-        if state.attempted is state.source:
-            if self.way.value != _READING:
-                self._switch(None)
-        elif state.attempted.kind == "file" and state.failed and isinstance(state.failed.error, kc.GraphFormatError):
-            self._switch(_READING)
+        first, self._seen = self._seen == (None, None), (source, state.opened)
+        error = state.failed and state.failed.error
+        if source is state.source or isinstance(error, kc.TwoModeError | kc.VertexTableError):
+            self.drawer = self.drawer if first or self.drawer in (READING, WEIGHTS) else None
+        elif source.kind == "file" and isinstance(error, kc.GraphFormatError) and offer(state) is None:
+            self.drawer = READING
 
     def refresh(self) -> None:
-        state = self.state
+        state, opened = self.state, self.state.opened
         self._follow_the_load()
         source, graph = state.source or state.attempted, state.graph
         size = "" if graph is None else f"{n_vertices(graph.n)} · {amount(graph.m, 'edge')}"
-        name = for_html(source.name if source else "")
-        self.heading.value = f'<p class="kc-name">{name} <small>{size}</small></p>' + paragraph(graph and graph.report)
-        self.toggle.description = "Close" if self._is_open else "Open a graph…"
-        show(self.correct, not self._is_open and state.attempted is not None and state.attempted.kind == "file")
-        show(self._chooser, self._is_open)
-        if not self._is_open:
-            return
-        way = self.way.value
-        self._last_way = self._last_way if way == _READING else way
-        if way not in self.panels:
-            self.panels[way] = _WAYS[way](state)
-            self._chooser.children += (self.panels[way].widget,)
-        for name, panel in self.panels.items():
-            show(panel.widget, name == way)
-        self.panels[way].refresh()
+        self.heading.value = f'<p class="kc-name">{for_html(source.name if source else "")} <small>{size}</small></p>'
+        self.report.value = paragraph(opened and wording.how_read(opened))
+        self.offers.refresh()
+        available = {
+            OPEN: True,
+            TABLE: opened is not None,
+            READING: state.attempted is not None and state.attempted.kind == "file",
+            WEIGHTS: opened is not None and bool(histogram(opened.whole)),
+        }
+        if self.drawer is not None and not available[self.drawer]:
+            self.drawer = None
+        for name, made in self.buttons.items():
+            show(made, available[name])
+            mark(made, "mod-active", name == self.drawer)
+        if self.drawer is not None:
+            show_one(self._holder, self.panels, self._drawers, self.drawer)
+        show(self._holder, self.drawer is not None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,28 +9,20 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ..._model.settings import Source
+from ..._model import wording
+from ..._model.sources import Source
 from ..._model.state import State
 from ..._parts import markup
 from ..._parts.boxes import Field, box, button, show, text
 from ..._text import for_html, shortened
 from ..base import Panel
+from .offers import SIDES
+from .weights import parse_weight
 
 _JOB = "preview"
 _GUESS, _NONE = "guess", -1  # a dropdown whose value is None shows nothing
 _ROLES = ("source", "target", "weight")
-
-
-def parse_weight(typed: str) -> float | None:
-    if not typed.strip():
-        return None
-    try:
-        weight = float(typed)
-    except ValueError:
-        weight = math.nan
-    if not math.isfinite(weight):
-        raise ValueError(f"The minimum weight must be a number such as 700 or 0.4, not “{typed}”.")
-    return int(weight) if weight.is_integer() else weight
+_WEIGHTS = {"Keep any": _GUESS, "Number of rows": "count", "Ignore": False}
 
 
 def _column_names(table: pd.DataFrame) -> list[str]:
@@ -41,14 +32,17 @@ def _column_names(table: pd.DataFrame) -> list[str]:
 class Reading(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state)
+        self._filling = False
         self.format = widgets.Dropdown(options={"Detect": _GUESS, **{name: name for name in kc.FORMATS}})
         self.header = widgets.Dropdown(options={"Detect": _GUESS, "Column names": True, "An edge": False})
         self.columns = [widgets.Dropdown() for _ in _ROLES]
-        self.min_weight = widgets.Text(placeholder="keep all")
+        self.min_weight = widgets.Text(placeholder="keep all", continuous_update=False)
+        self.min_weight.observe(lambda _: None if self._filling else self._apply(), "value")
+        self.weights = widgets.Dropdown(options=_WEIGHTS)
+        self.side = widgets.Dropdown()
         self.rows, self.problem = text(), text()
         self._source: Source | None = None
         self._preview: kc.Preview | None = None
-        self._filling = False
         for control in (self.format, self.header):
             control.observe(lambda _: None if self._filling else state.changed(), "value")
         for control in self.columns:
@@ -61,7 +55,9 @@ class Reading(Panel):
             Field("Format", self.format),
             Field("The first row is", self.header),
             *self._column_fields,
+            Field("Weights", self.weights),
             Field("Minimum weight", self.min_weight, "Lighter edges are dropped."),
+            Field("Side to keep", self.side, "For memberships, such as people at events."),
         )
         self.apply = button("Read again", self._apply, button_style="primary")
         self._form = box("kc-stack", self.rows, fields, self.problem, box("kc-row", self.apply))
@@ -78,7 +74,10 @@ class Reading(Panel):
         chosen = tuple(control.value for control in self.columns if control.value not in (_NONE, None))
         if len(set(chosen)) < len(chosen) or _NONE in (self.columns[0].value, self.columns[1].value):
             raise ValueError("Choose a source and a target column, and use no column twice.")
-        return chosen
+        # Naming the columns turns the reader's checks off, so its own choice is not passed back to it.
+        given = self._source is not None and "columns" in self._source.options
+        doubted = self.state.failed is not None or (self.state.opened and wording.doubts(self.state.opened))
+        return chosen if given or doubted or chosen != self._preview.columns else None
 
     def _apply(self) -> None:
         with self.state.lock:
@@ -88,12 +87,20 @@ class Reading(Panel):
                 options = {
                     "columns": self._chosen_columns(),
                     "min_weight": parse_weight(self.min_weight.value),
+                    "weights": None if self.weights.value == _GUESS else self.weights.value,
+                    "two_mode": None if self.side.value == _NONE else self.side.value,
+                    "vertices": next((table.value for table in self._tables()), None),
                 }
             except ValueError as error:
                 self._complain(str(error))
                 return
             self._complain("")
             self.state.load(Source.of(self._source.value, **self._layout_options(), **options))
+
+    def _tables(self) -> tuple[Source, ...]:
+        """The vertex tables to attach again, the latest first."""
+        opened = self.state.opened
+        return opened.tables[::-1] if opened is not None and opened.source is self._source else ()
 
     def _complain(self, message: str) -> None:
         self.problem.value = markup.paragraph(message, "kc-banner kc-error")
@@ -111,12 +118,12 @@ class Reading(Panel):
             if source is not self._source:
                 self._start_on(source)
             options = self._layout_options()
-            given = source.options.get("columns")
+            given = {name: source.options.get(name) for name in ("columns", "two_mode")}
 
             def look(**_: Any) -> kc.Preview:
-                return kc.preview(source.value, columns=given, rows=6, **options)
+                return kc.preview(source.value, rows=5, **given, **options)
 
-            preview = self.state.derived(_JOB, (source, options), "Reading the first rows", look, urgent=True)
+            preview = self.state.derived(_JOB, (source, options), "Reading the first rows", look, minor=True)
             if preview is not None and preview is not self._preview:
                 self._show(preview)
         finally:
@@ -128,6 +135,8 @@ class Reading(Panel):
         self.format.value = named if named in kc.FORMATS else _GUESS
         self.header.value = bool(source.options["header"]) if "header" in source.options else _GUESS
         self.min_weight.value = str(source.options.get("min_weight", ""))
+        weights = source.options.get("weights", True)
+        self.weights.value = weights if weights in ("count", False) else _GUESS
         self._complain("")
 
     def _show(self, preview: kc.Preview) -> None:
@@ -137,9 +146,19 @@ class Reading(Panel):
             show(field, preview.table is not None)
             control.options = [("none", _NONE), *((name, position) for position, name in enumerate(names))]
             control.value = preview.columns[place] if place < len(preview.columns) else _NONE
+        self._offer_sides(preview, names)
         # The failure of a load is already on show.
-        self._complain((preview.problem or "") if self.state.failed is None else "")
+        self._complain(wording.plain(preview.problem or "") if self.state.failed is None else "")
         self._show_rows()
+
+    def _offer_sides(self, preview: kc.Preview, names: list[str]) -> None:
+        sides: dict[Any, str] = {_NONE: "Both: plain edges", **dict(enumerate(names))}
+        sides |= {side: text for side, text in SIDES.items() if (side == "lines") == bool(names)}
+        kept = self._source.options.get("two_mode", _NONE) if self._source else _NONE
+        if preview.table is not None and isinstance(kept, str) and kept in preview.table.columns:
+            kept = list(preview.table.columns).index(kept)
+        self.side.options = [(text, side) for side, text in ({kept: str(kept)} | sides).items()]
+        self.side.value = kept
 
     def _show_rows(self) -> None:
         preview = self._preview

@@ -1,8 +1,9 @@
-"""The ways to choose a graph: a sample, a file on the server, an upload, or a notebook variable."""
+"""The ways to choose a graph or a table: a sample, a file on the server, an upload, or a notebook variable."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from IPython.core.getipython import get_ipython
 
 import kclique_core as kc
 
-from ..._model.settings import START_VARIABLE, Source
+from ..._model.sources import START_VARIABLE, Source
 from ..._model.state import State
 from ..._parts.boxes import box, button, text
 from ..._parts.markup import paragraph
@@ -20,6 +21,8 @@ from ..._parts.table import Table
 from ..._parts.transfer import UPLOAD_FOLDER, Upload
 from ..._text import shortened
 from ..base import Panel
+
+Take = Callable[[Source], object]
 
 _GRAPH_PACKAGES = ("networkx", "igraph", "scipy")
 
@@ -60,10 +63,11 @@ def listing(folder: Path) -> pd.DataFrame:
 
 
 class Browser(Panel):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, take: Take) -> None:
         super().__init__(state)
+        self._take = take
         self.path = widgets.Text(continuous_update=False, _dom_classes=["kc-wide"])
-        self.table = Table(self._open)
+        self.table = Table(self._open, page_size=8)
         self._folder = Path(os.environ.get(START_VARIABLE) or Path.cwd())
         self._open(self._folder)
         self.path.observe(self._typed, "value")
@@ -77,7 +81,7 @@ class Browser(Panel):
 
     def _open(self, path: Path) -> None:
         if not os.path.isdir(path):
-            self.state.load(Source.of(path))
+            self._take(Source.of(path))
             return
         self._folder = Path(os.path.abspath(path))
         self.path.value = str(self._folder)
@@ -91,9 +95,9 @@ class Browser(Panel):
 
 
 class Uploads(Panel):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, take: Take) -> None:
         super().__init__(state)
-        self.upload = Upload(lambda path: state.load(Source.of(path)))
+        self.upload = Upload(lambda path: take(Source.of(path)))
         hint = (
             "Edge lists, CSV, Excel, GraphML, GEXF, Matrix Market and more, packed or not. "
             f"The file is kept in {UPLOAD_FOLDER} beside this notebook."
@@ -115,16 +119,15 @@ def looks_like_a_graph(value: Any) -> bool:
     if known and any(hasattr(kind, method) for method in ("add_edge", "tocoo")):
         return True
     is_table = kind.__module__.partition(".")[0] in ("numpy", "pandas") and getattr(value, "ndim", 0) == 2
-    return isinstance(value, kc.Graph) or (is_table and value.shape[1] >= 2)
+    return isinstance(value, kc.Graph) or (is_table and value.shape[1] >= 2 - isinstance(value, pd.DataFrame))
 
 
 class Variables(Panel):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, take: Take) -> None:
         super().__init__(state)
+        self._take = take
         self.table = Table(self._use)
-        hint = text(
-            paragraph("Variables of this notebook that look like graphs. For anything else, call explorer.load(…).")
-        )
+        hint = text(paragraph("The variables of this notebook that look like graphs or tables."))
         self.widget = box("kc-stack kc-prose", hint, self.table, box("kc-row", button("Look again", self.refresh)))
         self._kinds: dict[str, str] | None = None
 
@@ -134,7 +137,7 @@ class Variables(Panel):
 
     def _use(self, name: str) -> None:
         if name in (namespace := self._namespace()):
-            self.state.load(Source("object", namespace[name], name))
+            self._take(Source("object", namespace[name], name))
         self.refresh()
 
     def refresh(self) -> None:

@@ -8,7 +8,7 @@ from kclique_widgets import Explorer
 
 explorer = Explorer(os.environ.get("KCLIQUE_LAB_FILE"), k=4)
 explorer`;
-  const NARROW_PIXELS = 1200;
+  const NARROW_PIXELS = 1700; // the map wants the room that the file browser takes
 
   // After a reload the kernel still holds the explorer, and the saved output shows it again.
   async function isRunning(kernel) {

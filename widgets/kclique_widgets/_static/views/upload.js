@@ -7,7 +7,7 @@ export default {
     const zone = Object.assign(document.createElement("label"), { className: "kc-drop" });
     const input = Object.assign(document.createElement("input"), { type: "file" });
     const text = Object.assign(document.createElement("span"), {
-      textContent: "Drop a graph file here, or click to choose one",
+      textContent: "Drop a file here, or click to choose one",
     });
     let file, id;
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
-from .._parts.boxes import box, button
+from .boxes import box, button
 
 
 class Player:
@@ -23,13 +23,14 @@ class Player:
         back, forward = button("‹ Back", lambda: self._step(-1)), button("Next ›", lambda: self._step(1))
         self.widget = box("kc-row kc-player", self._play, back, forward, self.slider)
 
-    def frame(self, subject: object, n_frames: int) -> int:
-        """The frame to show. A new subject starts again from the first."""
+    def frame(self, subject: object, n_frames: int, first: int = 0) -> int:
+        """The frame to show. A new subject starts again from `first`."""
         if subject != self._subject:
             self._subject, self._resetting = subject, True
             self._play.playing = False
             self._play.value = self.slider.value = 0
             self._play.max = self.slider.max = max(n_frames - 1, 0)
+            self._play.value = self.slider.value = first
             self._resetting = False
         return self.slider.value
 

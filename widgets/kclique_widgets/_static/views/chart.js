@@ -1,4 +1,4 @@
-// The view of `Chart`. It follows plot.js, and borrows the page's one copy of plotly.js from `Page`.
+// The view of `Chart`. It follows plot.js, and borrows the page's one copy of plotly.js from `Plotly`.
 
 function plotly() {
   return new Promise((resolve) => {

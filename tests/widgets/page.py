@@ -1,0 +1,55 @@
+"""What the page would send to the widgets, and what it would read from them."""
+
+import json
+
+import networkx as nx
+import numpy as np
+
+TEAMS, TEAM_SIZE = 12, 20
+
+
+def twelve_teams():
+    """Vertex v is in team v // 20. A fifth of everyone's contacts are in other teams."""
+    return nx.Graph(nx.planted_partition_graph(TEAMS, TEAM_SIZE, 0.75, 0.016, seed=1).edges)
+
+
+def drawn(chart):
+    return json.loads(chart.figure)
+
+
+def title(chart):
+    return drawn(chart)["layout"]["meta"]["title"]
+
+
+def click(chart, *ids, adding=False):
+    chart._handle_custom_msg({"ids": list(ids), "adding": adding, "serial": chart.serial}, [])
+
+
+def act(table, action, value):
+    table._handle_custom_msg({"action": action, "value": value, "serial": table.content["serial"]}, [])
+
+
+def first_column(table):
+    return [row[0] for row in table.content["rows"]]
+
+
+def send(explorer, action, value=None, **more):
+    """Act in the Groups view, wait for all that follows, and return its widget."""
+    atlas = explorer._map.atlas
+    atlas._handle_custom_msg({"action": action, "value": value, "serial": atlas.marks["serial"], **more}, [])
+    return settled(explorer)
+
+
+def settled(explorer):
+    explorer._state.jobs.wait(timeout=300)
+    if explorer._state.failed is not None:
+        raise explorer._state.failed.error
+    return explorer._map.atlas
+
+
+def integers(raw):
+    return np.frombuffer(raw, "<i4")
+
+
+def block(card, heading):
+    return next(block for block in card["blocks"] if block.get("heading", "").startswith(heading))

@@ -1,0 +1,167 @@
+"""Opening graphs, vertex tables, weights and two-mode data from the dashboard."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import kclique_core as kc
+from kclique_widgets._model.sources import Source
+from kclique_widgets._panels.opening.sources import looks_like_a_graph
+from kclique_widgets._panels.opening.weights import histogram
+from widgets.page import act, first_column, settled
+
+
+def way(explorer, button, name=None):
+    explorer._loading.buttons[button].click()
+    explorer._state.jobs.wait()
+    panel = explorer._loading.panels[button]
+    if name is None:
+        return panel
+    panel.way.value = name
+    return panel.panels[name]
+
+
+def answers(explorer):
+    explorer._state.jobs.wait()
+    return {button.description: button for button in explorer._loading.offers.answers.children}
+
+
+def test_the_browser_walks_folders_and_opens_a_file(explore, tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "triangle.txt").write_text("a b\nb c\nc a\na a\n")
+    monkeypatch.setenv("KCLIQUE_LAB_START", str(tmp_path))
+    explorer = explore(k=3)
+    table = way(explorer, "Open…", "Browse").table
+    act(table, "pick", first_column(table).index("data/"))
+    act(table, "pick", first_column(table).index("triangle.txt"))
+    assert explorer.wait().n_cliques == 1
+    assert "1 link from a vertex to itself" in explorer._loading.report.value
+
+
+def test_columns_and_weights_are_corrected_from_the_preview(explore, settle, tmp_path):
+    path = tmp_path / "links.csv"
+    path.write_text("source,target,left,right,a,b\n1,2,x,y,9,1\n3,4,y,z,8,1\n5,6,z,x,7,1\n7,8,z,w,1,9\n")
+    explorer = explore(path, 3)
+    form = way(explorer, "Columns…")
+    assert "source → source" in form.rows.value
+    for control, position in zip(form.columns, (2, 2, 4), strict=True):
+        control.value = position
+    form.apply.click()
+    assert "no column twice" in form.problem.value
+    form.columns[1].value, form.min_weight.value = 3, "lots"
+    form.apply.click()
+    assert "must be a number" in form.problem.value
+    form.min_weight.value = "7"  # as Enter does
+    assert (explorer.wait().n_cliques, explorer.graph.m) == (1, 3)
+    assert "columns=(2, 3, 4))\ngraph = graph.with_min_weight(7)" in explorer.code
+    settle(explorer)
+    assert [control.value for control in form.columns] == [2, 3, 4]
+
+
+def test_an_upload_arrives_in_pieces_and_overwrites_nothing(explore, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer = explore(k=3)
+    upload = way(explorer, "Open…", "Upload").upload
+    for content in (b"1 2\n2 3\n3 1\n", b"1 2\n2 3\n3 4\n"):
+        for offset in (0, 6):
+            header = {"id": "x", "name": "../up.txt", "size": 12, "offset": offset}
+            upload._handle_custom_msg(header, [content[offset : offset + 6]])
+        explorer.wait()
+    saved = sorted(path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.txt"))
+    assert saved == ["kclique-uploads/2-_up.txt", "kclique-uploads/_up.txt"]
+    assert explorer.graph.n == 4
+
+
+def test_only_likely_variables_are_offered(karate):
+    graphs = [
+        karate,
+        karate.to_networkx(),
+        karate.to_scipy(),
+        karate.edges(),
+        pd.DataFrame(karate.edges()),
+        [(1, 2)],
+    ]
+    assert all(map(looks_like_a_graph, graphs))
+    assert not any(map(looks_like_a_graph, [nx, nx.Graph, "text", [], [1, 2], karate.degrees(), np.zeros(3)]))
+
+
+def test_a_vertex_table_is_attached_beside_the_edges(explore, tmp_path, monkeypatch):
+    (tmp_path / "club-sides.txt").write_text("".join(f"{v} {v % 2}\n" for v in range(34)))
+    nx.write_edgelist(nx.karate_club_graph(), tmp_path / "club.txt", data=False)
+    monkeypatch.setenv("KCLIQUE_LAB_START", str(tmp_path))
+    explorer, again = explore(tmp_path / "club.txt", 3), {}
+    explorer.selection = [5]
+    table = way(explorer, "Vertex table…", "Browse").table
+    act(table, "pick", first_column(table).index("club-sides.txt"))
+    assert ["sides", "1"] in settled(explorer).card["blocks"][0]["facts"]
+    assert (explorer.selection, explorer._loading.drawer) == ([5], None)
+    exec(explorer.code, again)
+    pd.testing.assert_frame_equal(again["groups"].describe("column_1"), explorer.groups.describe("column_1"))
+
+
+@pytest.mark.parametrize("header", ["", "id,name\n"], ids=["read as edges", "refused"])
+def test_a_vertex_table_opened_as_a_graph_is_offered_as_a_table(explore, tmp_path, header):
+    path = tmp_path / "people.csv"
+    path.write_text(header + "".join(f"{v},{f'P{v % 4}' if header else v % 4}\n" for v in range(500)))
+    explorer = explore(nx.circulant_graph(500, [1, 2]), 3)
+    explorer.load(path)
+    [(text, button)] = answers(explorer).items()
+    assert (text, explorer._controls.error.value) == ("Attach it to Your Graph", "")
+    button.click()
+    settled(explorer)
+    assert (explorer.graph.m, explorer.graph.attributes.shape) == (1000, (500, 1))
+    assert explorer._loading.offers.widget.layout.display == "none"
+
+
+def test_a_table_that_matches_nobody_is_refused_and_the_graph_stays(explore):
+    explorer = explore("karate", 3)
+    explorer._state.attach(Source.of(pd.DataFrame({"who": ["x", "y"], "team": ["a", "b"]})))
+    with pytest.raises(kc.GraphFormatError):
+        explorer.wait()
+    assert ("Attaching Your DataFrame failed" in explorer._controls.error.value, len(explorer.groups)) == (True, 4)
+
+
+def test_the_weight_slider_needs_no_new_read(explore, tmp_path):
+    network, again = nx.les_miserables_graph(), {}
+    nx.write_weighted_edgelist(network, path := tmp_path / "novel.txt")
+    explorer = explore(path, 3)
+    panel, weights = way(explorer, "Weights…"), [weight for *_, weight in network.edges(data="weight")]
+    assert panel.threshold.bars == [[str(weight), weights.count(weight)] for weight in sorted(set(weights))]
+    path.rename(hidden := tmp_path / "hidden")
+    for typed, least in ("5", 5), ("", 0), ("3", 3), ("many", 3):
+        panel.threshold._handle_custom_msg({"typed": typed}, [])
+        settled(explorer)
+        assert explorer.graph.m == sum(weight >= least for weight in weights)
+    assert "must be a number" in panel.problem.value
+    hidden.rename(path)
+    exec(explorer.code, again)
+    pd.testing.assert_frame_equal(again["groups"].members, explorer.groups.members)
+
+
+@pytest.mark.parametrize("weights", [np.linspace(-1, 1, 500), np.arange(150, 1000), 1.1 ** np.arange(300)])
+def test_a_bar_counts_the_edges_that_the_next_threshold_drops(weights):
+    graph = kc.load([(v, v + 1, weight) for v, weight in enumerate(weights.tolist())], weights=True)
+    lows, counts = zip(*histogram(graph), strict=True)
+    assert 20 < len(lows) <= 61
+    assert [graph.with_min_weight(low).m for low in lows] == np.cumsum(counts[::-1])[::-1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("content", "answer"),
+    [
+        ("x,e1,e2\nann,1,0\nbob,1,1\ncy,1,1\n", "The rows, or first set"),
+        ("paper_id,author_id\np1,ann\np1,bob\np1,cy\np2,bob\np2,cy\n", "author_id"),
+    ],
+)
+def test_two_mode_data_asks_which_side_to_keep(explore, tmp_path, content, answer):
+    (path := tmp_path / "members.csv").write_text(content)
+    explorer = explore(path, 3, settle=False)
+    assert len(answers(explorer)) == 2
+    answers(explorer)[answer].click()
+    settled(explorer)
+    assert (explorer.groups.vertices(1).tolist(), explorer.graph.weights.tolist()) == (["ann", "bob", "cy"], [1, 1, 2])
+
+
+def test_pairs_that_can_be_read_only_once_are_not_tried_for_weights(explore):
+    assert explore(iter([(1, 2), (2, 3), (3, 1)]), 3).result.n_cliques == 1

@@ -1,0 +1,56 @@
+"""Everything that the Groups view needs to work without Python, for offline.js."""
+
+from __future__ import annotations
+
+import base64
+import json
+from typing import Any
+
+from .._map import cards, listing, looks, scenes
+from .._model.grouping import Found
+from .._model.snapshot import Snapshot
+
+_MOST_COLUMNS = 24
+_MOST_EDGES_SAVED = 400_000  # in the drawings of a large network's groups together
+_MOST_EDGES_EACH = 40_000
+_NEEDS_NO_KERNEL = ("members",)
+
+
+def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
+    """As JSON that is safe inside a script element. `largest` is the size of the largest clique if none was found."""
+    opened, graph = shown.opened, shown.graph
+    rows = listing.listing(opened, found)
+    numbers = list(dict.fromkeys([*found.listed, *(node["number"] for node in rows["tree"])]))
+    columns = dict(list(looks.columns(opened, shown.peeled).items())[:_MOST_COLUMNS])
+
+    def view(scene: scenes.Scene) -> dict[str, Any]:
+        return {
+            "scene": scene.data(),
+            "looks": looks.looks(scene, columns, columns),
+            "peeling": looks.peeling(scene, shown.peeled),
+        }
+
+    views, room = {0: view(scenes.opening_scene(graph, found))}, _MOST_EDGES_SAVED
+    for number in [] if scenes.fits(graph) else found.listed:
+        if room > 0:
+            part = scenes.part_around(graph, found, number, most_edges=_MOST_EDGES_EACH)
+            views[number], room = view(part), room - len(part.edges)
+    made = {number: cards.group_card(opened, found, number) for number in numbers}
+    saved = {
+        "listing": rows | {"kind": found.kind, "about": listing.about(found.settings), "fixed": True},
+        "views": views,
+        "members": {number: scenes.integers(found.members(number)) for number in numbers},
+        "cards": {
+            number: _standing_alone(card, set(numbers))
+            for number, card in (made or {0: cards.nothing_found(found.settings.k, largest)}).items()
+        },
+    }
+    return json.dumps(saved, default=lambda raw: base64.b64encode(raw).decode()).replace("<", "\\u003c")
+
+
+def _standing_alone(card: cards.Card, numbers: set[int]) -> cards.Card:
+    """Without the buttons and links that a report cannot follow."""
+    for block in card["blocks"]:
+        block["buttons"] = [button for button in block.get("buttons", ()) if button[1] in _NEEDS_NO_KERNEL]
+        block["links"] = [link for link in block.get("links", ()) if link["number"] in numbers]
+    return card

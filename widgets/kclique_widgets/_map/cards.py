@@ -1,0 +1,263 @@
+"""What the page says about a group, a vertex or a selection. A card is a title and blocks, all of plain text.
+
+A block may have a `heading`, lines of `text`, `facts` and `traits` (both pairs), `links` to groups, `sets` of vertices,
+and `buttons` (a text, an action and its value).
+"""
+
+from __future__ import annotations
+
+import heapq
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import kclique_core as kc
+
+from .._model import vertices
+from .._model.grouping import Found
+from .._model.runs import Run, vertex_table
+from .._model.sources import Opened
+from .._text import amount, exact, n_vertices, percent, positions_of, rounded, shortened
+from .listing import CHANCE, piece
+
+Card = dict[str, Any]
+
+MOST_NAMED = 300
+
+_MOST_LINKS = 6
+_MOST_SETS = 5
+_AROUND_SECONDS = 3
+
+
+def _card(title: str, subtitle: str, *blocks: Card | None, **more: Any) -> Card:
+    return {
+        "title": shortened(title, 200),
+        "subtitle": subtitle,
+        "blocks": [block for block in blocks if block],
+        **more,
+    }
+
+
+def _set(graph: kc.Graph, positions: np.ndarray, caption: str = "", selects: bool = False) -> Card:
+    """Vertices by name. One that `selects` has a button that selects them all."""
+    named = positions[:MOST_NAMED]
+    names = [shortened(name, 60) for name in vertices.names(graph, named)]
+    everyone = {"all": positions.tolist()} if selects else {}
+    return {"caption": caption, "names": names, "positions": named.tolist(), "total": len(positions), **everyone}
+
+
+def _linked(n: int, n_edges: int) -> str:
+    if 2 * n_edges == n * (n - 1):
+        return "Every member is linked to every other."
+    return (
+        f"{percent(2 * n_edges / (n * (n - 1)))} of the pairs are linked: "
+        f"on average a member has {2 * n_edges / n:,.1f} of the other {n - 1:,} as neighbours."
+    )
+
+
+def _link(found: Found, number: int, detail: str = "") -> Card:
+    return {"number": number, "text": f"{found.noun} {number}", "detail": detail or _size(found, number)}
+
+
+def _size(found: Found, number: int) -> str:
+    level = f", level {found.table.at[number, 'level']:,}" if found.kind == "nuclei" else ""
+    return n_vertices(found.table.at[number, "n_vertices"]) + level
+
+
+def _links(heading: str, links: list[Card], none: str = "") -> Card | None:
+    more = [f"… and {len(links) - _MOST_LINKS:,} more."] * (len(links) > _MOST_LINKS)
+    block = {"heading": heading, "links": links[:_MOST_LINKS], "text": more if links else [none]}
+    return block if links or none else None
+
+
+def group_card(opened: Opened, found: Found, number: int) -> Card:
+    graph, k, row = found.graph, found.settings.k, next(found.table.loc[[number]].itertuples())
+    members, _ = vertices.best_linked_first(graph, found.members(number))
+    text, badge, buttons = [_linked(row.n_vertices, row.n_edges)], "", []
+    if found.kind == "dense":
+        text.append(f"They hold {amount(row.n_cliques, 'clique')} of {k}, or {rounded(row.density)} per member.")
+        scope = "in the network" if number == 1 else "outside the groups before it"
+        if row.optimal:
+            badge = "proven"
+            text.append(f"It is proven that no group {scope} has more per member.")
+        else:
+            badge, buttons = "best found", [["Search without a time limit", "longer", None]]
+            text.append(f"The search ended early. A group {scope} could have up to {rounded(row.upper_bound)}.")
+    elif found.kind == "communities":
+        text.append(f"A chain of {k}-cliques, each sharing {n_vertices(k - 1)} with the next, reaches every member.")
+    else:
+        unit = piece(found.settings)
+        text.append(
+            f"Each {unit} that holds it together is in at least {amount(row.level, 'clique')} of {k} within it."
+        )
+    return _card(
+        f"{found.noun} {number}",
+        _size(found, number),
+        {"text": text, "buttons": buttons},
+        _in_common(opened, found, number, members),
+        {
+            "heading": "Members, best linked first",
+            "sets": [_set(graph, members)],
+            "buttons": [["Select them", "members", number], ["Save as CSV", "save", number]],
+        },
+        *(_nesting(found, number) if found.kind == "nuclei" else []),
+        _neighbours(found, number, members),
+        number=number,
+        badge=badge,
+    )
+
+
+def _in_common(opened: Opened, found: Found, number: int, members: np.ndarray) -> Card | None:
+    if not found.described:
+        return _commonest(opened, members)
+    facts = [
+        [
+            f"{opened.title(name)} {shortened(vertices.value_text(row.value), 60)}",
+            f"{percent(row.share)} of the members, against {percent(row.graph_share)} of the network"
+            + ("; this could be chance" if row.p_value > CHANCE else f" ({_chance(row.p_value)})"),
+        ]
+        for name, row in found.in_common(number)[:3]
+    ]
+    return {"heading": "In common", "traits": facts, "text": [] if facts else ["No member is in the vertex table."]}
+
+
+def _chance(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
+def _commonest(opened: Opened, members: np.ndarray) -> Card | None:
+    facts = []
+    for name in vertices.categories(opened.graph):
+        codes, values = vertices.distinct(vertices.attributes(opened.graph)[name])
+        if len(own := codes[members][codes[members] >= 0]):
+            best = np.bincount(own).argmax()
+            here, everywhere = np.mean(own == best), np.mean(codes[codes >= 0] == best)
+            title = f"{opened.title(name)} {shortened(vertices.value_text(values[best]), 60)}"
+            facts.append((everywhere - here, [title, f"{percent(here)} of them, against {percent(everywhere)} of all"]))
+    return {"heading": "Most common", "traits": [fact for _, fact in sorted(facts)[:3]]} if facts else None
+
+
+def _nesting(found: Found, number: int) -> list[Card | None]:
+    table = found.table
+    parent, children = int(table.at[number, "parent"]), table.index[table["parent"] == number].tolist()
+    return [
+        _links("Lies within", [_link(found, parent)] if parent else []),
+        _links("Holds", [_link(found, child) for child in children]),
+    ]
+
+
+def _neighbours(found: Found, number: int, members: np.ndarray) -> Card | None:
+    shared, edges = found.touching(members)
+    sizes, numbers = np.diff(found.membership.indptr), found.listed
+    links = [
+        _link(found, other, f"shares {n_vertices(shared[at])}" if shared[at] else amount(edges[at], "edge"))
+        for at in np.lexsort((-edges, -shared)).tolist()
+        if (other := numbers[at]) != number
+        and (shared[at] or edges[at])
+        and not (found.kind == "nuclei" and shared[at] == sizes[at])
+    ]
+    return _links("Neighbouring groups", links, "No edge leads to another listed group.")
+
+
+def vertex_card(
+    opened: Opened, found: Found | None, run: Run[kc.Peeling] | None, position: int, around: list[Card]
+) -> Card:
+    """`around` is from `surroundings`, or says why it is missing."""
+    graph = opened.graph
+    [name], [label] = vertices.names(graph, [position]), graph.labels[[position]].tolist()
+    facts = [] if name == str(label) else [["id", shortened(label, 200)]]
+    if run is not None:
+        table = vertex_table(run)
+        facts.append([f"{run.result.k}-cliques", exact(table["cliques"].iloc[position])])
+        if "core" in table:
+            facts.append(["core number", exact(table["core"].iloc[position])])
+    for attribute, column in vertices.attributes(graph).items():
+        if not column.iloc[[position]].isna().item():
+            [value] = column.iloc[[position]].tolist()
+            facts.append([shortened(opened.title(attribute), 40), shortened(vertices.value_text(value), 200)])
+    own = None
+    if found is not None:
+        links = [_link(found, number) for number in found.groups.containing(label)]
+        scope = f"first {len(found.groups)} groups" if found.kind == "dense" and found.has_more else "groups found"
+        own = _links("Its groups", links, f"It is in none of the {scope}.")
+    degree = np.diff(vertices.adjacency(graph).indptr[position : position + 2])[0]
+    return _card(name, amount(degree, "neighbour"), {"facts": facts}, own, *around, closes=True)
+
+
+def surroundings(graph: kc.Graph, k: int, position: int, cancel: Any, **_: Any) -> list[Card]:
+    """The dense groups around a vertex, and its largest cliques."""
+    watch = {"progress": False, "cancel": cancel}
+    [label] = graph.labels[[position]].tolist()
+    near = graph.subgraph(graph.labels[np.append(vertices.adjacency(graph)[[position]].indices, position)])
+    cliques = _largest_cliques(near, watch)
+
+    def placed(labels: Any) -> np.ndarray:
+        return positions_of(graph.labels, labels)
+
+    sets = []
+    k = max(3, min(k, len(cliques[0]) if cliques else 0))
+    groups = kc.dense_groups(near, k, around=label, top=_MOST_SETS, time_limit=_AROUND_SECONDS, **watch)
+    for row in groups.table.itertuples():
+        members, _edges = vertices.best_linked_first(graph, placed(groups.vertices(row.Index)))
+        sets.append(_set(graph, members, f"{n_vertices(row.n_vertices)}, {percent(row.edge_density)} linked", True))
+    return [
+        {
+            "heading": "Groups around it",
+            "text": [f"The densest among its neighbours, by {k}-cliques." if sets else "No two neighbours are linked."],
+            "sets": sets,
+        },
+        {
+            "heading": "Its largest cliques",
+            "text": [] if cliques else ["It has no neighbour."],
+            "sets": [_set(graph, placed(clique), f"{len(clique)} vertices, all linked", True) for clique in cliques],
+        },
+    ]
+
+
+def _largest_cliques(near: kc.Graph, watch: dict[str, Any]) -> list[tuple[Any, ...]]:
+    """A hub may be in billions of maximal cliques, so the least size is lowered only until there are enough."""
+    found: dict[tuple[Any, ...], None] = {}
+    for size in range(len(kc.largest_clique(near, **watch)), 1, -1):
+        found |= dict.fromkeys(kc.maximal_cliques(near, min_size=size, limit=_MOST_SETS, **watch))
+        if len(found) >= _MOST_SETS:
+            break
+    return heapq.nlargest(_MOST_SETS, found, key=len)
+
+
+def selection_card(opened: Opened, found: Found | None, selected: tuple[int, ...]) -> Card:
+    graph = opened.graph
+    members, n_edges = vertices.best_linked_first(graph, np.array(selected))
+    groups = None
+    if found is not None:
+        shared = pd.Series(found.touching(members)[0], found.listed).sort_values(ascending=False, kind="stable")
+        links = [_link(found, number, f"holds {count:,} of them") for number, count in shared[shared > 0].items()]
+        groups = _links("Their groups", links, "None of them is in a listed group.")
+    return _card(
+        f"{n_vertices(len(members))} selected",
+        amount(n_edges, "edge") + " between them",
+        {"text": [_linked(len(members), n_edges)]},
+        _commonest(opened, members),
+        {
+            "heading": "Members, best linked first",
+            "sets": [_set(graph, members)],
+            "buttons": [["Save as CSV", "save", None]],
+        },
+        groups,
+        closes=True,
+    )
+
+
+def nothing_found(k: int, largest: int | None) -> Card:
+    """Which k would find something. `largest` is the size of the largest clique, once that is known."""
+    text, buttons = [f"No {k} vertices of this network are all linked to each other."], []
+    if largest is None:
+        text.append("Looking for the largest k that finds something…")
+    elif largest < 2:
+        text = ["This network has no edges."]
+    else:
+        text.append(f"Its largest clique has {largest} vertices, so any k up to {largest} finds groups.")
+        buttons = [[f"Use k = {largest}", "k", largest]]
+        if largest == 2:
+            text.append("If its edges link two kinds of thing, such as people and events, keep one side under Columns.")
+    return _card(f"No groups at k = {k}", "", {"text": text, "buttons": buttons})

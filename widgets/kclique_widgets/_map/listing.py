@@ -1,0 +1,99 @@
+"""The ranked list of groups, and the tree of nuclei above it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from .._model.grouping import Found
+from .._model.settings import Settings
+from .._model.sources import Opened
+from .._model.vertices import best_linked_first, has_names, names, value_text
+from .._text import amount, listed, n_vertices, percent, rounded, shortened
+
+CHANCE = 0.05  # a corrected p-value above this may well be luck
+
+_TYPICAL = 0.4  # a value that fewer members have does not name the group on the map
+_ALIKE = 0.75  # a nucleus with this share of the one around it is left out of an unbranched stretch of the tree
+
+
+def about(settings: Settings) -> str:
+    """What the groups are that these settings ask for."""
+    k = settings.k
+    if settings.grouping == "dense":
+        return f"Ranked by {k}-cliques per member. A {k}-clique is {k} vertices, all linked."
+    if settings.grouping == "communities":
+        return f"Communities: chains of {k}-cliques that share {n_vertices(k - 1)} at each step."
+    return f"Nuclei: groups within groups, by the {k}-cliques on each {piece(settings)}. Click a bar to go into it."
+
+
+def piece(settings: Settings) -> str:
+    """What the nuclei are made of."""
+    return {1: "vertex", 2: "edge", 3: "triangle"}[settings.group_analysis()[1][0]]
+
+
+def listing(opened: Opened, found: Found) -> dict[str, Any]:
+    total, shown = len(found.listable), len(found.listed)
+    nouns = {"dense": ("group", ""), "communities": ("community", "communities")}
+    counted = amount(total, *nouns.get(found.kind, ("innermost nucleus", "innermost nuclei")))
+    if shown < total:
+        counted = f"The first {shown:,} of {counted}"
+    elif found.kind == "dense" and shown == found.settings.top:
+        counted = f"The first {counted}"
+    return {
+        "rows": [_row(opened, found, number) for number in found.listed],
+        "counted": counted if total else "",
+        "more": found.has_more,
+        "tree": _tree(found) if found.kind == "nuclei" else [],
+    }
+
+
+def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
+    row = next(found.table.loc[[number]].itertuples())
+    measure = f"{percent(row.edge_density)} linked"
+    if found.kind == "nuclei":
+        measure = f"level {row.level:,}"
+    common = caption = ""
+    for name, best in found.in_common(number)[:1]:
+        if best.p_value <= CHANCE:
+            value = value_text(best.value)
+            trait = shortened(value if isinstance(best.value, str) else f"{opened.title(name)} {value}", 28)
+            common, caption = f"{percent(best.share)} {trait}", trait * (best.share >= _TYPICAL)
+            common = common if caption else f"mixed; {common}"
+    if not common and has_names(found.graph):
+        members, _ = best_linked_first(found.graph, found.members(number))
+        common = listed(shortened(name, 30) for name in names(found.graph, members[:4])) + ", …" * (len(members) > 4)
+    if found.kind == "dense":
+        strength = row.density / found.table["density"].max()
+        hint = f"{rounded(row.density)} cliques per member" + ("" if row.optimal else ", not proven")
+    else:
+        strength, hint = row.edge_density, f"{percent(row.edge_density)} of the pairs are linked"
+    return {
+        "number": number,
+        "size": n_vertices(row.n_vertices),
+        "measure": measure,
+        "common": common,
+        "caption": caption,
+        "strength": float(strength) if strength == strength else 1.0,  # an infinite density gives NaN
+        "hint": hint,
+    }
+
+
+def _tree(found: Found) -> list[dict[str, Any]]:
+    """The listed nuclei and those around them, parents first. A parent of 0 is the whole network."""
+    parents, sizes, levels = (found.table[name].to_dict() for name in ("parent", "n_vertices", "level"))
+    needed: set[int] = set()
+    for number in found.listed:
+        while number and number not in needed:
+            needed.add(number)
+            number = parents[number]
+    children = Counter(parents[number] for number in needed)
+    shown_as, nodes = {0: 0}, []
+    for number in sorted(needed, reverse=True):  # a parent has a lower level, and so a higher number
+        above = shown_as[parents[number]]
+        if above and children[number] == 1 and sizes[number] > _ALIKE * sizes[above]:
+            shown_as[number] = above
+            continue
+        shown_as[number] = number
+        nodes.append({"number": number, "parent": above, "size": sizes[number], "level": f"{levels[number]:,}"})
+    return nodes

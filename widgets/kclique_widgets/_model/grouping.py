@@ -1,0 +1,124 @@
+"""Finds the groups that the settings ask for, and looks things up in them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+import kclique_core as kc
+
+from .._text import positions_of
+from . import runs
+from .settings import Settings
+from .vertices import adjacency, categories
+
+MOST_LISTED = 400
+
+_MOST_DESCRIBED = 5_000_000  # memberships; deeply nested nuclei have far more than the graph has vertices
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Groups of `graph`. They are `complete` unless the search is still going on, or was stopped."""
+
+    graph: kc.Graph
+    settings: Settings
+    groups: kc.Groups
+    complete: bool = True
+
+    def answers(self, graph: kc.Graph, settings: Settings) -> bool:
+        return self.complete and graph is self.graph and settings.group_analysis() == self.settings.group_analysis()
+
+    def listed_for(self, settings: Settings) -> Found:
+        """The same groups, of which a different number may be listed."""
+        return self if settings.top == self.settings.top else dataclasses.replace(self, settings=settings)
+
+    @property
+    def kind(self) -> str:
+        return self.settings.grouping
+
+    @property
+    def noun(self) -> str:
+        return {"dense": "Group", "communities": "Community", "nuclei": "Nucleus"}[self.kind]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.groups.table
+
+    @cached_property
+    def listable(self) -> np.ndarray:
+        """The numbers of all groups, or of the nuclei that hold no other."""
+        numbers = self.table.index.to_numpy()
+        return numbers[~np.isin(numbers, self.table["parent"])] if self.kind == "nuclei" else numbers
+
+    @property
+    def listed(self) -> list[int]:
+        """The groups in the list and on the map."""
+        return self.listable[: self.settings.top].tolist()
+
+    @property
+    def has_more(self) -> bool:
+        top = self.settings.top
+        more = len(self.listable) == top if self.kind == "dense" else len(self.listable) > top
+        return more and self.complete and top < MOST_LISTED
+
+    def prepared(self) -> Found:
+        """With the slow look-ups done, so that they need not be while the page waits."""
+        adjacency(self.graph), self.home, self.described
+        return self
+
+    def members(self, number: int) -> np.ndarray:
+        """Ascending positions in the graph's labels."""
+        return positions_of(self.graph.labels, self.groups.vertices(number))
+
+    @cached_property
+    def membership(self) -> sparse.csr_array:
+        """A row for each listed group and a column for each vertex."""
+        rows = [self.members(number) for number in self.listed]
+        columns, starts = np.concatenate([np.empty(0, np.intp), *rows]), np.cumsum([0, *map(len, rows)])
+        return sparse.csr_array((np.ones(len(columns), np.int32), columns, starts), shape=(len(rows), self.graph.n))
+
+    @cached_property
+    def home(self) -> np.ndarray:
+        """For each vertex, the place in `listed` of the smallest group that it is in, or -1."""
+        home, matrix = np.full(self.graph.n, -1, np.int32), self.membership
+        for place in np.argsort(np.diff(matrix.indptr), kind="stable")[::-1]:
+            home[matrix.indices[matrix.indptr[place] : matrix.indptr[place + 1]]] = place
+        return home
+
+    def touching(self, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each listed group, how many of these vertices it holds, and their edges to its other members."""
+        inside = np.zeros(self.graph.n, np.int64)
+        inside[members] = 1
+        reached = np.bincount(adjacency(self.graph)[members].indices, minlength=self.graph.n)
+        return self.membership @ inside, self.membership @ (reached * (1 - inside))
+
+    @cached_property
+    def described(self) -> dict[Hashable, pd.DataFrame]:
+        """`Groups.describe` for each attribute that sorts the vertices into kinds."""
+        if not 0 < self.table["n_vertices"].sum() <= _MOST_DESCRIBED:
+            return {}
+        renamed = {"count": "n_having"}  # a row is a tuple, whose `count` is a method
+        return {name: self.groups.describe(name).rename(columns=renamed) for name in categories(self.graph)}
+
+    def in_common(self, number: int) -> list[tuple[Hashable, Any]]:
+        """Each attribute with its row of `described`, the least likely by chance first."""
+        rows = [(name, next(table.loc[[number]].itertuples())) for name, table in self.described.items()]
+        return sorted(((name, row) for name, row in rows if row.n_having), key=lambda pair: pair[1].p_value)
+
+
+def find(graph: kc.Graph, settings: Settings, on_found: Callable[[Found], object] | None = None, **watch: Any) -> Found:
+    name, arguments, options = settings.group_analysis()
+    options |= settings.shared("parallelism", "method", "threads")
+    if on_found is not None and name == "dense_groups":
+        options["on_found"] = lambda groups: on_found(Found(graph, settings, groups, complete=False).prepared())
+    order = runs.orientation(graph, settings, watch["cancel"])
+    result = getattr(kc, name)(graph, *arguments, orientation=order, **options, **watch)
+    return Found(graph, settings, result.groups if name == "nucleus" else result).prepared()

@@ -1,0 +1,127 @@
+"""Where a graph comes from, and what was done to it after it was read."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import os
+import re
+import warnings
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import kclique_core as kc
+
+DEFAULT_SAMPLE = "les_miserables"
+
+# How kclique-lab tells the kernel its FILE, and the folder in which it was started.
+FILE_VARIABLE, START_VARIABLE = "KCLIQUE_LAB_FILE", "KCLIQUE_LAB_START"
+
+_MOST_BYTES_WEIGHED = 200 * 10**6  # a larger file keeps its weights only on request, since they double its memory
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A "dataset" by name, a "file" by absolute path, or any other "object" that `load` takes."""
+
+    kind: str
+    value: Any
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, value: Any, **options: Any) -> Source:
+        options = {name: option for name, option in options.items() if option is not None}
+        value = DEFAULT_SAMPLE if value is None else value
+        if is_dataset(value) and not os.path.isfile(value):
+            if refused := [name for name in options if name != "vertices"]:
+                raise ValueError(f"the sample {value} takes no reading options, but got {', '.join(refused)}")
+            return cls("dataset", value, value, options)
+        if isinstance(value, str | os.PathLike):
+            path = Path(os.path.abspath(os.path.expanduser(value)))
+            return cls("file", path, path.name, options)
+        return cls("object", value, f"Your {type(value).__name__}", options)
+
+    @property
+    def stem(self) -> str:
+        return self.name.split(".")[0]
+
+    def open(self, **watch: Any) -> Opened:
+        options = dict(self.options)
+        table = options.pop("vertices", None)
+        opened = self._read(options, watch)
+        return opened if table is None else opened.with_table(Source.of(table))
+
+    def _read(self, options: dict[str, Any], watch: dict[str, Any]) -> Opened:
+        """Keep the weights if there are any, so that their threshold can move without another read."""
+        _silence_the_reader()
+        if self.kind == "dataset":
+            return Opened.of(self, kc.datasets.load(self.value, **watch), {})
+        if options.get("weights") or ("weights" not in options and self._can_try_weights()):
+            weighing: dict[str, Any] = {"weights": True} | options
+            threshold = weighing.pop("min_weight", None)
+            try:
+                return Opened.of(self, kc.load(self.value, **weighing, **watch), weighing).with_min_weight(threshold)
+            except ValueError as error:
+                if "weights" in options or isinstance(error, kc.TwoModeError | kc.VertexTableError):
+                    raise
+        return Opened.of(self, kc.load(self.value, **options, **watch), options)
+
+    def _can_try_weights(self) -> bool:
+        """A failed try must be cheap, and leave the source readable."""
+        if self.kind == "file":
+            with contextlib.suppress(OSError):
+                return self.value.stat().st_size <= _MOST_BYTES_WEIGHED
+            return False
+        return not (isinstance(self.value, Iterator) or hasattr(self.value, "read"))
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """`whole` is the source as `load` read it with the keywords `read_with`, joined with the `tables` of vertices.
+
+    `graph` is what `min_weight` leaves of it. `titles` names the attributes that came without a header.
+    """
+
+    source: Source
+    read_with: dict[str, Any]
+    whole: kc.Graph
+    graph: kc.Graph
+    tables: tuple[Source, ...] = ()
+    min_weight: float | None = None
+    titles: dict[Hashable, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, source: Source, graph: kc.Graph, read_with: dict[str, Any]) -> Opened:
+        return cls(source, read_with, graph, graph)
+
+    def with_min_weight(self, min_weight: float | None, **_: Any) -> Opened:
+        graph = self.whole if min_weight is None else self.whole.with_min_weight(min_weight)
+        return dataclasses.replace(self, graph=graph, min_weight=min_weight)
+
+    def with_table(self, table: Source, **_: Any) -> Opened:
+        _silence_the_reader()
+        whole = self.whole.with_attributes(table.value)
+        unnamed = [name for name in whole.attributes if re.fullmatch(r"column_\d+", str(name))]
+        titles = {unnamed[0]: self._subject_of(table)} if len(unnamed) == 1 and table.kind == "file" else {}
+        joined = dataclasses.replace(self, whole=whole, tables=(*self.tables, table), titles=titles or self.titles)
+        return joined.with_min_weight(self.min_weight)
+
+    def _subject_of(self, table: Source) -> str:
+        """For "mail-department-labels.txt" beside "mail.txt", "department"."""
+        words = re.split(r"[-_ ]+", table.stem.removeprefix(self.source.stem))
+        return " ".join(word for word in words if word not in ("", "labels")) or table.stem
+
+    def title(self, attribute: Hashable) -> str:
+        return self.titles.get(attribute, str(attribute))
+
+
+def _silence_the_reader() -> None:
+    """Its warnings are in the graph's report too, which the dashboard shows in its own words."""
+    warnings.filterwarnings("ignore", category=UserWarning, module=re.escape(__name__))
+
+
+def is_dataset(value: Any) -> bool:
+    return isinstance(value, str) and value in (*kc.datasets.names(), *kc.datasets.downloadable())

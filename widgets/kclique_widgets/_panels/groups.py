@@ -1,0 +1,235 @@
+"""The Groups tab: keeps the list, the map and the card in step with the state, and acts on what the page sends."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import kclique_core as kc
+
+from .._exports import files
+from .._map import cards, listing, looks, scenes
+from .._map.scenes import Scene
+from .._model.grouping import MOST_LISTED, Found
+from .._model.sources import Opened
+from .._model.state import GROUPS, LOAD, State
+from .._parts.atlas import Atlas
+from .._parts.transfer import deliver
+from .._text import exact
+from .base import Panel, start_export
+
+_OPENING, _PART, _AROUND, _LARGEST = "opening scene", "part scene", "surroundings", "largest clique"
+_PATIENCE_SECONDS = 2.0  # for the first groups, before the network is drawn without any
+_PAUSE_SECONDS = 1.0  # between two layouts while groups are still arriving
+
+
+class Groups(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.widget = self.atlas = Atlas(self._act)
+        self.scene: Scene | None = None
+        self._channels: dict[str, str] = {}
+        self._counters = {"serial": 0, "reveals": 0, "plays": 0}
+        self._subjects: dict[str, object] = {}
+        self._opening_key: tuple[kc.Graph, Found | None] | None = None
+        self._part_key: tuple[Any, ...] | None = None
+
+    def reveal(self) -> None:
+        """Bring the selection, or else the chosen group, into view."""
+        with self.state.lock:
+            self.state.group_in_front = not self.state.selected
+            self._bump("reveals")
+
+    def play(self) -> None:
+        self._bump("plays")
+
+    def _bump(self, counter: str) -> None:
+        with self.state.lock:
+            self._counters[counter] += 1
+            self.state.changed()
+
+    def _act(self, message: dict[str, Any]) -> None:
+        state, action, value = self.state, message["action"], message["value"]
+        settings = {
+            "kind": {"grouping": value},
+            "k": {"k": value},
+            "longer": {"time_limit": None},
+            "more": {"top": min(2 * state.settings.top, MOST_LISTED)},
+        }
+        with state.lock:
+            if action in settings:
+                state.configure(**settings[action])
+            elif action == "channel":
+                self._channels = self._channels | {value[0]: value[1]}
+                state.changed()
+            elif message["serial"] != self._counters["serial"]:
+                return  # the click was on a graph, or on groups, that have since been replaced
+            elif action == "save":
+                self._save(value, message["id"])
+            else:
+                self._point_out(action, value)
+
+    def _point_out(self, action: str, value: Any) -> None:
+        state, found = self.state, self.state.found
+        self._counters["reveals"] += action in ("find", "reveal")
+        if action in ("select", "find", "toggle"):
+            state.select(value, toggle=action == "toggle")
+        elif action in ("clear", "overview"):
+            if action == "overview" or self.scene is None or self.scene.kind != "part":
+                state.chosen = None
+            state.select([])
+        elif found is not None and action == "members":
+            numbers = [number for number in np.atleast_1d(value).tolist() if number <= len(found.groups)]
+            state.select(position for number in numbers for position in found.members(number))
+        elif found is not None and value <= len(found.groups):
+            state.choose(value)
+
+    def _save(self, number: int | None, request: str) -> None:
+        write: Callable[..., bytes] = files.selection
+        ending = "selection.csv"
+        if number is not None and self.state.found is not None:
+            ending = f"{self.state.found.noun.lower()}-{number}.csv"
+            write = functools.partial(files.members, numbers=[number])
+        start_export(self.state, ending, write, functools.partial(deliver, self.atlas, request))
+
+    def _is_new(self, name: str, *subject: object) -> bool:
+        new, self._subjects[name] = self._subjects.get(name) != subject, subject
+        return new
+
+    def refresh(self) -> None:
+        state, atlas, opened, found = self.state, self.atlas, self.state.opened, self.state.found
+        if self._is_new("source", state.source):
+            self.scene, self._channels = None, {"colour": "", "size": "", "label": ""}
+        self._counters["serial"] += self._is_new("numbers", state.source, found and found.settings.group_analysis()[:2])
+        if opened is not None:
+            self.scene = self._wanted_scene(opened.graph) or self.scene
+        chosen = state.group_shown
+        with atlas.hold_sync():
+            self._show_list()
+            self._show_scene()
+            self._show_marks(chosen)
+            subject, make = self._card(opened, chosen) if opened is not None else ((), dict)
+            if self._is_new("card", opened, *subject):
+                atlas.card = make()
+
+    def _status(self) -> str:
+        state, found = self.state, self.state.found
+        if LOAD in state.jobs.running and found is None:
+            return "Reading the network…"
+        if GROUPS in state.jobs.running:
+            return "Finding the groups…"
+        if state.graph is None or (found is not None and found.answers(state.graph, state.settings)):
+            return ""
+        if state.settings.mode == "sampled":
+            return "Sampling gives only the total. For the groups, set Answer to Exact under More."
+        return "The search was stopped. Press Run to start it again."
+
+    def _show_list(self) -> None:
+        state, opened, found, status = self.state, self.state.opened, self.state.found, self._status()
+        name, arguments, _ = state.settings.group_analysis()
+        if self._is_new("listing", opened, found, status, name, arguments):
+            self.atlas.listing = {
+                "kind": state.settings.grouping,
+                "about": listing.about(state.settings if found is None else found.settings),
+                "status": status,
+                "stale": found is not None and found.settings.group_analysis()[:2] != (name, arguments),
+                **({} if opened is None or found is None else listing.listing(opened, found)),
+            }
+
+    def _wanted_scene(self, graph: kc.Graph) -> Scene | None:
+        """None while it is being laid out."""
+        state, found = self.state, self.state.found
+        opening = self._opening_scene(graph)
+        group = state.chosen if state.group_in_front else None
+        if scenes.fits(graph) or (group is None and not state.selected):
+            return opening
+        shown, selected = self.scene, state.selected
+        whose = (graph, found if found is not None and found.complete else None)
+        on_show = shown is not None and shown.kind == "part" and len(shown.drawn(selected)) == len(selected)
+        if group is not None or not on_show or self._part_key is None or self._part_key[:2] != whose:
+            self._part_key = (*whose, group, selected if group is None else ())
+        work = functools.partial(scenes.part_around, graph, found, group, selected)
+        return state.derived(_PART, self._part_key, "Laying out the map", lambda **_: work(), minor=True)
+
+    def _opening_scene(self, graph: kc.Graph) -> Scene | None:
+        """While groups arrive, each layout is allowed to finish, and is shown before the next begins."""
+        state, found, before = self.state, self.state.found, self._opening_key
+        searching = found is None and GROUPS in state.jobs.running
+        arriving = found is not None and not found.complete and bool(before and before[0] is graph and before[1])
+        ready = state.known(_OPENING, before) if arriving else None
+        if not (arriving and _OPENING in state.jobs.running):
+            self._opening_key = (graph, found)
+
+        def lay_out(cancel: Any, **_: Any) -> Scene:
+            if cancel.wait(_PATIENCE_SECONDS * searching):
+                raise kc.Cancelled("the first groups came in time")
+            scene = scenes.opening_scene(graph, found)
+            cancel.wait(_PAUSE_SECONDS * arriving)
+            return scene
+
+        return state.derived(_OPENING, self._opening_key, "Laying out the map", lay_out, minor=True) or ready
+
+    def _show_scene(self) -> None:
+        state, atlas, scene, opened = self.state, self.atlas, self.scene, self.state.opened
+        if self._is_new("scene", scene):
+            atlas.scene = {} if scene is None else scene.data()
+        if scene is None or opened is None or scene.graph is not opened.graph:
+            return
+        wanted = sorted(self._channels.values())
+        if self._is_new("looks", scene, state.peeled, wanted):
+            atlas.looks = looks.looks(scene, looks.columns(opened, state.peeled), wanted)
+        if self._is_new("peeling", scene, state.peeled):
+            atlas.peeling = looks.peeling(scene, state.peeled)
+
+    def _show_marks(self, chosen: int | None) -> None:
+        state, scene, found = self.state, self.scene, self.state.found
+        lighting = state.chosen if state.group_in_front else None
+        waiting = any(name in state.jobs.running for name in (_OPENING, _PART))
+        counters = tuple(self._counters.values())
+        subject = (scene, found, chosen, lighting, state.selected, waiting, self._status(), self._channels, counters)
+        if not self._is_new("marks", *subject):
+            return
+        selected = lit = np.empty(0, int)
+        note = self._status() or "Laying out the map…" * waiting
+        if scene is not None:
+            selected = scene.drawn(state.selected)
+            lit = lit if found is None or lighting is None else scene.drawn(found.members(lighting))
+            note = "Opening…" if _PART in state.jobs.running else ""
+            if not note and len(selected) < len(state.selected):
+                note = f"Only {exact(len(selected))} of the {exact(len(state.selected))} selected vertices are drawn."
+        self.atlas.marks = self._counters | {
+            "chosen": chosen,
+            "selected": scenes.integers(selected),
+            "lit": scenes.integers(lit),
+            "litFor": [lighting, len(lit)],
+            "front": "group" if state.group_in_front else "selection",
+            "channels": self._channels,
+            "note": note,
+            "waiting": waiting or GROUPS in state.jobs.running,
+        }
+
+    def _card(self, opened: Opened, chosen: int | None) -> tuple[tuple[Any, ...], Callable[[], cards.Card]]:
+        """What the card depends on, and how to make it."""
+        state, graph, found, selected = self.state, opened.graph, self.state.found, self.state.selected
+        if len(selected) > 1 and not state.group_in_front:
+            return (found, selected), lambda: cards.selection_card(opened, found, selected)
+        if selected and not state.group_in_front:
+            key = (graph, state.settings.k, selected[0])
+            work = functools.partial(cards.surroundings, *key)
+            around = state.derived(_AROUND, key, "Looking around the vertex", work, minor=True)
+            blocks = around or [{"text": ["Looking for the groups around it…"]}] * (_AROUND in state.jobs.running)
+            subject = (found, state.peeled, selected[0], blocks)
+            return subject, lambda: cards.vertex_card(opened, *subject)
+        if found is not None and chosen is not None:
+            return (found, chosen), lambda: cards.group_card(opened, found, chosen)
+        if found is None or not found.complete:
+            return (), dict
+
+        def size(**watch: Any) -> int:
+            return len(kc.largest_clique(graph, **watch))
+
+        largest = state.derived(_LARGEST, graph, "Looking for the largest clique", size)
+        return (found, largest), lambda: cards.nothing_found(found.settings.k, largest)

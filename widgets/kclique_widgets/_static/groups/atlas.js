@@ -1,0 +1,54 @@
+// The Groups view: the list, the map and the card. `model` is the widget's, or the report's stand-in for it.
+
+const PARTS = ["listing", "scene", "looks", "peeling", "marks", "card"];
+
+// In a notebook, makes the view end where the window does when its cell starts at the top.
+function fillTheWindow(el) {
+  let watching = false;
+  const observer = new ResizeObserver(() => {
+    const [cell, scroller] = [el.closest(".jp-Cell"), el.closest(".jp-WindowedPanel-outer")];
+    if (!cell || !scroller || !el.clientWidth) return;
+    if (!watching) requestAnimationFrame(() => [cell, scroller].forEach((part) => observer.observe(part)));
+    watching = true;
+    const above = el.getBoundingClientRect().top - cell.getBoundingClientRect().top;
+    requestAnimationFrame(() => el.style.setProperty("--kc-room", `${Math.floor(scroller.clientHeight - above - 16)}px`));
+  });
+  observer.observe(el);
+  return observer;
+}
+
+function mountAtlas(el, model) {
+  el.classList.add("kc-atlas");
+  keepKeys(el);
+  const [left, middle, right] = ["kc-list", "kc-map", "kc-details"].map((style) => add(el, "div", `kc-card ${style}`));
+  const requestFile = fileRequests(model);
+  const send = (action, value = null) => {
+    const message = { action, value, serial: model.get("marks").serial };
+    if (action === "save") requestFile(message);
+    else model.send(message);
+  };
+  const map = mountMap(middle, send);
+  const showList = mountList(left, send, map);
+  let card;
+  let due = false;
+
+  function show() {
+    due = false;
+    const data = Object.fromEntries(PARTS.map((name) => [name, model.get(name)]));
+    showList(data.listing, data.marks.chosen);
+    if (data.card !== card) showCard(right, (card = data.card), send, map);
+    map.show(data);
+  }
+
+  // One update changes several parts, which only make sense together.
+  for (const name of PARTS) {
+    model.on(`change:${name}`, () => {
+      if (!due) queueMicrotask(show);
+      due = true;
+    });
+  }
+  const theming = watchTheme(() => ((card = undefined), show()));
+  const filling = fillTheWindow(el);
+  show();
+  return () => (theming.disconnect(), filling.disconnect(), map.close());
+}

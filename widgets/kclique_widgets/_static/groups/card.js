@@ -1,0 +1,58 @@
+// The right column: a card from cards.py about the chosen group, vertex or selection.
+
+const FIRST_NAMES = 24;
+
+function addSet(parent, { caption, names, positions, total, all }, send, map) {
+  const set = add(parent, "div", "kc-set");
+  const pointsAt = (el, which) => {
+    el.onpointerenter = () => map.pointAt(which);
+    el.onpointerleave = () => map.pointAt([]);
+    return el;
+  };
+  if (all) pointsAt(addButton(set, "kc-link kc-caption", caption, () => send("find", all), "Select these"), all);
+  const chips = add(set, "div", "kc-chips");
+  (function fill(count) {
+    chips.replaceChildren();
+    names.slice(0, count).forEach((name, place) => {
+      const position = positions[place];
+      pointsAt(addButton(chips, "kc-chip", name, (event) => send(event.shiftKey ? "toggle" : "find", [position])), [position]);
+    });
+    const rest = `${(total - count).toLocaleString("en")} more`;
+    if (count < names.length) addButton(chips, "kc-link", rest, () => fill(names.length));
+    else if (count < total) add(chips, "span", "kc-note", `and ${rest}`);
+  })(Math.min(names.length, all ? FIRST_NAMES / 2 : FIRST_NAMES));
+}
+
+function addBlock(parent, { heading, text, facts, traits, links, sets, buttons }, send, map) {
+  const block = add(parent, "section");
+  if (heading) add(block, "p", "kc-heading", heading);
+  for (const [name, value] of facts ?? []) add(block, "p", "kc-fact").append(element("span", "", name), element("b", "", value));
+  for (const [name, value] of traits ?? []) add(block, "p", "kc-trait").append(element("b", "", name), element("span", "", value));
+  for (const { number, text: name, detail } of links ?? []) {
+    const link = addButton(block, "kc-group-link", "", () => send("reveal", number));
+    addBadge(link, number).ariaHidden = "true";
+    link.append(element("span", "", name), element("small", "", detail));
+    pointsAtGroup(link, map, number);
+  }
+  for (const line of text ?? []) add(block, "p", heading ? "kc-note" : "", line);
+  for (const set of sets ?? []) addSet(block, set, send, map);
+  if (!buttons?.length) return;
+  const row = add(block, "div", "kc-map-row");
+  for (const [name, action, value] of buttons) addButton(row, "kc-small", name, () => send(action, value));
+}
+
+function showCard(el, { title, subtitle, number, badge, blocks, closes }, send, map) {
+  const scrolled = el.dataset.title === title ? el.scrollTop : 0;
+  el.dataset.title = title;
+  el.replaceChildren();
+  if (!title) return;
+  const head = add(el, "header");
+  if (number) addBadge(head, number).ariaHidden = "true";
+  const names = add(head, "div");
+  add(names, "p", "kc-title", title);
+  add(names, "p", "kc-note", subtitle);
+  if (badge) add(head, "span", `kc-pill ${badge === "proven" ? "kc-proven" : ""}`, badge);
+  if (closes) addButton(head, "kc-link", "Clear", () => send("select", []), "Clear the selection");
+  for (const block of blocks) addBlock(el, block, send, map);
+  el.scrollTop = scrolled;
+}
