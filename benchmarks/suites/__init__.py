@@ -1,6 +1,6 @@
 """Every suite by its name on the command line, in the order in which they run."""
 
-from . import against_peers, checkouts, complexes, density, groups, options, overheads, predictions, scale
+from . import against_peers, checkouts, complexes, density, explorer, groups, options, overheads, predictions, scale
 
 SUITES = {
     **against_peers.SUITES,
@@ -12,4 +12,5 @@ SUITES = {
     **options.SUITES,
     **overheads.SUITES,
     **scale.SUITES,
+    **explorer.SUITES,
 }
