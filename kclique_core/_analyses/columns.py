@@ -29,6 +29,13 @@ def to_float(value: Fraction | int) -> float:
         return math.inf
 
 
+def ratios(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The nearest float to each quotient."""
+    if counts.max(initial=0) < 2**53:
+        return counts.astype(float) / sizes
+    return np.array([to_float(Fraction(*pair)) for pair in zip(counts.tolist(), sizes.tolist(), strict=True)])
+
+
 def to_float_above(value: Fraction | int) -> float:
     """A float that is not below the value, for bounds."""
     nearest = to_float(value)

@@ -18,7 +18,7 @@ from .._engine.running.pool import Team
 from .._monitor import Progress
 from .._results import Orientation, Peeling
 from .checks import positive_number, whole_number
-from .columns import count_series, to_float, to_float_above
+from .columns import count_series, ratios, to_float_above
 from .counting import vertex_counts
 from .options import Options
 from .subgraphs import densest_round, describe
@@ -128,12 +128,12 @@ def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Pe
             "counts": count_series(counts, labels, "cliques"),
             "peeled_in": pd.Series(peeled_in, labels, name="round", copy=False),
         }
-        sizes = list(zip(rounds.n_cliques.tolist(), n_vertices.tolist(), strict=True))
         if epsilon is None:
             tables["cores"] = count_series(np.append(0, rounds.thresholds)[peeled_in], labels, "core")
             thresholds = count_series(rounds.thresholds, index, None)
         else:
             factor = k * (1 + Fraction(str(epsilon)))
+            sizes = zip(rounds.n_cliques.tolist(), n_vertices.tolist(), strict=True)
             thresholds = pd.Series([to_float_above(factor * c / n) for c, n in sizes], index, dtype=float)
         tables["rounds"] = pd.DataFrame(
             {
@@ -141,7 +141,7 @@ def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Pe
                 "peeled": peeled,
                 "n_vertices": n_vertices,
                 "n_cliques": count_series(rounds.n_cliques, index, None),
-                "density": np.array([c / n if c < 2**1023 else to_float(Fraction(c, n)) for c, n in sizes]),
+                "density": ratios(rounds.n_cliques, n_vertices),
             }
         )
         best = densest_round(rounds)

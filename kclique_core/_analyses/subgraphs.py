@@ -10,7 +10,7 @@ import numpy as np
 from .._engine.peeling.rounds import Rounds
 from .._graph import Graph
 from .._results import DenseSubgraph
-from .columns import to_float, to_float_above
+from .columns import ratios, to_float, to_float_above
 
 
 class Candidate(NamedTuple):
@@ -33,7 +33,10 @@ def densest_round(rounds: Rounds) -> Candidate:
     """The densest graph that a round starts with."""
     n = len(rounds.order)
     best_cliques, best_start = 0, 0
-    for cliques, start in zip(rounds.n_cliques.tolist(), [0, *rounds.ends.tolist()], strict=False):
+    starts = np.append(0, rounds.ends)[:-1]
+    densities = ratios(rounds.n_cliques, n - starts)
+    close = densities == densities.max(initial=0)  # rounding keeps the order, and only makes ties
+    for cliques, start in zip(rounds.n_cliques[close].tolist(), starts[close].tolist(), strict=True):
         if cliques * (n - best_start) > best_cliques * (n - start):
             best_cliques, best_start = cliques, start
     return Candidate(np.sort(rounds.order[best_start:]), best_cliques) if best_cliques else NOTHING

@@ -1,7 +1,7 @@
 """Several bit sets in one vector register.
 
-A `Lanes` value holds eight rows of a bit matrix with AVX-512's vector popcount, and four with AVX2 or NEON, for which
-LLVM builds the popcount from byte operations. Elsewhere it holds one, and the kernels become the usual scalar loops.
+A `Lanes` value holds eight rows of a bit matrix with AVX-512's vector popcount, and four with AVX2 or NEON, which
+build the popcount from byte operations. Elsewhere it holds one, and the kernels become the usual scalar loops.
 """
 
 from __future__ import annotations
@@ -102,19 +102,42 @@ def add_lanes(builder: Any, left: Any, right: Any) -> Any:
     return builder.add(left, right)
 
 
+def _count_shared(builder: Any, steady: Any, changing: Any) -> Any:
+    vector = steady.type
+    if vector.count != 4 or not cpu_has("avx2"):
+        return call_llvm(builder, f"llvm.ctpop.v{vector.count}i64", vector, builder.and_(steady, changing))
+    # Two operations fewer than LLVM's own: `steady` is split into nibbles outside the loop, and the sum of the
+    # differences between 4 + one count and 4 - the other adds them too.
+    as_bytes, nibbles = ir.VectorType(cgutils.int8_t, 32), vector(0x0F0F0F0F0F0F0F0F)
+    counts = []
+    for shift, sign in (0, 1), (4, -1):
+        own = builder.and_(builder.lshr(steady, vector(shift)), nibbles)
+        places = builder.and_(
+            builder.bitcast(own, as_bytes), builder.bitcast(builder.lshr(changing, vector(shift)), as_bytes)
+        )
+        table = as_bytes([4 + sign * (place % 16).bit_count() for place in range(32)])
+        counts.append(call_llvm(builder, "llvm.x86.avx2.pshuf.b", as_bytes, table, places))
+    return call_llvm(builder, "llvm.x86.avx2.psad.bw", vector, *counts)
+
+
 @instruction(LANES, LANES, _INT)
 def count_common(builder: Any, lanes: Any, word: Any) -> Any:
     """For each lane, how many members it shares with `word`."""
-    common = builder.and_(lanes, broadcast(builder, word, lanes.type.count))
-    return call_llvm(builder, f"llvm.ctpop.v{lanes.type.count}i64", lanes.type, common)
+    return _count_shared(builder, lanes, broadcast(builder, word, lanes.type.count))
+
+
+@instruction(LANES, LANES, LANES)
+def count_shared(builder: Any, lanes: Any, others: Any) -> Any:
+    """For each lane, how many members it shares with the same lane of `others`."""
+    return _count_shared(builder, lanes, others)
 
 
 @instruction(LANES, LANES, _INT, LANES)
 def where_member(builder: Any, sets: Any, member: Any, values: Any) -> Any:
-    """`values` in the lanes whose set holds the one-bit word `member`, else 0. At least one lane does."""
+    """`values` in the lanes whose set holds `member`, else 0. At least one lane does."""
     if sets.type.count == 1:
         return values
-    common = builder.and_(sets, broadcast(builder, member, sets.type.count))
+    common = builder.and_(sets, broadcast(builder, builder.shl(WORD(1), member), sets.type.count))
     return builder.select(builder.icmp_unsigned("!=", common, sets.type(None)), values, sets.type(None))
 
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..._native import I32, I64, U8, Struct, entry, kernel
+from ..._native import I32, I64, U8, Struct, entry, inlined, kernel
 from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, prefetch, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
 from ..graph.sorted_lists import place_of
 from ..running.pool import STOP, Team
-from ..search.last_levels import count_closing
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.solver import Solver, solve
 from ..search.tasks import ALIVE, LATER, Plan, Tasks
+from ..search.triangles import triangles_of_arcs
 from .pace import Pace
 
 
@@ -52,27 +52,29 @@ class Counter(Struct):
         return self.hood.work + self.solver.search.steps
 
 
+@inlined
+def post(ledger: Ledger, position: I32, vertex: int, amount: int, peeling: bool) -> None:
+    """Add to a vertex's count, or take off it if it is still alive."""
+    if not ledger.shared:  # only peeling runs alone. Whether a member changes is too irregular for a branch.
+        changes = (amount != 0) & (position[vertex] == ALIVE)
+        ledger.counts[vertex] -= amount * changes
+        ledger.changed[ledger.n_changed[0]] = vertex
+        ledger.n_changed[0] += changes & ~ledger.is_changed[vertex]
+        ledger.is_changed[vertex] |= changes
+    elif amount and not (peeling and position[vertex] != ALIVE):
+        atomic_add(ledger.counts, vertex, -amount if peeling else amount)
+        if peeling and not ledger.is_changed[vertex] and not atomic_swap(ledger.is_changed, vertex, 1):
+            ledger.changed[atomic_add(ledger.n_changed, 0, 1)] = vertex
+
+
 @kernel
 def _post_credits(counter: Counter, cliques: int) -> None:
-    hood, ledger, credit = counter.hood, counter.ledger, counter.solver.credit
+    hood, credit = counter.hood, counter.solver.credit
     for index in range(hood.n_held):
         credit[hood.held[index]] += cliques
-    counts, members, peeling, shared = ledger.counts, hood.members, hood.tasks.keep == LATER, ledger.shared
-    for index in range(hood.size + 2):
-        amount, credit[index] = credit[index], 0
-        vertex = members[index]
-        if amount == 0 or (peeling and hood.tasks.marks[vertex] != ALIVE):
-            continue
-        if shared:
-            atomic_add(counts, vertex, -amount if peeling else amount)
-            if peeling and not ledger.is_changed[vertex] and not atomic_swap(ledger.is_changed, vertex, 1):
-                ledger.changed[atomic_add(ledger.n_changed, 0, 1)] = vertex
-        else:
-            counts[vertex] += -amount if peeling else amount
-            if peeling:
-                ledger.changed[ledger.n_changed[0]] = vertex
-                ledger.n_changed[0] += 1 - ledger.is_changed[vertex]
-                ledger.is_changed[vertex] = 1
+    for index in range(hood.size + 1 + (hood.whole & hood.n_held >> 1)):
+        post(counter.ledger, hood.tasks.marks, hood.members[index], credit[index], hood.tasks.keep == LATER)
+        credit[index] = 0
 
 
 @kernel
@@ -104,7 +106,9 @@ def run_counter(counter: Counter) -> None:
         elif from_arcs and needed == 2:
             cliques = hood.n_arcs
         elif from_arcs and needed == 3:
-            cliques = count_closing(hood.arcs, hood.size, hood.arcs, words, counter.solver.scratch, search.control)
+            cliques = triangles_of_arcs(
+                hood.arcs, hood.size, words, hood.n_arcs, counter.solver.scratch, search.control
+            )
         else:
             prepare_search(hood)
             cliques = solve(counter.solver, hood.rows, words, hood.candidates, 0, needed)

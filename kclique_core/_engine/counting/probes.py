@@ -28,12 +28,12 @@ from ..._native.words import (
     words_for,
 )
 from ..running.pool import new_control
-from ..search.last_levels import count_closing
 from ..search.matrix import size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.recursion import choose_pivots
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
+from ..search.triangles import triangles_of_arcs
 
 _CLASSES_PER_DOUBLING = 4
 _DEEPEST_GUESS = 12  # levels
@@ -127,8 +127,8 @@ def _run_prober(prober: _Prober) -> None:
         needed, before, matrix, work = hood.most - hood.n_held, search.steps, hood.work - work, hood.work
         if hood.whole and not search.crediting and needed <= 3:
             if needed == 3:
-                count_closing(
-                    hood.arcs, hood.size, hood.arcs, words_for(hood.size), prober.solver.scratch, search.control
+                triangles_of_arcs(
+                    hood.arcs, hood.size, words_for(hood.size), hood.n_arcs, prober.solver.scratch, search.control
                 )
             continue
         prepare_search(hood)

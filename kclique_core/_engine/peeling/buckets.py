@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._native import I32, I64, U16, Struct, inlined, kernel
-from ..._native.words import bit, highest, larger, lowest, prefetch, smaller
+from ..._native import I32, I64, U16, Struct, entry, inlined, kernel
+from ..._native.words import bit, highest, larger, lowest, prefetch, smaller, without_lowest
 
 _DIGITS = 11  # of base 64 in 63 bits
 _NONE = -1
@@ -106,3 +106,19 @@ def take_lowest(buckets: Buckets, taken: I32) -> int:
         else:
             insert(buckets, vertex)
     return kept
+
+
+@entry
+def peek_lowest(buckets: Buckets, wanted: int, found: I32, room: int) -> int:
+    """List whole buckets from the lowest on, until they have given `wanted` vertices or there is no more room."""
+    count = 0
+    for digit in range(_DIGITS):
+        rest = buckets.occupied[digit]
+        while rest and count < wanted:
+            vertex = buckets.heads[64 * digit + lowest(rest)]
+            rest = without_lowest(rest)
+            while vertex != _NONE and count < room:
+                found[count] = vertex
+                vertex = buckets.links[2 * vertex]
+                count += 1
+    return count

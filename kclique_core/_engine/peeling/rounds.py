@@ -1,8 +1,8 @@
 """Exact peeling in 64 bits: ARB-PEEL of the paper, with the counting kernel as its update.
 
 A removed vertex takes with it the cliques among its neighbours that are removed later, so each clique is
-taken away once. Most rounds remove a handful of vertices, and stay inside one compiled loop on one thread;
-that loop returns to Python only for a round that is worth sharing out.
+taken away once. Most rounds remove a handful of vertices, and stay inside one compiled loop on one thread.
+That loop returns to Python only to share out a large round, or the searches of `lookahead`.
 """
 
 from __future__ import annotations
@@ -12,18 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._native import I32, I64, Struct, call_entry, entry
-from ..._native.words import atomic_load
+from ..._native import I32, I64, Struct, call_entry, entry, inlined
+from ..._native.words import atomic_load, larger
 from ..counting.narrow import Counter, Ledger, run_counter
 from ..graph.adjacency import Adjacency
 from ..running.pool import NEXT, STOP, Team, new_control, run_together
 from ..search.tasks import ALIVE, LATER, Plan, Tasks
-from .buckets import Buckets, insert, prefetch_vertex, refile, take_lowest
+from .buckets import Buckets, insert, peek_lowest, prefetch_vertex, refile, take_lowest
+from .lookahead import NOT_READY, Lookahead, Records, commit
 
-_HEAVY_WORK = 250_000  # about nanoseconds: several times what it takes to wake the other threads
-_WORK_PER_STEP = 1
+# Work is in about nanoseconds.
+_HEAVY_WORK = 150_000  # more than it takes to wake the other threads
+_WORK_AHEAD = 1_500_000  # for each thread, at one time
+_FEWEST_AHEAD, _MOST_AHEAD = 16, 512  # vertices for each thread
 _AHEAD = 8  # vertices, for prefetching
 _NEVER = 2**62
+_DONE, _SHARE, _LOOK_AHEAD = range(3)
 
 
 class Rounds(NamedTuple):
@@ -71,100 +75,147 @@ class Remover:
 class _Peeler(Struct):
     counter: Counter
     run_counter: int
+    records: Records
     buckets: Buckets
     n: int
     heavy_work: int
     heavy_batch: int  # the fewest vertices that can be shared out
+    n_ahead: int  # how many vertices to search ahead at a time, or 0
     order: I32
     ends: I64
     thresholds: I64
     n_cliques: I64
     cliques_left: int
     n_rounds: int = 0
-    round_start: int = 0
     removed: int = 0
-    work_per_vertex: int = 100  # in recent rounds
-    work_before: int = 0
-    threads_before: int = 1
+    searched: int = 0  # the vertices of `order` whose cliques are off the counts
+    work_per_vertex: int = 200  # in recent rounds
+    lone_work: int = 0  # since the last look ahead
+
+
+@inlined
+def _fill_queue(peeler: _Peeler) -> None:
+    for vertex in range(peeler.n):
+        # Most vertices are in no clique. They are the first round, and need no bucket.
+        if peeler.buckets.counts[vertex]:
+            insert(peeler.buckets, vertex)
+        else:
+            peeler.order[peeler.removed], peeler.counter.hood.tasks.marks[vertex] = vertex, 0
+            peeler.removed += 1
+    peeler.ends[0], peeler.thresholds[0], peeler.n_cliques[0] = peeler.removed, 0, peeler.cliques_left
+    peeler.n_rounds, peeler.searched = peeler.removed > 0, peeler.removed
+
+
+@inlined
+def _start_round(peeler: _Peeler) -> None:
+    counter, buckets, order, ledger = peeler.counter, peeler.buckets, peeler.order, peeler.counter.ledger
+    peeler.cliques_left -= counter.cliques
+    counter.cliques = 0
+    for at in range(ledger.n_changed[0]):
+        vertex = ledger.changed[at]
+        ledger.is_changed[vertex] = 0
+        prefetch_vertex(buckets, ledger.changed[at + _AHEAD])
+        refile(buckets, vertex)
+    ledger.n_changed[0] = 0
+    peeler.removed += take_lowest(buckets, order[peeler.removed :])
+    for at in range(peeler.searched, peeler.removed):
+        counter.hood.tasks.marks[order[at]] = at + 1
+    peeler.ends[peeler.n_rounds] = peeler.removed
+    peeler.thresholds[peeler.n_rounds] = buckets.level
+    peeler.n_cliques[peeler.n_rounds] = peeler.cliques_left
+    peeler.n_rounds += 1
+
+
+@inlined
+def _commit_ready(peeler: _Peeler) -> None:
+    """Deal with the round's vertices that were searched ahead, and leave the others at its end."""
+    order = peeler.order
+    for at in range(peeler.searched, peeler.removed):
+        vertex = order[at]
+        if peeler.records.place_of[vertex] != NOT_READY:
+            commit(peeler.counter, peeler.records, vertex)
+            order[at] = order[peeler.searched]
+            order[peeler.searched] = vertex
+            peeler.searched += 1
 
 
 @entry
-def _peel_light_rounds(peeler: _Peeler) -> bool:
-    """Peel until the end, or until a heavy round is taken out of the queue; then the result is true."""
-    counter, buckets, order = peeler.counter, peeler.buckets, peeler.order
-    tasks, ledger = counter.hood.tasks, counter.ledger
-    position = tasks.marks
+def _peel_alone(peeler: _Peeler) -> int:
+    """Peel until the end, or until the other threads are needed."""
+    counter, tasks = peeler.counter, peeler.counter.hood.tasks
+    counter.ledger.shared = False
     if peeler.n_rounds == 0:
-        for vertex in range(peeler.n):
-            # Most vertices are in no clique. They are the first round, and need no bucket.
-            if buckets.counts[vertex]:
-                insert(buckets, vertex)
-            else:
-                order[peeler.removed], position[vertex] = vertex, 0
-                peeler.removed += 1
-        peeler.ends[0], peeler.thresholds[0], peeler.n_cliques[0] = peeler.removed, 0, peeler.cliques_left
-        peeler.n_rounds, peeler.round_start = peeler.removed > 0, peeler.removed
-
-    while peeler.removed < peeler.n and not atomic_load(tasks.control, STOP):
-        if peeler.removed > peeler.round_start:
-            work = counter.hood.work + _WORK_PER_STEP * counter.solver.search.steps
-            spent = (work - peeler.work_before) * peeler.threads_before // (peeler.removed - peeler.round_start)
-            peeler.work_per_vertex = (3 * peeler.work_per_vertex + spent) >> 2
-            peeler.work_before, peeler.threads_before = work, 1
-        peeler.cliques_left -= counter.cliques
-        counter.cliques = 0
-        for at in range(ledger.n_changed[0]):
-            vertex = ledger.changed[at]
-            ledger.is_changed[vertex] = 0
-            prefetch_vertex(buckets, ledger.changed[at + _AHEAD])
-            refile(buckets, vertex)
-        ledger.n_changed[0] = 0
-
-        start = peeler.round_start = peeler.removed
-        batch = take_lowest(buckets, order[start:])
-        peeler.removed += batch
-        for at in range(start, start + batch):
-            position[order[at]] = at + 1
-        peeler.ends[peeler.n_rounds] = peeler.removed
-        peeler.thresholds[peeler.n_rounds] = buckets.level
-        peeler.n_cliques[peeler.n_rounds] = peeler.cliques_left
-        peeler.n_rounds += 1
+        _fill_queue(peeler)
+    while not atomic_load(tasks.control, STOP):
+        if peeler.searched == peeler.removed:
+            _start_round(peeler)
         if peeler.removed == peeler.n:
             break
-        if batch >= peeler.heavy_batch and batch * peeler.work_per_vertex > peeler.heavy_work:
-            return True
-        tasks.roots, tasks.listed, tasks.by_edge = order[start:], True, False
-        tasks.n_tasks = tasks.chunk = batch
-        tasks.control[NEXT], ledger.shared = 0, False
-        call_entry(peeler.run_counter, counter)
-    return False
+        if peeler.n_ahead:
+            _commit_ready(peeler)
+        batch = peeler.removed - peeler.searched
+        work = batch * peeler.work_per_vertex
+        if 0 < batch <= peeler.n_ahead and peeler.lone_work + work > peeler.heavy_work:
+            return _LOOK_AHEAD
+        if batch >= peeler.heavy_batch and work > peeler.heavy_work and peeler.lone_work >= 0:
+            return _SHARE
+        if batch:
+            tasks.roots, tasks.listed, tasks.by_edge = peeler.order[peeler.searched :], True, False
+            tasks.n_tasks = tasks.chunk = batch
+            tasks.control[NEXT], before = 0, counter.hood.work + counter.solver.search.steps
+            call_entry(peeler.run_counter, counter)
+            work = counter.hood.work + counter.solver.search.steps - before
+            peeler.work_per_vertex = (3 * peeler.work_per_vertex + work // batch) >> 2
+            peeler.searched = peeler.removed
+        peeler.lone_work = larger(peeler.lone_work, 0) + work
+    return _DONE
 
 
 def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: int, team: Team) -> Rounds:
-    """Peel a graph that has vertices, from its per-vertex counts. Leaves `counts` as it was."""
-    _peel_light_rounds.compile()
+    """Peel a graph that has cliques, from its per-vertex counts. Leaves `counts` as it was."""
+    _peel_alone.compile()
     counts = counts.copy()
     remover = Remover(graph, plan, k, counts, team)
+    threads = len(remover.jobs)
+    looks_ahead = threads > 1 and k > 2 and not plan.by_edge
+    lookahead = Lookahead(remover.counters, graph.n if looks_ahead else 0)
     peeler = _Peeler(
         counter=remover.counters[0],
         run_counter=run_counter.address,
+        records=lookahead.records,
         buckets=Buckets.allocate(counts),
         n=graph.n,
-        heavy_work=_HEAVY_WORK if len(remover.jobs) > 1 else _NEVER,
+        heavy_work=_HEAVY_WORK if threads > 1 else _NEVER,
         heavy_batch=1 if plan.by_edge else 2,
+        n_ahead=threads * _MOST_AHEAD if looks_ahead else 0,
         order=np.empty(graph.n, np.int32),
         ends=np.empty(graph.n, np.int64),
         thresholds=np.empty(graph.n, np.int64),
         n_cliques=np.empty(graph.n, np.int64),
         cliques_left=n_cliques,
     )
+    lowest = np.empty(8 * threads * _MOST_AHEAD, np.int32)
+
+    def share(batch: I32) -> int:
+        remover.assign(batch)
+        run_together(remover.jobs[: remover.tasks.useful(team)])
+        peeler.cliques_left -= remover.take_removed()
+        peeler.searched = peeler.removed
+        return len(batch)
+
+    def look_ahead(batch: I32) -> int:
+        found = lowest[: peek_lowest(peeler.buckets, 2 * peeler.n_ahead, lowest, len(lowest))]
+        expected = found[counts[found].argsort(kind="stable")[: 2 * peeler.n_ahead]]
+        peeler.lone_work = -_NEVER  # what is still not ready, such as a hub, is searched alone
+        return lookahead.prepare(np.concatenate([batch[remover.position[batch].argsort()], expected]), peeler.n_ahead)
 
     def peel() -> None:
-        while _peel_light_rounds(peeler):
-            remover.assign(peeler.order[peeler.round_start : peeler.removed])
-            peeler.threads_before = remover.tasks.useful(team)
-            run_together(remover.jobs[: peeler.threads_before])
-            peeler.cliques_left -= remover.take_removed()
+        while (need := _peel_alone(peeler)) != _DONE:
+            before = sum(counter.steps for counter in remover.counters)
+            n_searched = (share if need == _SHARE else look_ahead)(peeler.order[peeler.searched : peeler.removed])
+            peeler.work_per_vertex = each = (sum(counter.steps for counter in remover.counters) - before) // n_searched
+            if looks_ahead:
+                peeler.n_ahead = threads * min(max(_WORK_AHEAD // max(each, 1), _FEWEST_AHEAD), _MOST_AHEAD)
 
     def fraction() -> float:
         return (peeler.removed / graph.n + 1 - peeler.cliques_left / max(n_cliques, 1)) / 2

@@ -11,21 +11,11 @@ from functools import lru_cache
 import numpy as np
 
 from ..._native import I64, Struct, inlined, kernel
-from ..._native.lanes import (
-    add_lanes,
-    clear_eight,
-    count_common,
-    in_every_lane,
-    lane_count,
-    load_lanes,
-    store_lanes,
-    sum_of_lanes,
-    union_of_lanes,
-    where_member,
-)
+from ..._native.lanes import clear_eight
 from ..._native.words import INT64_MAX, atomic_load, lowest, popcount, stride, without_lowest
 from ..graph.lists import NO_WORDS
 from ..running.pool import STOP
+from .triangles import count_by_rows, count_closing, suits_rows
 
 
 @lru_cache(maxsize=4)
@@ -74,30 +64,6 @@ def credit_all(credit: I64, members: int, amount: int) -> None:
 
 
 @inlined
-def count_closing(sets: I64, size: int, rows: I64, words: int, each: I64, control: I64) -> int:
-    """For each of `size` sets, count the arcs of `rows` inside it. Stores that in `each`; returns the sum."""
-    total = in_every_lane(0)
-    first = 0
-    while first < size and not (words > 1 and atomic_load(control, STOP)):
-        closing = in_every_lane(0)
-        for tail_word in range(words):
-            tails = load_lanes(sets, tail_word * stride(words) + first)
-            any_tails = union_of_lanes(tails)
-            for head_word in range(words):
-                heads = load_lanes(sets, head_word * stride(words) + first)
-                column = rows[head_word * stride(words) + 64 * tail_word :]
-                rest = any_tails if words == 1 or union_of_lanes(heads) else 0
-                while rest:
-                    common = count_common(heads, column[lowest(rest)])
-                    closing = add_lanes(closing, where_member(tails, rest ^ without_lowest(rest), common))
-                    rest = without_lowest(rest)
-        store_lanes(each, first, closing)
-        total = add_lanes(total, closing)
-        first += lane_count()
-    return sum_of_lanes(total)
-
-
-@inlined
 def last_levels(
     search: Search,
     rows: I64,
@@ -114,7 +80,12 @@ def last_levels(
     If `crediting`, each candidate is credited with its cliques, which are worth the weights of their sizes.
     """
     # Without credits, each vertex looks at its later neighbours only, which halves the work.
-    degrees, closing, neighbours = free, free[stride(words) :], free[2 * stride(words) :]
+    degrees, closing, vertices, neighbours = (
+        free,
+        free[stride(words) :],
+        free[2 * stride(words) :],
+        free[3 * stride(words) :],
+    )
     size = ends = 0
     for block in range(words):
         rest = candidates[block]
@@ -128,13 +99,22 @@ def last_levels(
                 neighbours[word * stride(words) + size] = found
                 degree += popcount(found)
             degrees[size] = degree
+            if words > 1:
+                vertices[size] = vertex
             ends += degree
             size += 1
     triangles = 0
     if most == 3 and ends >= 3:
-        for word in range(words):
-            clear_eight(neighbours, word * stride(words) + size)
-        triangles = count_closing(neighbours, size, rows, words, closing, search.control) >> 1
+        if suits_rows(size, words, ends >> crediting, crediting):
+            beyond = neighbours[words * stride(words) :]
+            triangles = (
+                count_by_rows(neighbours, vertices, size, words, closing, crediting, beyond, search.control)
+                >> crediting
+            )
+        else:
+            for word in range(words):
+                clear_eight(neighbours, word * stride(words) + size)
+            triangles = count_closing(neighbours, size, rows, words, closing, search.control) >> 1
         search.steps += 4 * size + (ends * words >> 1)
     search.steps += 16 + size * words
     if not crediting:

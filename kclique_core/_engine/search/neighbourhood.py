@@ -29,7 +29,7 @@ from ..graph.oriented import LARGEST_WHOLE, Oriented
 from ..graph.top import Picker
 from ..running.pool import DONE, NEXT, STOP
 from .matrix import fill_arcs, matrix_size, symmetrize
-from .tasks import EVERY, LATER, Tasks
+from .tasks import ALIVE, EVERY, LATER, Tasks
 
 AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
@@ -156,7 +156,7 @@ def _gather_root(hood: Neighbourhood, root: int) -> None:
     neighbours, degree = read_list(hood.around, root)
     size = 0
     if degree + 1 >= hood.least:
-        own = 0 if keep == EVERY else marks[root]
+        own = 0 if keep == EVERY else smaller(marks[root], ALIVE - 1) if keep == LATER else marks[root]
         ahead = hood.around.offsets[root + 1] + 2 * AHEAD <= hood.read_ahead
         for at in range(degree):
             other = neighbours[at]
@@ -170,6 +170,7 @@ def _gather_root(hood: Neighbourhood, root: int) -> None:
     if size > hood.capacity:
         for index in range(size):
             hood.in_hub[outer[index] >> 6] |= bit(outer[index])
+    hood.work += 100 + 2 * degree
     outer[size] = root
     hood.root, hood.outer_size = root, size if size + 1 >= hood.least else 0
     hood.members = outer

@@ -31,6 +31,7 @@ from .dense_sets import DENSE_SCRATCH, ROOM, is_dense, tally_sizes
 from .last_levels import Search, credit_all, finish, is_over
 from .matrix import matrix_size, repack, size_of
 from .small_sets import is_small
+from .triangles import by_rows_size
 
 # Smaller sets are quicker to pivot on.
 _FEWEST_SMALL = 6
@@ -39,7 +40,13 @@ _FEWEST_DENSE = 10
 
 def scratch_size(capacity: int) -> int:
     """Three sets for each level, the repacked matrices, which at least halve in width, and `finish`'s copy."""
-    return 3 * (capacity + 2) * (capacity // 64 + 1) + 3 * matrix_size(capacity) + 8 * capacity + 1024 + DENSE_SCRATCH
+    return (
+        3 * (capacity + 2) * (capacity // 64 + 1)
+        + 3 * matrix_size(capacity)
+        + 8 * capacity
+        + by_rows_size(capacity)
+        + DENSE_SCRATCH
+    )
 
 
 @inlined

@@ -29,7 +29,8 @@ class Tasks(Struct):
         If `by_edge`, the number of each root's first task.
     keep, marks
         Which of a root's neighbours are searched: `EVERY` one; while peeling those with a `LATER` mark, the
-        place in the order of removal; while sampling those with the `SAME` mark, the colour.
+        place in the order of removal, or if the root is `ALIVE` those that are too; while sampling those with the
+        `SAME` mark, the colour.
     """
 
     control: I64
