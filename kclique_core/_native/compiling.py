@@ -92,7 +92,7 @@ class entry(Generic[P, R]):
                     self._compiled = self._dispatcher.compile(signature)
         return self._compiled
 
-    @property
+    @functools.cached_property
     def address(self) -> int:
         """For `call_entry`, which spares another entry compiling this one's code a second time."""
         self.compile()

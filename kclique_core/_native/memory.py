@@ -31,8 +31,8 @@ class Pointer(types.Type):
     """An array without a length. ``p[i]`` reads or writes an int64, and ``p[i:]`` is a pointer further on."""
 
     def __init__(self, element: str) -> None:
-        self.element = element
-        self.bits = 8 * np.dtype(element).itemsize
+        self.element, self.dtype = element, np.dtype(element)
+        self.bits = 8 * self.dtype.itemsize
         super().__init__(f"{element}_pointer")
 
     def widen(self, builder: Any, value: Any) -> Any:
@@ -65,11 +65,11 @@ def numba_type(annotation: Any) -> Any:
 
 def as_argument(value: Any, expected: types.Type) -> int | tuple[int, ...]:
     """What stands for a Python value in a kernel: the number itself, an address, or a checked array's three."""
-    if isinstance(expected, Pointer):
-        if value.dtype != expected.element or not value.flags.c_contiguous:
+    if type(expected) is Pointer:  # isinstance is slow for numba's types
+        if value.dtype != expected.dtype or not value.flags.c_contiguous:
             raise TypeError(f"expected a contiguous {expected.element} array, got {value.dtype}")
         return array_words(value) if CHECKED else value.ctypes.data
-    return value._address if isinstance(expected, StructType) else int(value)
+    return value._address if type(expected) is StructType else int(value)
 
 
 @dataclass_transform(kw_only_default=True)
@@ -80,25 +80,30 @@ class Struct:
     """
 
     _type: ClassVar[StructType]
-    _defaults: ClassVar[dict[str, Any]]
+    _required: ClassVar[set[str]]
+    _template: ClassVar[tuple[I64, dict[int, Any]]]  # the words and referents of the defaults
 
     def __init_subclass__(cls) -> None:
         hints = inspect.get_annotations(cls, eval_str=True)
         fields = {name: numba_type(hint) for name, hint in hints.items()}
         cls._type = StructType(f"{cls.__module__}.{cls.__name__}".replace(".", "_"), fields)
-        cls._defaults = {name: getattr(cls, name) for name in fields if hasattr(cls, name)}
+        defaults = {name: getattr(cls, name) for name in fields if hasattr(cls, name)}
+        cls._required = fields.keys() - defaults.keys()
         for index, (name, expected) in enumerate(fields.items()):
             setattr(cls, name, _field(index * ARRAY_WORDS, expected))
+        first = cls.__new__(cls)
+        # The spare cache line keeps two threads' structs from sharing one.
+        first._words, first._referents = np.zeros(len(fields) * ARRAY_WORDS + _CACHE_LINE_WORDS, np.int64), {}
+        for name, value in defaults.items():
+            setattr(first, name, value)
+        cls._template = first._words, first._referents
 
     def __init__(self, **values: Any) -> None:
-        fields = self._type.fields
-        # The spare cache line keeps two threads' structs from sharing one.
-        self._words = np.zeros(len(fields) * ARRAY_WORDS + _CACHE_LINE_WORDS, np.int64)
+        if wrong := (self._required - values.keys()) | (values.keys() - self._type.fields.keys()):
+            raise TypeError(f"{type(self).__name__} got wrong fields: {wrong}")
+        self._words: I64 = self._template[0].copy()
+        self._referents: dict[int, Any] = self._template[1].copy()
         self._address = self._words.ctypes.data
-        self._referents: dict[int, Any] = {}
-        values = self._defaults | values
-        if values.keys() != fields.keys():
-            raise TypeError(f"{type(self).__name__} got wrong fields: {values.keys() ^ fields.keys()}")
         for name, value in values.items():
             setattr(self, name, value)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..._native import I32, I64, U8, Struct, entry, inlined, kernel
-from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_swap, prefetch, words_for
+from ..._native.words import INT64_MAX, add_capped, atomic_add, prefetch, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
 from ..graph.sorted_lists import place_of
@@ -18,7 +18,7 @@ from .pace import Pace
 
 
 class Ledger(Struct):
-    """The per-vertex counts that all threads add to. Peeling subtracts, and lists the live vertices that changed.
+    """The per-vertex counts that all threads add to. Peeling subtracts, and flags the live vertices that changed.
 
     If `by_root`, a clique is credited to its root alone, and the other members' credits go to `shares`, at their
     entries in the root's plain list.
@@ -27,7 +27,7 @@ class Ledger(Struct):
     counts: I64 = NO_WORDS
     by_root: bool = False
     shares: I64 = NO_WORDS
-    shared: bool = True  # whether other threads are at work; a lone one needs no atomics
+    shared: bool = True  # whether other threads are at work; a lone one needs no atomics, and lists the changes
     is_changed: U8 = NO_BYTES
     changed: I32 = NO_IDS
     n_changed: I64 = NO_WORDS
@@ -55,16 +55,17 @@ class Counter(Struct):
 @inlined
 def post(ledger: Ledger, position: I32, vertex: int, amount: int, peeling: bool) -> None:
     """Add to a vertex's count, or take off it if it is still alive."""
-    if not ledger.shared:  # only peeling runs alone. Whether a member changes is too irregular for a branch.
-        changes = (amount != 0) & (position[vertex] == ALIVE)
-        ledger.counts[vertex] -= amount * changes
-        ledger.changed[ledger.n_changed[0]] = vertex
-        ledger.n_changed[0] += changes & ~ledger.is_changed[vertex]
-        ledger.is_changed[vertex] |= changes
-    elif amount and not (peeling and position[vertex] != ALIVE):
+    if amount == 0 or (peeling and position[vertex] != ALIVE):
+        return
+    if ledger.shared:
         atomic_add(ledger.counts, vertex, -amount if peeling else amount)
-        if peeling and not ledger.is_changed[vertex] and not atomic_swap(ledger.is_changed, vertex, 1):
-            ledger.changed[atomic_add(ledger.n_changed, 0, 1)] = vertex
+        if peeling and not ledger.is_changed[vertex]:
+            ledger.is_changed[vertex] = 1
+    else:  # only peeling runs alone
+        ledger.counts[vertex] -= amount
+        ledger.changed[ledger.n_changed[0]] = vertex
+        ledger.n_changed[0] += 1 - ledger.is_changed[vertex]
+        ledger.is_changed[vertex] = 1
 
 
 @kernel

@@ -35,9 +35,7 @@ class _NarrowUpdate:
         remover, ledger = self._remover, self._remover.ledger
         remover.assign(batch)
         team.run(remover.jobs, remover.tasks.control, remover.tasks.fraction_done)
-        changed = ledger.changed[: ledger.n_changed[0]]
-        ledger.is_changed[changed] = ledger.n_changed[0] = 0
-        return remover.take_removed(), changed
+        return remover.take_removed(), ledger.changed[: ledger.n_changed[0]]
 
 
 class _WideUpdate:

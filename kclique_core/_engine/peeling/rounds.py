@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._native import I32, I64, Struct, call_entry, entry, inlined
-from ..._native.words import atomic_load, larger
+from ..._native.lanes import take_flags
+from ..._native.words import atomic_load, larger, lowest, without_lowest
 from ..counting.narrow import Counter, Ledger, run_counter
 from ..graph.adjacency import Adjacency
 from ..running.pool import NEXT, STOP, Team, new_control, run_together
@@ -23,6 +24,7 @@ from .lookahead import NOT_READY, Lookahead, Records, commit
 
 # Work is in about nanoseconds.
 _HEAVY_WORK = 150_000  # more than it takes to wake the other threads
+_LEAST_WORK = 3_000  # for one vertex; a lighter search costs less than keeping its result
 _WORK_AHEAD = 1_500_000  # for each thread, at one time
 _FEWEST_AHEAD, _MOST_AHEAD = 16, 512  # vertices for each thread
 _AHEAD = 8  # vertices, for prefetching
@@ -39,6 +41,18 @@ class Rounds(NamedTuple):
     n_cliques: np.ndarray  # before the round
 
 
+@entry
+def _list_changed(ledger: Ledger, n: int) -> None:
+    count = 0
+    for first in range(0, n, 64):
+        rest = take_flags(ledger.is_changed, first)
+        while rest:
+            ledger.changed[count] = first + lowest(rest)
+            rest = without_lowest(rest)
+            count += 1
+    ledger.n_changed[0] = count
+
+
 class Remover:
     """Takes the cliques of removed vertices off the counts, on all threads."""
 
@@ -48,7 +62,7 @@ class Remover:
         self.tasks = Tasks(control=new_control(), keep=LATER, marks=self.position)
         self.ledger = Ledger(
             counts=counts,
-            is_changed=np.zeros(graph.n, np.uint8),
+            is_changed=np.zeros(graph.n + 64, np.uint8),
             changed=np.empty(graph.n + 1 + _AHEAD, np.int32),
             n_changed=np.zeros(1, np.int64),
         )
@@ -62,9 +76,11 @@ class Remover:
         batch.sort()
         self.ledger.shared = True
         self.tasks.assign(batch, None if self._degrees is None else self._degrees[batch], len(self.jobs))
+        self.tasks.chunk = max(self.tasks.chunk, min(64, self.tasks.n_tasks // (32 * len(self.jobs))))
 
     def take_removed(self) -> int:
-        """The number of cliques that were removed since the last call."""
+        """The number of cliques that the jobs removed. Also lists the vertices that changed."""
+        _list_changed(self.ledger, len(self.position))
         removed = 0
         for counter in self.counters:
             removed += counter.cliques
@@ -79,6 +95,7 @@ class _Peeler(Struct):
     buckets: Buckets
     n: int
     heavy_work: int
+    least_work: int
     heavy_batch: int  # the fewest vertices that can be shared out
     n_ahead: int  # how many vertices to search ahead at a time, or 0
     order: I32
@@ -90,6 +107,7 @@ class _Peeler(Struct):
     removed: int = 0
     searched: int = 0  # the vertices of `order` whose cliques are off the counts
     work_per_vertex: int = 200  # in recent rounds
+    has_looked: bool = False
     lone_work: int = 0  # since the last look ahead
 
 
@@ -151,11 +169,12 @@ def _peel_alone(peeler: _Peeler) -> int:
             _start_round(peeler)
         if peeler.removed == peeler.n:
             break
-        if peeler.n_ahead:
+        if peeler.has_looked:
             _commit_ready(peeler)
         batch = peeler.removed - peeler.searched
         work = batch * peeler.work_per_vertex
-        if 0 < batch <= peeler.n_ahead and peeler.lone_work + work > peeler.heavy_work:
+        is_due = peeler.work_per_vertex > peeler.least_work and peeler.lone_work + work > peeler.heavy_work
+        if is_due and 0 < batch <= peeler.n_ahead:
             return _LOOK_AHEAD
         if batch >= peeler.heavy_batch and work > peeler.heavy_work and peeler.lone_work >= 0:
             return _SHARE
@@ -186,6 +205,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
         buckets=Buckets.allocate(counts),
         n=graph.n,
         heavy_work=_HEAVY_WORK if threads > 1 else _NEVER,
+        least_work=_LEAST_WORK,
         heavy_batch=1 if plan.by_edge else 2,
         n_ahead=threads * _MOST_AHEAD if looks_ahead else 0,
         order=np.empty(graph.n, np.int32),
@@ -194,7 +214,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
         n_cliques=np.empty(graph.n, np.int64),
         cliques_left=n_cliques,
     )
-    lowest = np.empty(8 * threads * _MOST_AHEAD, np.int32)
+    peeked = np.empty(8 * threads * _MOST_AHEAD, np.int32)
 
     def share(batch: I32) -> int:
         remover.assign(batch)
@@ -204,8 +224,9 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
         return len(batch)
 
     def look_ahead(batch: I32) -> int:
-        found = lowest[: peek_lowest(peeler.buckets, 2 * peeler.n_ahead, lowest, len(lowest))]
+        found = peeked[: peek_lowest(peeler.buckets, 2 * peeler.n_ahead, peeked, len(peeked))]
         expected = found[counts[found].argsort(kind="stable")[: 2 * peeler.n_ahead]]
+        peeler.has_looked = True
         peeler.lone_work = -_NEVER  # what is still not ready, such as a hub, is searched alone
         return lookahead.prepare(np.concatenate([batch[remover.position[batch].argsort()], expected]), peeler.n_ahead)
 

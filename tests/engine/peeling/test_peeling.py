@@ -7,8 +7,9 @@ import pytest
 
 import kclique_core as kc
 import naive
-from graphs import EVERY_OPTION, cone, some_options
+from graphs import EVERY_OPTION, clumps, cone, some_options
 from kclique_core._analyses import peeling as analysis
+from kclique_core._engine.peeling import lookahead
 from kclique_core._engine.peeling import rounds as engine
 
 COLUMNS = ["threshold", "peeled", "n_vertices", "n_cliques"]
@@ -123,3 +124,27 @@ def test_a_result_cannot_be_edited():
     pd.testing.assert_frame_equal(result.rounds, before)
     with pytest.raises(AttributeError):
         result.k = 9
+
+
+@pytest.mark.parametrize(("ahead", "words"), [(1, 1 << 20), (4, 1 << 20), (64, 1 << 20), (64, 100)])
+def test_searching_ahead_changes_nothing(monkeypatch, ahead, words):
+    """Also where the order is foreseen badly, the records run out of room, or a hub cannot be kept."""
+    hub = nx.disjoint_union_all([nx.complete_graph(5)] * 1100)  # it is peeled while all its neighbours are alive
+    hub.add_edges_from((5500, v) for v in [1, 2, *range(0, 5500, 5)])
+    graphs = [
+        (hub, 4),
+        (cone(1100, 1), 3),
+        (cone(200, 2), 5),
+        *((clumps(seed, 80, 25, 12), 3 + seed) for seed in range(5)),
+    ]
+    graphs += [(nx.gnp_random_graph(n, density, seed=n), k) for n, density, k in [(200, 0.5, 4), (90, 0.85, 6)]]
+    for name, value in {"_HEAVY_WORK": 0, "_LEAST_WORK": 0, "_FEWEST_AHEAD": ahead, "_MOST_AHEAD": ahead}.items():
+        monkeypatch.setattr(engine, name, value)
+    monkeypatch.setattr(lookahead, "_WORDS", words)
+    looks, prepare = [], lookahead.Lookahead.prepare
+    monkeypatch.setattr(lookahead.Lookahead, "prepare", lambda *given: looks.append(1) or prepare(*given))
+    for graph, k in graphs:
+        alone, together = (kc.peel(graph, k, threads=threads) for threads in (1, 3))
+        assert together.peeled_in.equals(alone.peeled_in)
+        assert together.rounds.equals(alone.rounds)
+    assert len(looks) >= len(graphs)
