@@ -36,9 +36,9 @@ from ..options import Options
 from .storing import can_store, count_to_store, largest_to_store, stored_cliques, too_many
 
 # Rough nanoseconds. Flooding: for each (k - 1)-clique and each k-clique, with stored triangles and without.
-_FLOODING_STORED, _FLOODING = (100, 6), (1000, 100)
+_FLOODING_STORED, _FLOODING = (300, 10), (1000, 100)
 _FLOODING_AT_LEAST = 10**7  # so that a small graph never waits for those kernels to compile
-_LISTING, _JOINING = 100, 2  # for each vertex of a maximal clique that is listed, and that is compared
+_LISTING, _JOINING = 40, 3  # for each vertex of a maximal clique that is listed and filed, and that is compared
 _KEPT_UNSEEN = 1 << 23  # vertices of maximal cliques; more are counted before they are stored
 
 
@@ -111,7 +111,7 @@ def _join_maximal(graph: Adjacency, k: int, flooding: float, options: Options, t
     if plan is None:
         return Memberships.of([])
     stream = partial(stream_maximal, graph, replace(plan, graph=plan.graph.without_hubs()), k)
-    most = min(flooding / _LISTING, memory_budget() // BYTES_PER_NUMBER, 2**31 - 2)
+    most = min(flooding / _LISTING, memory_budget() // BYTES_PER_NUMBER, 2**29)
     kept, total = [], 0
     with closing(stream(team.part(0, 0.5))) as listing:
         for batch in listing:
