@@ -33,10 +33,11 @@ from ..subgraphs import NOTHING, Candidate, densest_round, densest_suffix
 NO_TIME = "The time limit ran out before the proof was complete."
 NO_MEMORY = "The bound cannot be tightened further in floats, and the exact proof does not fit in memory."
 
-_SMALL_NETWORK = 30_000  # arcs; such a cut is quicker than a dozen counts
-_ARCS_PER_SECOND = 1_000_000  # a third of what a cut handles, since it is often needed twice
+_SMALL_NETWORK = 1_000_000  # arcs; such a cut is quicker than the dozens of counts that balancing needs
+_LARGE_NETWORK = 10_000_000  # arcs, or 400 MB; more is taken only once balancing is stuck
+_ARCS_PER_SECOND = 5_000_000  # a third of what a cut handles, since it is often needed twice
 # The noise is the mean excess of the loads that are above the best density, relative to it.
-_FIRST_NOISE, _NOISE_STEP = 0.005, 4  # a flow is tried below this, and again after each such fall
+_FIRST_NOISE, _NOISE_STEP = 0.02, 4  # a flow is tried below this, and again after each such fall
 _CLEAR = 3  # a load this many noises below the density is likely to stay below
 _TRIAL = 400  # vertices
 _PATIENCE = 30  # counts without progress
@@ -58,6 +59,10 @@ class Part:
         if len(vertices) == self.graph.n and not self.graph.compressed:
             return self
         return Part(self.graph.induced(vertices, team.part(0, 0)).expand(), self.numbers[vertices])
+
+    def mask_of(self, numbers: np.ndarray) -> np.ndarray:
+        """Which of its vertices are among some ascending ones of the whole graph."""
+        return numbers.take(numbers.searchsorted(self.numbers), mode="clip") == self.numbers
 
     def plan(self, k: int, options: Options, team: Team) -> Plan:
         """For a part that has k-cliques."""
@@ -156,7 +161,7 @@ class Proof:
             step = team.part(done, done)
             self.offer(part, densest_suffix(order, balance.add(order, step)))
             self.limit(balance.bound)
-            density, is_best = self.best.density, np.isin(part.numbers, self.best.vertices)
+            density, is_best = self.best.density, part.mask_of(self.best.vertices)
             level = float(density / balance.unit)
             excess = balance.means / level - 1
             noise = math.sqrt(np.square(excess.clip(0)).sum() / max(1, int(np.count_nonzero(excess > 0))))
@@ -177,8 +182,9 @@ class Proof:
                 if surplus == 0 and (not tried.all() or is_best.all()):
                     return self._conclude(part, np.flatnonzero(tried), is_highest=True, team=step)
 
-            affordable = math.inf if idle > _PATIENCE else (time.monotonic() - started) * _ARCS_PER_SECOND
-            if affordable > 4 * most_arcs:
+            affordable = min((time.monotonic() - started) * _ARCS_PER_SECOND, _LARGE_NETWORK)
+            affordable = math.inf if idle > _PATIENCE else affordable
+            if affordable > 3 * most_arcs:
                 try:
                     return self._cut(part, n_cliques, most_arcs := affordable, step)
                 except TooLarge:
@@ -201,6 +207,6 @@ class Proof:
 def _fewest_vertices(density: Fraction, k: int) -> int:
     """No smaller subgraph is as dense."""
     size = k
-    while math.comb(size, k) < density * size:
+    while math.comb(size, k) * density.denominator < density.numerator * size:
         size += 1
     return size

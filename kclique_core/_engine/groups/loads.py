@@ -15,9 +15,12 @@ from ..counting.narrow import Counter, Ledger, run_counter
 from ..counting.wide_counting import Sums, sum_per_vertex
 from ..graph.adjacency import Adjacency
 from ..graph.orders import ranks
-from ..running.pool import Team, new_control
+from ..running.pool import Team, new_control, run_together
 from ..search.tasks import LATER, Plan, Tasks
 from ..search.wide import limbs_for, to_integers
+
+# One order costs about as much as the last. A brief count needs no thread to watch it, and a tiny one no helpers.
+_LONE_STEPS, _BRIEF_STEPS = 150_000, 10_000_000
 
 
 class Loads:
@@ -31,7 +34,7 @@ class Loads:
             self._sums = Sums.allocate(plan, graph, tasks, k, np.zeros((graph.n, limbs_for(plan, k)), np.uint32))
         else:
             run_counter.compile()
-            self._ledger = Ledger(by_root=True)
+            self._ledger, self._steps = Ledger(by_root=True), _BRIEF_STEPS
             self._counters = [Counter.allocate(plan, graph, tasks, k, self._ledger) for _ in range(team.threads)]
 
     def under(self, order: I32, team: Team, with_shares: bool = False) -> tuple[np.ndarray, np.ndarray]:
@@ -50,10 +53,17 @@ class Loads:
             return loads, shares
         tasks.assign(order, None, team.threads)
         self._ledger.counts, self._ledger.shares = loads, shares
-        counters = self._counters[: tasks.useful(team)]
+        counters = self._counters[: tasks.useful(team) if self._steps > _LONE_STEPS else 1]
+        before = sum(counter.steps for counter in counters)
         for counter in counters:
             counter.cliques, counter.solver.search.crediting = 0, with_shares
-        team.run([partial(run_counter, counter) for counter in counters], tasks.control, tasks.fraction_done)
+        jobs = [partial(run_counter, counter) for counter in counters]
+        if self._steps < _BRIEF_STEPS:
+            team.monitor.check()
+            run_together(jobs)
+        else:
+            team.run(jobs, tasks.control, tasks.fraction_done)
+        self._steps = sum(counter.steps for counter in counters) - before
         return loads, shares
 
     def parts(self, team: Team) -> tuple[np.ndarray, np.ndarray]:
