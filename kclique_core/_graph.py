@@ -13,8 +13,9 @@ import pandas as pd
 
 from ._engine.graph.adjacency import MOST_VERTICES, Adjacency
 from ._engine.graph.cleaning import simple_adjacency
+from ._engine.running.cpus import usable_cpus
 from ._engine.running.memory import require_memory
-from ._engine.running.pool import quiet_team
+from ._engine.running.pool import Team, quiet_team
 from ._errors import LimitError
 from ._monitor import Monitor
 from ._report import Report
@@ -138,7 +139,7 @@ class Graph(Summarised):
             raise ValueError('the graph has no weights; load it with weights=True or weights="count"')
         keep = weights >= threshold
         sources, targets = self._edge_ends()
-        adjacency = simple_adjacency(sources[keep], targets[keep], self.n, Monitor())
+        adjacency = simple_adjacency(sources[keep], targets[keep], self.n, quiet_team())
         report = replace(
             self._report,
             light_edges=self._report.light_edges + self.m - adjacency.n_entries // 2,
@@ -267,7 +268,7 @@ def build_graph(
     ):
         raise ValueError("every edge needs two positions in the labels")
     sources, targets = np.ascontiguousarray(sources, np.int32), np.ascontiguousarray(targets, np.int32)
-    adjacency = simple_adjacency(sources, targets, n, monitor or Monitor())
+    adjacency = simple_adjacency(sources, targets, n, Team(usable_cpus(), monitor or Monitor()))
     self_loops = int(np.count_nonzero(sources == targets))
     report = replace(
         report,

@@ -7,7 +7,7 @@ their kernels from using these.
 
 from __future__ import annotations
 
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
@@ -109,7 +109,7 @@ def add_window(builder: Any, found: Any, row: Any, window: Any, numbers: Any) ->
     if is_arm():  # a place beyond the tables gives 0
         halves = [part_of(builder, places, first, 16) for first in (0, 16)]
         picked = [call_llvm(builder, "llvm.aarch64.neon.tbl4.v16i8", _SIXTEEN, *tables, half) for half in halves]
-        return builder.or_(found, reduce(lambda low, high: _joined(builder, low, high), picked))
+        return builder.or_(found, _joined(builder, *picked))
     places = call_llvm(builder, "llvm.uadd.sat.v32i8", _bytes(), places, _bytes()(0x70))  # 0x80 and more gives 0
     twice = _joined(builder, tables[0], tables[0])
     return builder.or_(found, call_llvm(builder, "llvm.x86.avx2.pshuf.b", _bytes(), twice, places))

@@ -1,4 +1,4 @@
-"""What only a fresh process shows: imports, the kernel cache, the portable path, and peak memory."""
+"""What only a fresh process shows: imports, the kernel cache, the paths of other processors, and peak memory."""
 
 import os
 import shutil
@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 
 import kclique_core as kc
-from kclique_core._native import entry, jit
+from kclique_core._native import entry, jit, words
 
 HERE = Path(__file__).parent
 SMALL_JOB = """
 import kclique_core as kc
-from kclique_core._engine.graph.cleaning import _clean
+from kclique_core._engine.graph.cleaning import _scatter
 assert kc.load([(1, 2), (2, 1)]).m == 1
-print("cached" if _clean._dispatcher.stats.cache_hits else "compiled")
+print("cached" if _scatter._dispatcher.stats.cache_hits else "compiled")
 """
 
 
@@ -66,23 +66,53 @@ def test_no_folder_for_the_cache():
     assert finish(start(code)) == "compiled"
 
 
-def test_the_portable_path(tmp_path):
-    """Without pext and vector popcounts, as on ARM."""
-    tests = [
-        str(HERE.parent / "engine" / "counting" / "test_counting.py"),
-        "-q",
-        "-p",
-        "no:cacheprovider",
-        "-k",
-        "dense_neigh or multipartite_closed or top_matrix",
-    ]
+# All of the AVX-512 path but its one instruction of its own, in whatever vectors this processor has.
+EIGHT_LANES = """
+lanes.cpu_has = picking.cpu_has = lambda feature: feature.startswith("avx512")
+def permute(builder, row, numbers):
+    found = numbers
+    for lane in map(words.WORD, range(64)):
+        place = builder.zext(builder.extract_element(numbers, lane), words.WORD)
+        found = builder.insert_element(found, builder.load(words.element_address(builder, row, place)), lane)
+    return found
+picking.permute_whole_row = permute
+"""
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+popcnt"}
+PATHS = {
+    "scalar": ({"NUMBA_CPU_NAME": "generic"}, "", (1, 0)),
+    "avx2 without pext": (AVX2, "words.extracts_quickly = lambda: False", (4, 16)),
+    "eight lanes": ({}, EIGHT_LANES, (8, 256)),
+}
+
+
+@pytest.mark.parametrize("path", PATHS)
+def test_the_paths_of_other_processors(path, tmp_path):
+    """The other tests run this processor's own. The checked mode, if it is on, is passed down."""
+    environment, patch, shape = PATHS[path]
+    if not words.cpu_has("avx2"):
+        pytest.skip("the paths are chosen through the features of x86")
+    if path == "eight lanes" and words.cpu_has("avx512vbmi"):
+        pytest.skip("this is the processor's own path")
+    chosen = "90-0.7-4 or 150-0.5-5 or multipartite_closed or top_matrix or every_density or join_of_several"
+    tests = [str(HERE.parent / "engine" / "counting"), "-q", "-p", "no:cacheprovider", "-k", chosen]
     code = f"""
 import pytest
-from kclique_core._native.words import cpu_has
-assert not cpu_has("bmi2") and not cpu_has("avx512vpopcntdq")
+from kclique_core._native import lanes, picking, words
+{patch}
+assert (lanes.lanes_vector().count, picking.window_bytes()) == {shape}
 raise SystemExit(pytest.main({tests!r}))
 """
-    assert "17 passed" in finish(start(code, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path)))
+    assert "52 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
+
+
+@pytest.mark.parametrize(
+    ("features", "is_quick"),
+    [({"bmi2"}, True), ({"bmi2", "sse4a"}, False), ({"bmi2", "sse4a", "vaes"}, True), (set(), False)],
+    ids=["Haswell", "Zen 2", "Zen 3", "ARM"],
+)
+def test_pext_is_used_only_where_it_is_quick(features, is_quick, monkeypatch):
+    monkeypatch.setattr(words, "cpu_has", features.__contains__)
+    assert words.extracts_quickly() == is_quick
 
 
 PEAK = """

@@ -34,7 +34,7 @@ NO_TIME = "The time limit ran out before the proof was complete."
 NO_MEMORY = "The bound cannot be tightened further in floats, and the exact proof does not fit in memory."
 
 _SMALL_NETWORK = 1_000_000  # arcs; such a cut is quicker than the dozens of counts that balancing needs
-_LARGE_NETWORK = 10_000_000  # arcs, or 400 MB; more is taken only once balancing is stuck
+LARGE_NETWORK = 10_000_000  # arcs, or 400 MB; more is taken only once balancing is stuck
 _ARCS_PER_SECOND = 5_000_000  # a third of what a cut handles, since it is often needed twice
 # The noise is the mean excess of the loads that are above the best density, relative to it.
 _FIRST_NOISE, _NOISE_STEP = 0.02, 4  # a flow is tried below this, and again after each such fall
@@ -69,6 +69,12 @@ class Part:
         plan, _ = replace(options, parallelism="node").plan(self.graph, k, team.part(0, 0))
         assert plan is not None
         return plan
+
+    def cut(
+        self, k: int, n_cliques: int, density: Fraction, most_arcs: float, options: Options, team: Team
+    ) -> tuple[np.ndarray, Fraction]:
+        plan = self.plan(k, replace(options, method="pivot"), team)
+        return best_vertex_set(self.graph, plan, k, n_cliques, density, most_arcs, team)
 
     def loads(self, k: int, n_cliques: int, options: Options, team: Team) -> Loads:
         return Loads(self.graph, self.plan(k, options, team), k, n_cliques >= 2**63 - 1, team)
@@ -146,9 +152,8 @@ class Proof:
         return part.on(vertices, team)
 
     def _cut(self, part: Part, n_cliques: int, most_arcs: float, team: Team) -> Part:
-        plan = part.plan(self._k, replace(self._options, method="pivot"), team)
         density = self.best.density
-        vertices, surplus = best_vertex_set(part.graph, plan, self._k, n_cliques, density, most_arcs, team)
+        vertices, surplus = part.cut(self._k, n_cliques, density, most_arcs, self._options, team)
         self.offer(part, Candidate(vertices, int(density * len(vertices) + surplus)))
         return self._conclude(part, vertices, surplus == 0, team)
 
@@ -182,7 +187,7 @@ class Proof:
                 if surplus == 0 and (not tried.all() or is_best.all()):
                     return self._conclude(part, np.flatnonzero(tried), is_highest=True, team=step)
 
-            affordable = min((time.monotonic() - started) * _ARCS_PER_SECOND, _LARGE_NETWORK)
+            affordable = min((time.monotonic() - started) * _ARCS_PER_SECOND, LARGE_NETWORK)
             affordable = math.inf if idle > _PATIENCE else affordable
             if affordable > 3 * most_arcs:
                 try:

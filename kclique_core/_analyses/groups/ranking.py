@@ -4,6 +4,9 @@ Core numbers only fall as groups are taken out, so the last known ones are *ceil
 among the vertices whose ceiling reaches the *floor* t, and the parts of those that cliques connect do not affect
 each other. Each such piece waits in a heap under a bound on its density, and is peeled and proven only when it comes
 to the top. The floor is lowered when the vertices below it could matter.
+
+Cores are a coarse filter, and may leave a huge piece that yields one small group at a time. Such a piece is *thinned*:
+one minimum cut gives the set that holds all its groups down to a density t, and the whole piece waits below t.
 """
 
 from __future__ import annotations
@@ -21,6 +24,7 @@ import numpy as np
 
 from ..._engine.graph.adjacency import Adjacency
 from ..._engine.graph.orders import CoreDecomposition
+from ..._engine.groups.clique_network import TooLarge
 from ..._engine.listing.greedy import greedy_cliques
 from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
@@ -29,10 +33,11 @@ from ..counting import counts_of
 from ..options import Options
 from ..peeling import run_peeling
 from ..subgraphs import Candidate, densest_round
-from .proof import Part, Proof, core_of, trial_peeling
+from .proof import LARGE_NETWORK, Part, Proof, core_of, trial_peeling
 
 _FLOOR_STEP = 3  # each floor is at most this share of the one before
-_SPLIT = 40  # what remains of a piece is split again if it is this many times larger than the group that left it
+_SPLIT = 40  # what remains of a piece is thinned or split if it is this many times larger than the group that left it
+_THINNING = Fraction(4, 5)  # t, as a share of a density that the piece is known to reach
 _GRACE_SECONDS = 0.5  # peeling may go on this long after the time limit, since its groups are far better than a guess
 _NEWS_SECONDS = 0.25  # between two calls of a listener, or more if it is slow
 
@@ -50,6 +55,8 @@ class _Piece(NamedTuple):
     around: Part
     vertices: np.ndarray
     to_split: bool
+    least: Fraction = Fraction(0)  # if it was thinned, its groups below this density are not the graph's
+    last_size: float = math.inf  # of the group that left it
 
 
 @dataclass(order=True)
@@ -149,22 +156,49 @@ class _Ranking:
 
     def _solve(self, piece: _Piece, bound: Fraction, team: Team) -> None:
         """Replace the first entry, a piece, by its parts, or by its densest subgraph and what that leaves."""
-        part = piece.around.on(piece.vertices, team)
+        part = piece.around.on(piece.vertices[self._ceilings[piece.around.numbers[piece.vertices]] > 0], team)
         counts, rounds = run_peeling(part.graph, self._k, None, self._options, team)
-        cores = np.repeat(rounds.thresholds.astype(self._ceilings.dtype), np.diff(rounds.ends, prepend=0))
-        self._ceilings[part.numbers[rounds.order]] = np.maximum(cores, self._floor - 1)
-        core, n_cliques = core_of(rounds, self._floor)
+        if not piece.least:
+            cores = np.repeat(rounds.thresholds.astype(self._ceilings.dtype), np.diff(rounds.ends, prepend=0))
+            self._ceilings[part.numbers[rounds.order]] = np.maximum(cores, self._floor - 1)
+        core, n_cliques = core_of(rounds, max(self._floor, math.ceil(piece.least)))
         if n_cliques == 0:
             heapq.heappop(self._heap)
             return
-        if piece.to_split and self._split(part.on(core, team), counts[core], n_cliques, bound, team):
+        density = densest_round(rounds).density
+        is_crowded = len(core) > _SPLIT * piece.last_size and len(self.found) + 2 < self._top
+        if is_crowded and self._thin(piece, part, rounds, density, bound, team):
             return
-        if (density := densest_round(rounds).density) <= self._floor - 1:
+        if piece.to_split and self._split(part.on(core, team), counts[core], n_cliques, piece.least, bound, team):
+            return
+        if density <= self._floor - 1 and not piece.least:
             self._lower_floor(math.ceil(density))
             return
-        self._prove(part, counts, rounds, bound, team)
+        self._prove(part, counts, rounds, piece.least, bound, team)
 
-    def _split(self, part: Part, counts: np.ndarray, n_cliques: int, bound: Fraction, team: Team) -> bool:
+    def _thin(self, piece: _Piece, part: Part, rounds: Rounds, density: Fraction, bound: Fraction, team: Team) -> bool:
+        lowest = max(piece.least, Fraction(self._floor - 1))
+        least = max(_THINNING * density, (lowest + density) / 2).limit_denominator(1024)
+        if not lowest < least <= density:
+            return False
+        vertices, n_cliques = core_of(rounds, math.ceil(least))
+        core = part.on(vertices, team)
+        try:
+            kept, _ = core.cut(self._k, n_cliques, least, LARGE_NETWORK, self._options, team)
+        except TooLarge:
+            return False
+        heapq.heappop(self._heap)
+        self._push(bound, _UP_TO, _Piece(core, kept, True, least))
+        self._push(
+            least,
+            _BELOW,
+            piece._replace(around=part, vertices=np.flatnonzero(self._ceilings[part.numbers] >= self._floor)),
+        )
+        return True
+
+    def _split(
+        self, part: Part, counts: np.ndarray, n_cliques: int, least: Fraction, bound: Fraction, team: Team
+    ) -> bool:
         parts, cliques = part.loads(self._k, n_cliques, self._options, team).parts(team)
         if len(cliques) == 1:
             return False
@@ -178,15 +212,21 @@ class _Ranking:
         for vertices in pieces:
             by_cores = Fraction(int(self._ceilings[part.numbers[vertices]].max()))
             by_counts = Fraction(int(counts[vertices].max()), self._k)
-            self._push(min(bound, by_cores, by_counts), _UP_TO, _Piece(part, vertices, False))
+            if (own := min(bound, by_cores, by_counts)) >= least:
+                self._push(own, _UP_TO, _Piece(part, vertices, False, least))
         return True
 
-    def _prove(self, part: Part, counts: np.ndarray, rounds: Rounds, bound: Fraction, team: Team) -> None:
+    def _prove(
+        self, part: Part, counts: np.ndarray, rounds: Rounds, least: Fraction, bound: Fraction, team: Team
+    ) -> None:
         proof = Proof(self._k, self._options, bound=bound)
         # No proof may take all the time from those of the groups after it.
         share = 1 if len(self.found) + 1 == self._top else 0.5
         proof.run(part, team.limited_to(max(0.0, self._deadline - time.monotonic()) * share), (counts, rounds))
         assert proof.bound is not None
+        if proof.bound < least:
+            heapq.heappop(self._heap)
+            return
         inside = np.searchsorted(part.numbers, proof.best.vertices)
         densest = part.on(inside, team)
         if densest.graph.n_entries == len(inside) * (len(inside) - 1):
@@ -204,7 +244,7 @@ class _Ranking:
                 self._ceilings[group.vertices] = 0
         rest = np.flatnonzero(self._ceilings[part.numbers] >= self._floor)
         if len(rest) >= self._k:
-            piece = _Piece(part, rest, len(rest) > _SPLIT * len(inside))
+            piece = _Piece(part, rest, len(rest) > _SPLIT * len(inside), least, len(inside))
             self._push(proof.bound, _BELOW if proof.optimal else _UP_TO, piece)
 
     def guess(self, team: Team) -> None:

@@ -1,96 +1,160 @@
-"""From a raw list of edges to the sorted lists of a simple graph, in linear time and without a sort."""
+"""From a raw list of edges to the sorted lists of a simple graph, in linear time and on all threads.
+
+Each thread owns a range of vertices. It reads all edges, which is cheap, and does the scattered writes of its own
+vertices alone, so it needs neither atomics nor counters of its own.
+"""
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import pairwise
+
 import numpy as np
 
-from ..._monitor import Monitor
-from ..._native import I32, I64, Struct, entry
-from ..._native.words import larger, smaller
+from ..._native import I32, I64, Struct, entry, inlined
+from ..._native.words import clear, highest, larger, prefetch, smaller
+from ..running.pool import Team, run_together
 from .adjacency import Adjacency
 from .lists import NO_IDS
 
 _SLICE = 1 << 22  # edges between two looks at the monitor
-_COUNT, _BUCKET, _MERGE, _FILL_UPPER, _FILL_LOWER = range(5)
+_BLOCK = 1 << 10  # edges that are filtered at a time
+_FEWEST_EDGES = 1 << 15  # for a thread
+_SAMPLE = 1 << 11  # edges, to choose the ranges
+_AHEAD = 16
+_SHORT = 40  # entries; a longer list is sorted by digits
 
 
-class _Cleaning(Struct):
+class _Owner(Struct):
     sources: I32
     targets: I32
-    bucket_starts: I64  # the edges are first bucketed by their larger end
-    buckets: I32
+    low: int
+    high: int
     cursors: I64
-    last_seen: I32
-    offsets: I64
-    ids: I32
+    ids: I32 = NO_IDS
+    own: I32  # a block's entries that belong here: the vertex, then the neighbour
 
 
 @entry
-def _clean(job: _Cleaning, stage: int, first: int, last: int) -> None:
-    """One stage, on a slice of the edges or of the vertices. Visiting vertices in order is what sorts."""
-    starts, buckets, cursors, offsets, ids = job.bucket_starts, job.buckets, job.cursors, job.offsets, job.ids
-    if stage <= _BUCKET:
-        for edge in range(first, last):
-            low = smaller(job.sources[edge], job.targets[edge])
-            high = larger(job.sources[edge], job.targets[edge])
-            if low != high:
-                if stage == _BUCKET:
-                    buckets[cursors[high]] = low
-                cursors[high] += 1
-        return
+def _scatter(owner: _Owner, first: int, last: int, writing: bool) -> None:
+    """Advance the cursors over a slice of the edges, and perhaps write the entries."""
+    sources, targets, cursors, ids, own = owner.sources, owner.targets, owner.cursors, owner.ids, owner.own
+    low, high = owner.low, owner.high
+    for block in range(first, last, _BLOCK):
+        filled = 0
+        for edge in range(block, smaller(block + _BLOCK, last)):
+            source, target = sources[edge], targets[edge]
+            own[filled], own[filled + 1] = source, target
+            filled += 2 * ((low <= source) & (source < high) & (source != target))
+            own[filled], own[filled + 1] = target, source
+            filled += 2 * ((low <= target) & (target < high) & (source != target))
+        for at in range(0, filled, 2):
+            prefetch(cursors, own[at + 4 * _AHEAD])
+            if writing:
+                prefetch(ids, cursors[own[smaller(at + 2 * _AHEAD, filled - 2)]])
+                ids[cursors[own[at]]] = own[at + 1]
+            cursors[own[at]] += 1
+
+
+class _Sorter(Struct):
+    offsets: I64
+    ids: I32
+    degrees: I64
+    spare: I32
+    places: I64
+
+
+@inlined
+def _sort_by_digits(ids: I32, count: int, bits: int, spare: I32, places: I64) -> None:
+    width = (bits + 1) // 2 if count >= 1 << 10 and bits <= 22 else 8 if count >= 1 << 7 else 6
+    source, target, mask = ids, spare, (1 << width) - 1
+    for shift in range(0, bits, width):
+        clear(places, mask + 2)
+        for at in range(count):
+            places[(source[at] >> shift & mask) + 1] += 1
+        for digit in range(mask):
+            places[digit + 1] += places[digit]
+        for at in range(count):
+            target[places[source[at] >> shift & mask]] = source[at]
+            places[source[at] >> shift & mask] += 1
+        source, target = target, source
+    for at in range(count):
+        ids[at] = source[at]
+
+
+@entry
+def _sort_lists(sorter: _Sorter, first: int, last: int) -> None:
+    """Sort each list in its place, move its distinct entries to the front, and note their number."""
     for vertex in range(first, last):
-        if stage == _MERGE:
-            end = starts[vertex]
-            for at in range(starts[vertex], starts[vertex + 1]):
-                low = buckets[at]
-                if job.last_seen[low] != vertex:
-                    job.last_seen[low] = vertex
-                    buckets[end] = low
-                    end += 1
-                    offsets[low + 1] += 1
-            cursors[vertex] = end - starts[vertex]
-            offsets[vertex + 1] += end - starts[vertex]
-        else:
-            # Write the vertex into the lists of its smaller neighbours, or in the last stage its larger ones.
-            if stage == _FILL_UPPER:
-                others, count = buckets[starts[vertex] :], cursors[vertex] - offsets[vertex]
-            else:
-                others, count = ids[cursors[vertex] :], offsets[vertex + 1] - cursors[vertex]
-            for at in range(count):
-                ids[cursors[others[at]]] = vertex
-                cursors[others[at]] += 1
+        ids, count = sorter.ids[sorter.offsets[vertex] :], sorter.offsets[vertex + 1] - sorter.offsets[vertex]
+        descents = repeats = union = 0
+        for at in range(1, count):
+            descents, repeats = descents + (ids[at] < ids[at - 1]), repeats + (ids[at] == ids[at - 1])
+            union |= ids[at] | ids[at - 1]
+        if descents and count > _SHORT:
+            _sort_by_digits(ids, count, highest(union) + 1, sorter.spare, sorter.places)
+        elif descents:
+            for at in range(1, count):  # an insertion that goes all the way has no branch to mispredict
+                new = ids[at]
+                for place in range(at, 0, -1):
+                    ids[place] = larger(ids[place - 1], smaller(ids[place], new))
+                ids[0] = smaller(ids[0], new)
+        kept = smaller(count, 1) if descents | repeats else count
+        for at in range(kept, count):
+            ids[kept] = ids[at]
+            kept += ids[at] != ids[kept - 1]
+        sorter.degrees[vertex] = kept
 
 
-def simple_adjacency(sources: I32, targets: I32, n: int, monitor: Monitor) -> Adjacency:
+@entry
+def _close_gaps(old: I64, new: I64, ids: I32, first: int, last: int) -> None:
+    for vertex in range(first, last):
+        for at in range(new[vertex + 1] - new[vertex]):
+            ids[new[vertex] + at] = ids[old[vertex] + at]
+
+
+def simple_adjacency(sources: I32, targets: I32, n: int, team: Team) -> Adjacency:
     """The undirected graph of these edges, without loops and repeats."""
-    starts, cursors, offsets = np.zeros(n + 1, np.int64), np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
-    job = _Cleaning(
-        sources=sources,
-        targets=targets,
-        bucket_starts=starts,
-        buckets=np.empty(len(sources), np.int32),
-        cursors=cursors,
-        last_seen=np.full(n, -1, np.int32),
-        offsets=offsets,
-        ids=NO_IDS,
-    )
+    n_owners, step = max(1, min(team.threads, len(sources) // _FEWEST_EDGES)), len(sources) // _SAMPLE + 1
+    sample = np.sort(np.concatenate([sources[::step], targets[::step]]))
+    cuts = [0, *sample[np.arange(1, n_owners) * len(sample) // n_owners].tolist(), n]
+    cursors, offsets = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
+    owners = [
+        _Owner(
+            sources=sources,
+            targets=targets,
+            low=low,
+            high=high,
+            cursors=cursors[1:],
+            own=np.zeros(4 * _BLOCK + 8 * _AHEAD, np.int32),
+        )
+        for low, high in pairwise(cuts)
+    ]
 
-    def run(stage: int, items: int) -> None:
-        step = max(1, items // (1 + len(sources) // _SLICE))
-        for first in range(0, items, step):
-            monitor.update((stage + first / items) / (_FILL_LOWER + 1))
-            _clean(job, stage, first, min(first + step, items))
+    def scatter(writing: bool, team: Team) -> None:
+        for first in range(0, len(sources), _SLICE):
+            team.monitor.update(first / len(sources))
+            run_together(
+                [partial(_scatter, owner, first, min(first + _SLICE, len(sources)), writing) for owner in owners]
+            )
 
-    run(_COUNT, len(sources))
-    np.cumsum(cursors, out=starts[1:])
-    cursors[:] = starts[:-1]
-    run(_BUCKET, len(sources))
-    run(_MERGE, n)
-    max_degree = int(offsets.max())
-    np.cumsum(offsets, out=offsets)
-    job.ids = np.empty(offsets[-1], np.int32)
-    cursors += offsets[:-1]
-    run(_FILL_UPPER, n)
-    cursors[:] = offsets[:-1]
-    run(_FILL_LOWER, n)
-    return Adjacency(offsets, job.ids, max_degree, len(job.ids))
+    scatter(False, team.part(0, 0.2))
+    longest = int(cursors.max())
+    np.cumsum(cursors, out=offsets)
+    cursors[1:], ids = offsets[:-1], np.empty(offsets[-1], np.int32)
+    for owner in owners:
+        owner.ids = ids
+    scatter(True, team.part(0.2, 0.6))
+
+    def new_sorter() -> _Sorter:
+        spare, places = np.empty(longest, np.int32), np.empty(2**11 + 1, np.int64)
+        return _Sorter(offsets=offsets, ids=ids, degrees=cursors[1:], spare=spare, places=places)
+
+    team.part(0.6, 0.9).sweep(_sort_lists, new_sorter, offsets, 4)
+    max_degree = int(cursors.max())
+    np.cumsum(cursors, out=cursors)
+    if cursors[-1] < len(ids):
+        alone = Team(1, team.monitor).part(0.9, 1)
+        alone.sweep(lambda _, first, last: _close_gaps(offsets, cursors, ids, first, last), lambda: None, offsets)
+        ids.resize(cursors[-1], refcheck=False)  # in place; the structs that point to it are not used again
+    return Adjacency(cursors, ids, max_degree, len(ids))

@@ -103,7 +103,7 @@ def find_largest_clique(graph: Adjacency, team: Team) -> np.ndarray:
     new_numbers = np.argsort(kept).astype(np.int32)
     setup = team.part(0.05, 0.05)
     sources, targets = graph.induced(np.sort(kept), setup).edges()
-    core = simple_adjacency(new_numbers[sources], new_numbers[targets], len(kept), setup.monitor)
+    core = simple_adjacency(new_numbers[sources], new_numbers[targets], len(kept), setup)
     out = core.select(setup, key=-np.arange(core.n, dtype=np.int32))
 
     _search_roots.compile()

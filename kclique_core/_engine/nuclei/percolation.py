@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -220,6 +221,10 @@ def join_maximal(batches: Iterable[I32], n: int, k: int, budget: int, team: Team
         n_cliques += _count_cliques(batch, len(batch), lengths)
     records = np.concatenate(parts)
     del parts
+    zeros: dict[str, Any] = {
+        name: np.zeros(n_cliques, np.int32) for name in ("starts", "parent", "sizes", "following", "seen_by")
+    }
+    zeros |= {name: np.zeros(n + 1, np.int32) for name in ("list_lengths", "hidden", "shortened", "marks")}
     state = _Percolation(
         control=new_control(),
         k=k,
@@ -227,8 +232,7 @@ def join_maximal(batches: Iterable[I32], n: int, k: int, budget: int, team: Team
         n_cliques=n_cliques,
         n_open=n_cliques,
         budget=min(budget, INT64_MAX),
-        **{name: np.zeros(n_cliques, np.int32) for name in ("starts", "parent", "sizes", "following", "seen_by")},
-        **{name: np.zeros(n + 1, np.int32) for name in ("list_lengths", "hidden", "shortened", "marks")},
+        **zeros,
         list_starts=np.append(0, lengths.cumsum(dtype=np.int64)),
         lists=np.empty(len(records), np.int32),
         vertices=np.empty(len(records), np.int32),

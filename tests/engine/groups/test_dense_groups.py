@@ -44,14 +44,18 @@ def test_every_subset_agrees(threads, way_of_proof):
 
 
 @pytest.mark.parametrize("k", [2, 3, 4])
-def test_floors_and_pieces_change_nothing(k, monkeypatch):
+@pytest.mark.parametrize("split", [1, 4])
+def test_floors_pieces_and_thinning_change_nothing(k, split, monkeypatch):
     monkeypatch.setattr(proof, "_TRIAL", 10)
-    monkeypatch.setattr(ranking, "_SPLIT", 4)
+    monkeypatch.setattr(ranking, "_SPLIT", split)
+    thinned, thin = [], ranking._Ranking._thin
+    monkeypatch.setattr(ranking._Ranking, "_thin", lambda *given: thinned.append(thin(*given)) or thinned[-1])
     for seed in range(8):
         graph = clumps(seed, n=120, count=22, largest=9)
         expected = by_repeating_densest(graph, k)
         assert as_naive(kc.dense_groups(graph, k, top=None)) == expected, seed
         assert as_naive(kc.dense_groups(graph, k, top=3)) == expected[:3]
+    assert any(thinned) or split > 1
 
 
 def test_counts_beyond_64_bits():

@@ -154,6 +154,7 @@ def test_more_time_tightens_the_bound(monkeypatch):
                     raise OutOfTime
                 return add(*arguments)
 
+            patch.setattr(proof, "_SMALL_NETWORK", 0)
             patch.setattr(proof, "_ARCS_PER_SECOND", 0)
             patch.setattr(proof, "_FIRST_NOISE", 0)
             patch.setattr(balancing.Balance, "add", add_in_time)
