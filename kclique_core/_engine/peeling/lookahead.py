@@ -11,35 +11,39 @@ from functools import partial
 
 import numpy as np
 
-from ..._native import I32, I64, Struct, entry, inlined, kernel
+from ..._native import I32, I64, Struct, entry, inlined
 from ..._native.words import atomic_add, bit, clear, lowest, popcount, stride, without_lowest, words_for
 from ..counting.narrow import Counter, post
+from ..graph.lists import NO_IDS
 from ..running.pool import run_together
 from ..search.neighbourhood import next_problem, prepare_search
 from ..search.solver import solve
 
-NOT_READY = -1
+_NOT_READY = -1
 _NO_CLIQUES = 0  # the place of a record without members
 _WORDS = 1 << 20  # for all records, and this many more for each thread
 _HEADER = 2  # a record: its size and cliques; the members that were searched; all members; their credits; the matrix
 
 
-class Records(Struct):
-    place_of: I32  # in `words`, or NOT_READY
+class _Records(Struct):
+    place_of: I32  # in `words`, or _NOT_READY
     turn: I32  # when each vertex is expected to go, as a negative number; 0 for no time soon
     words: I64
     n_words: int
     used: I64
-    sets: I64  # for `commit`
+    sets: I64  # for `_commit`
 
 
-class _Searcher(Struct):
+class Searcher(Struct):
     counter: Counter
-    records: Records
+    records: _Records
+    batch: I32 = NO_IDS  # for `commit_ready`
+    n_batch: int = 0
+    n_committed: int = 0
 
 
 @entry
-def _search_ahead(searcher: _Searcher) -> None:
+def _search_ahead(searcher: Searcher) -> None:
     records, hood, solver = searcher.records, searcher.counter.hood, searcher.counter.solver
     own_credit = solver.credit
     while next_problem(hood):
@@ -48,7 +52,7 @@ def _search_ahead(searcher: _Searcher) -> None:
         length = _HEADER + words + 2 * size + cells
         place = atomic_add(records.used, 0, length + 7 & -8)
         if hood.n_held == 2 or place + length > records.n_words:  # a hub, or no room
-            records.place_of[hood.root], hood.branch = NOT_READY, hood.branch_end
+            records.place_of[hood.root], hood.branch = _NOT_READY, hood.branch_end
             continue
         prepare_search(hood)
         record, turn = records.words[place:], records.turn[hood.root]
@@ -93,8 +97,8 @@ def _correct(counter: Counter, record: I64, actual: I64, child: I64) -> int:
     return cliques
 
 
-@kernel
-def commit(counter: Counter, records: Records, root: int) -> None:
+@inlined
+def _commit(counter: Counter, records: _Records, root: int) -> None:
     """Take the cliques of a vertex that is ready off the counts, now that its place in the order is known."""
     record, position, lost = records.words[records.place_of[root] :], counter.hood.tasks.marks, counter.solver.credit
     size, words, actual = record[0], words_for(record[0]), records.sets
@@ -118,29 +122,44 @@ def commit(counter: Counter, records: Records, root: int) -> None:
         lost[index] = 0
 
 
+@entry
+def commit_ready(searcher: Searcher) -> None:
+    """Deal with the vertices of a round that were searched ahead, and leave the others at its end."""
+    batch, done = searcher.batch, 0
+    for at in range(searcher.n_batch):
+        vertex = batch[at]
+        if searcher.records.place_of[vertex] != _NOT_READY:
+            _commit(searcher.counter, searcher.records, vertex)
+            batch[at] = batch[done]
+            batch[done] = vertex
+            done += 1
+    searcher.n_committed = done
+
+
 class Lookahead:
     def __init__(self, counters: list[Counter], n: int) -> None:
         n_words = min(_WORDS * (1 + len(counters)), 2**30)
-        self.records = Records(
-            place_of=np.full(n, NOT_READY, np.int32),
+        self._records = _Records(
+            place_of=np.full(n, _NOT_READY, np.int32),
             turn=np.zeros(n, np.int32),
             words=np.empty(n_words, np.int64),
             n_words=n_words,
             used=np.full(1, 8, np.int64),
             sets=np.empty(2 * len(counters[0].hood.candidates), np.int64),
         )
-        self.records.words[:_HEADER] = 0
+        self._records.words[:_HEADER] = 0
         self._tasks = counters[0].hood.tasks
-        self._jobs = [partial(_search_ahead, _Searcher(counter=one, records=self.records)) for one in counters]
+        self.searchers = [Searcher(counter=counter, records=self._records) for counter in counters]
+        self._jobs = [partial(_search_ahead, searcher) for searcher in self.searchers]
         self._ready: list[I32] = []
 
     def prepare(self, expected: I32, most: int) -> int:
         """Search the first `most` of these vertices that are not ready, and return how many those were."""
-        records = self.records
+        records = self._records
         if 4 * records.used[0] > 3 * records.n_words:
-            records.place_of[np.concatenate(self._ready)] = NOT_READY
+            records.place_of[np.concatenate(self._ready)] = _NOT_READY
             records.used[0], self._ready = 8, []
-        roots = expected[records.place_of[expected] == NOT_READY][:most]
+        roots = expected[records.place_of[expected] == _NOT_READY][:most]
         self._ready.append(roots)
         records.turn[expected] = np.arange(-len(expected), 0, dtype=np.int32)
         records.place_of[roots] = _NO_CLIQUES

@@ -20,7 +20,7 @@ from ..graph.adjacency import Adjacency
 from ..running.pool import NEXT, STOP, Team, new_control, run_together
 from ..search.tasks import ALIVE, LATER, Plan, Tasks
 from .buckets import Buckets, insert, peek_lowest, prefetch_vertex, refile, take_lowest
-from .lookahead import NOT_READY, Lookahead, Records, commit
+from .lookahead import Lookahead, Searcher, commit_ready
 
 # Work is in about nanoseconds.
 _HEAVY_WORK = 150_000  # more than it takes to wake the other threads
@@ -91,7 +91,8 @@ class Remover:
 class _Peeler(Struct):
     counter: Counter
     run_counter: int
-    records: Records
+    searcher: Searcher
+    commit_ready: int = 0  # its address, from the first look ahead on
     buckets: Buckets
     n: int
     heavy_work: int
@@ -107,7 +108,6 @@ class _Peeler(Struct):
     removed: int = 0
     searched: int = 0  # the vertices of `order` whose cliques are off the counts
     work_per_vertex: int = 200  # in recent rounds
-    has_looked: bool = False
     lone_work: int = 0  # since the last look ahead
 
 
@@ -144,19 +144,6 @@ def _start_round(peeler: _Peeler) -> None:
     peeler.n_rounds += 1
 
 
-@inlined
-def _commit_ready(peeler: _Peeler) -> None:
-    """Deal with the round's vertices that were searched ahead, and leave the others at its end."""
-    order = peeler.order
-    for at in range(peeler.searched, peeler.removed):
-        vertex = order[at]
-        if peeler.records.place_of[vertex] != NOT_READY:
-            commit(peeler.counter, peeler.records, vertex)
-            order[at] = order[peeler.searched]
-            order[peeler.searched] = vertex
-            peeler.searched += 1
-
-
 @entry
 def _peel_alone(peeler: _Peeler) -> int:
     """Peel until the end, or until the other threads are needed."""
@@ -169,8 +156,13 @@ def _peel_alone(peeler: _Peeler) -> int:
             _start_round(peeler)
         if peeler.removed == peeler.n:
             break
-        if peeler.has_looked:
-            _commit_ready(peeler)
+        if peeler.commit_ready:
+            peeler.searcher.batch, peeler.searcher.n_batch = (
+                peeler.order[peeler.searched :],
+                peeler.removed - peeler.searched,
+            )
+            call_entry(peeler.commit_ready, peeler.searcher)
+            peeler.searched += peeler.searcher.n_committed
         batch = peeler.removed - peeler.searched
         work = batch * peeler.work_per_vertex
         is_due = peeler.work_per_vertex > peeler.least_work and peeler.lone_work + work > peeler.heavy_work
@@ -201,7 +193,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
     peeler = _Peeler(
         counter=remover.counters[0],
         run_counter=run_counter.address,
-        records=lookahead.records,
+        searcher=lookahead.searchers[0],
         buckets=Buckets.allocate(counts),
         n=graph.n,
         heavy_work=_HEAVY_WORK if threads > 1 else _NEVER,
@@ -226,7 +218,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
     def look_ahead(batch: I32) -> int:
         found = peeked[: peek_lowest(peeler.buckets, 2 * peeler.n_ahead, peeked, len(peeked))]
         expected = found[counts[found].argsort(kind="stable")[: 2 * peeler.n_ahead]]
-        peeler.has_looked = True
+        peeler.commit_ready = commit_ready.address
         peeler.lone_work = -_NEVER  # what is still not ready, such as a hub, is searched alone
         return lookahead.prepare(np.concatenate([batch[remover.position[batch].argsort()], expected]), peeler.n_ahead)
 

@@ -19,7 +19,9 @@ _CHUNK = 512  # cliques at a time; 16 bits hold the sum of their bytes
 _EVERY_OTHER_BYTE = 0x00FF00FF00FF00FF
 _MOST_DEGREE = 11  # the cliques to enumerate grow exponentially with the mean degree outside the core
 
-SMALL_SCRATCH = 256 + 64 * (2 * _CHUNK + 4)
+_IN_CORE, _TABLE, _PARENTS = 64, 128, 264  # places after the rows, in what is `known` about a set
+
+SMALL_SCRATCH = 2 * _PARENTS + 64 * (2 * _CHUNK + 4)
 
 
 @inlined
@@ -29,13 +31,13 @@ def is_small(size: int, ends: int) -> bool:
 
 
 @kernel
-def _extend(search: Search, rows: I64, in_core: I64, parents: I64, n_cliques: int, most: int, sizes: I64) -> None:
+def _extend(search: Search, known: I64, parents: I64, n_cliques: int, most: int, sizes: I64) -> None:
     """Count the `n_cliques` that add one outer vertex to a parent, and all that grow from them by `most` - 1 more.
 
     A parent is two words: its later outer candidates, of which it has some, and its common neighbours in the core.
-    `parents[-1]` is their number of words, and the table follows `in_core`.
+    `parents[-1]` is their number of words. `known` is one array, to spare the loop two registers.
     """
-    table, children = in_core[64:], parents[parents[-1] + 2 :]
+    rows, in_core, table, children = known, known[_IN_CORE:], known[_TABLE:], parents[parents[-1] + 2 :]
     search.steps += 8 + 2 * n_cliques
     at, rest = 0, parents[0]
     while n_cliques:
@@ -62,7 +64,7 @@ def _extend(search: Search, rows: I64, in_core: I64, parents: I64, n_cliques: in
             sizes[1] += further
         elif further:
             children[-1] = filled
-            _extend(search, rows, in_core, children, further, most - 1, sizes[1:])
+            _extend(search, known, children, further, most - 1, sizes[1:])
 
 
 @inlined
@@ -92,7 +94,8 @@ def count_small(search: Search, rows: I64, candidates: int, most: int, sizes: I6
     search.steps += 32 + 2 * size
     n_core = smaller(_CORE, smaller(size, size // 2 + 2))
     core = _best_connected(rows, candidates, n_core, free)
-    core_rows, in_core, table, first = free, free[8:], free[72:], free[208:]
+    core_rows, known = free, free[8:]
+    in_core, table, first = known[_IN_CORE:], known[_TABLE:], known[_PARENTS:]
     clear_eight(core_rows, 0)
     rest = core
     for place in range(n_core):
@@ -100,6 +103,7 @@ def count_small(search: Search, rows: I64, candidates: int, most: int, sizes: I6
         rest = without_lowest(rest)
     rest = candidates
     while rest:
+        known[lowest(rest)] = rows[lowest(rest)]
         in_core[lowest(rest)] = eight_holding(core_rows, 0, rest & -rest)
         rest = without_lowest(rest)
 
@@ -107,9 +111,14 @@ def count_small(search: Search, rows: I64, candidates: int, most: int, sizes: I6
     for place in range(n_core):
         near, with_vertex = in_core[lowest(rest)], table[bit(place) :]
         rest = without_lowest(rest)
-        for subset in range(bit(place)):
-            with_vertex[subset] = table[subset] + (table[subset & near] << 8)
+        # Four at a time, whose loads all come before their stores. The first steps write beyond their share.
+        low, high = table[near & 1 :], table[near & 2 :]
+        for subset in range(0, bit(place), 4):
+            inside = subset & near
+            a, b = table[subset] + (table[inside] << 8), table[subset + 1] + (low[inside] << 8)
+            c, d = table[subset + 2] + (high[inside] << 8), table[subset + 3] + (low[inside + (near & 2)] << 8)
+            with_vertex[subset], with_vertex[subset + 1], with_vertex[subset + 2], with_vertex[subset + 3] = a, b, c, d
     for place in range(8):
         sizes[place] += table[bit(n_core) - 1] >> 8 * place & 0xFF
     first[-1], first[0], first[1] = 2, candidates ^ core, bit(n_core) - 1
-    _extend(search, rows, in_core, first, size - n_core, most, sizes[1:])
+    _extend(search, known, first, size - n_core, most, sizes[1:])
