@@ -12,7 +12,6 @@ from ..._native.lanes import MOST_LANES, add_transposed, clear_eight, eight_hold
 from ..._native.lookups import flag_slots, slots_as_set
 from ..._native.words import (
     bit,
-    clear,
     extract,
     first_bits,
     larger,
@@ -97,22 +96,25 @@ def symmetrize(arcs: I64, size: int, rows: I64) -> None:
 
 @kernel
 def repack(rows: I64, words: int, members: I64, size: int, packed: I64) -> None:
-    """Copy the rows and columns of `members` into a smaller matrix."""
+    """Copy the rows and columns of `members` into a smaller matrix. It uses `size` more words after that."""
     step = stride(words_for(size))
-    clear(packed, words_for(size) * step)
+    listed, row = packed[words_for(size) * step :], 0
+    for block in range(words):
+        rest = members[block]
+        while rest:
+            listed[row], packed[row] = 64 * block + lowest(rest), 0
+            row += 1
+            rest = without_lowest(rest)
     placed = 0
     for word in range(words):
         columns, source = members[word], rows[word * stride(words) :]
         target, offset = packed[(placed >> 6) * step :], placed & 63
         placed += popcount(columns)
-        spills = offset + popcount(columns) > 64
-        row = 0
-        for block in range(words if columns else 0):
-            rest = members[block]
-            while rest:
-                found = extract(source[64 * block + lowest(rest)], columns)
+        if offset + popcount(columns) < 64 or (placed == size and placed & 63 == 0):
+            for row in range(size if columns else 0):
+                target[row] |= extract(source[listed[row]], columns) << offset
+        else:  # the next word starts here
+            for row in range(size):
+                found = extract(source[listed[row]], columns)
                 target[row] |= found << offset
-                if spills:
-                    target[step + row] = shift_down(found, 64 - offset)
-                row += 1
-                rest = without_lowest(rest)
+                target[step + row] = shift_down(shift_down(found, 1), 63 - offset)
