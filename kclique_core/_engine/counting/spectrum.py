@@ -63,12 +63,13 @@ def count_sizes(least: int, most: int, plan: Plan, team: Team) -> list[int]:
     tasks = plan.tasks(team)
     walkers = [Walker.allocate(plan, plan.graph.out, tasks, least, most) for _ in range(tasks.useful(team))]
     columns = walkers[0].hood.capacity + 1
-    for walker in walkers:
-        walker.by_size = plan.pivoting and most > 4
+    by_size = plan.pivoting and most > 4
+    for walker in walkers if by_size else []:
+        walker.most_left, walker.most_with_pivots = 64, np.full(most + 1, columns)
     tallies = [
         _Tally(
             walker=walker,
-            search=new_search(tasks.control, walker.by_size, False, 64, 65),
+            search=new_search(tasks.control, by_size, False, 64, 65),
             leaves=np.zeros((most + 1, columns, 2), np.int64),
             columns=columns,
             packed=np.empty(matrix_size(64), np.int64),

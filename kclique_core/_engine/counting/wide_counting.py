@@ -1,29 +1,35 @@
 """Counts per vertex and per edge, from the leaves, exact at any size.
 
 In a leaf with p pivots that needs r of them, a vertex or an edge with j pivots is in C(p - j, r - j) cliques.
-Sums are kept per neighbourhood, and moved to the shared result when the walk leaves it.
+Sums are kept per neighbourhood, and moved to the shared result when the walk leaves it. For vertices, a part of
+the tree that is sure to fit in 64 bits goes to the narrow recursion, which is far quicker.
 """
 
 from __future__ import annotations
 
-from functools import partial
+import math
+from bisect import bisect_left
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..._native import I32, I64, U32, Struct, entry, inlined, kernel
+from ..._native.words import INT64_MAX, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_WORDS, read_list
 from ..running.pool import Team
-from ..search.leaves import Walker, next_leaf
+from ..search.leaves import Walker, left_over, next_leaf
 from ..search.matrix import pair_index
+from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
-from ..search.wide import Binomials, add_to, binomial, limbs_for, move_to_shared, to_integers
+from ..search.wide import Binomials, add_to, add_word, binomial, limbs_for, move_to_shared, to_integers
 
 
 class Sums(Struct):
     """One thread's sums for the current neighbourhood. Cell `cells[i]` belongs to row `rows[i]` of `result`."""
 
     walker: Walker
+    solver: Solver
     binomials: Binomials
     limbs: int
     result: U32
@@ -41,8 +47,11 @@ class Sums(Struct):
         walker, limbs = Walker.allocate(plan, around, tasks, k, k), result.shape[1]
         vertices = walker.hood.capacity + 2
         cells = _pair_count(vertices) if len(first_edge) else vertices
+        if plan.pivoting and k > 4 and not len(first_edge):
+            walker.most_left, walker.most_with_pivots = vertices, _most_that_fit(k, vertices)
         return cls(
             walker=walker,
+            solver=Solver.allocate(plan, k, walker.hood.capacity, tasks.control, crediting=True),
             binomials=Binomials.allocate(limbs),
             limbs=limbs,
             result=result,
@@ -51,6 +60,15 @@ class Sums(Struct):
             rows=np.empty(cells, np.int64),
             first_edge=first_edge,
         )
+
+
+@lru_cache(maxsize=4)
+def _most_that_fit(k: int, most: int) -> I64:
+    """By the number held, among how many vertices the rest of a k-clique can be chosen in under 2^63 ways."""
+    sizes = range(1, most + 1)
+    return np.array(
+        [bisect_left(sizes, INT64_MAX, key=lambda size: math.comb(size, k - held)) for held in range(k + 1)]
+    )
 
 
 def _pair_count(vertices: int) -> int:
@@ -70,6 +88,19 @@ def _bind(sums: Sums, cell: int, row: int) -> None:
     sums.n_cells += 1
 
 
+@inlined
+def _solve_left_over(sums: Sums, needed: int) -> None:
+    walker, hood, solver, words = sums.walker, sums.walker.hood, sums.solver, words_for(sums.walker.hood.size)
+    cliques = solve(solver, hood.rows, words, left_over(walker, words), walker.n_pivots, needed)
+    for at in range(walker.n_held):
+        solver.credit[walker.held[at]] = cliques
+    for at in range(walker.n_pivots):
+        solver.credit[walker.pivots[at]] = solver.share
+    for index in range(hood.size + 2 if cliques else 0):
+        add_word(sums.local[index * sums.limbs :], solver.credit[index])
+        solver.credit[index] = 0
+
+
 @entry
 def sum_per_vertex(sums: Sums) -> None:
     walker, hood, limbs = sums.walker, sums.walker.hood, sums.limbs
@@ -79,6 +110,9 @@ def sum_per_vertex(sums: Sums) -> None:
             for index in range(hood.size + (hood.n_held if hood.whole else 1)):
                 _bind(sums, index, hood.members[index])
         needed = hood.most - walker.n_held
+        if walker.n_left:
+            _solve_left_over(sums, needed)
+            continue
         value, length = binomial(sums.binomials, walker.n_pivots, needed)
         for at in range(walker.n_held):
             add_to(sums.local[walker.held[at] * limbs :], value, length)

@@ -14,6 +14,7 @@ import numpy as np
 from ..._native import I32, I64, Struct, inlined, kernel
 from ..._native.words import atomic_load, bit, lowest, stride, without_lowest, words_for
 from ..graph.adjacency import Adjacency
+from ..graph.lists import NO_WORDS
 from ..running.pool import STOP
 from .matrix import size_of
 from .neighbourhood import Neighbourhood, next_problem, prepare_search
@@ -30,7 +31,8 @@ class Walker(Struct):
     Where only one more vertex is needed, all candidates are passed as pivots although they may not be adjacent:
     no clique of up to `most` vertices takes two of them.
 
-    If `by_size`, the walk also stops at a set that fits in a word, whose `n_left` members are at `left_over`.
+    A consumer that has a quicker way for some sets gives their limits. The walk then also stops at such a set,
+    whose `n_left` members are at `left_over`.
     """
 
     hood: Neighbourhood
@@ -43,7 +45,8 @@ class Walker(Struct):
     depth: int = 0
     sets: I64  # room for `choose_pivots`
     finished: bool = False
-    by_size: bool = False
+    most_left: int = 0
+    most_with_pivots: I64 = NO_WORDS  # by the number of held vertices
     n_left: int = 0
 
     @classmethod
@@ -94,7 +97,10 @@ def _descend(walker: Walker, words: int) -> bool:
         if size <= 1 or walker.n_held + 1 == hood.most:
             _add_pivots(walker, candidates, words)
             return True
-        if walker.by_size and _FEWEST_LEFT <= size <= 64:
+        if (
+            _FEWEST_LEFT <= size <= walker.most_left
+            and size + walker.n_pivots <= walker.most_with_pivots[walker.n_held]
+        ):
             walker.n_left = size
             return True
         frame[0], frame[1] = walker.n_held, walker.n_pivots
@@ -103,7 +109,7 @@ def _descend(walker: Walker, words: int) -> bool:
                 branches[word] = candidates[word]
             walker.depth += 1
             return missing <= 0
-        if choose_pivots(hood.rows, words, candidates, missing - 1, walker.by_size, chosen, inside):
+        if choose_pivots(hood.rows, words, candidates, missing - 1, walker.most_left > 0, chosen, inside):
             for word in range(words):
                 branches[word] = candidates[word] & ~(chosen[word] | inside[word])
             walker.depth += 1

@@ -26,6 +26,7 @@ class Solver(Struct):
     pivots: int = 0
     needed: int = 0
     cliques: int = 0
+    share: int = 0  # of each pivot, if it is crediting
 
     @classmethod
     def allocate(cls, plan: Plan, k: int, capacity: int, control: I64, crediting: bool) -> Solver:
@@ -39,7 +40,7 @@ class Solver(Struct):
 
 @entry
 def _solve(solver: Solver) -> None:
-    solver.cliques, _ = search_matrix(
+    solver.cliques, solver.share = search_matrix(
         solver.search,
         solver.rows,
         solver.words,

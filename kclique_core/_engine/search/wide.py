@@ -89,6 +89,15 @@ def add_to(target: U32, value: U32, length: int) -> None:
         at += 1
 
 
+@inlined
+def add_word(target: U32, word: int) -> None:
+    at = 0
+    while word:
+        low = target[at] + (word & 0xFFFFFFFF)
+        target[at], word = low, (word >> 32) + (low >> 32)
+        at += 1
+
+
 @kernel
 def add_to_shared(target: U32, value: U32, length: int) -> None:
     """Add to a number that other threads add to as well. Each thread passes on its own carries."""

@@ -73,6 +73,12 @@ def test_counts_beyond_64_bits_from_many_small_parts(k):
     parts = [2] * 9 + [1] * 62
     assert multipartite_count(parts, k) > 2**64
     assert kc.count(multipartite(parts), k) == multipartite_count(parts, k)
+    for parallelism in "node", "edge":
+        counts = kc.count_per_vertex(multipartite(parts), k, parallelism=parallelism)
+        assert (
+            counts.tolist()
+            == [multipartite_count(parts[1:], k - 1)] * 18 + [multipartite_count(parts[:-1], k - 1)] * 62
+        )
 
 
 def test_a_pivot_tree_of_a_billion_leaves_is_thirty_parts():
