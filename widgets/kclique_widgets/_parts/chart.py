@@ -7,6 +7,7 @@ A `FigureWidget` would carry its own 5 MB of JavaScript and keep its state in de
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -20,16 +21,20 @@ from .markup import plot_script, static
 Pick = Callable[[list[int], bool], object]
 
 
+# The end of plotly.js starts and registers its fifty kinds of trace, as in ``.register([a(),b(),…])``.
+_REGISTERING = re.compile(r"\.register\(\[((?:[\w$]+\(\d*\),){30,}[\w$]+\(\d*\))\]\)")
+
+
 @functools.cache
 def _plotly_script() -> str:
-    # Another copy of plotly.js may own the global name, and keeps it.
-    return (
-        "if (!globalThis.kcliquePlotly) {\nconst other = globalThis.Plotly;\n"
-        f"(function (module, exports, define) {{\n{get_plotlyjs()}\n}}).call(globalThis);\n"
-        "globalThis.kcliquePlotly = globalThis.Plotly;\nglobalThis.Plotly = other ?? globalThis.Plotly;\n"
-        'dispatchEvent(new Event("kclique-plotly"));\n}\n'
-        "export default { render({ el }) { el.hidden = true; } };"
+    """Starting all kinds at once stalls the page for most of a second, so they are handed to views/plotly.js.
+
+    A release of plotly.js that ends differently is run as it is.
+    """
+    bundle = _REGISTERING.sub(
+        lambda found: f".register((laterKinds.push(()=>{found[1].replace(',', ',()=>')}),[]))", get_plotlyjs()
     )
+    return f"function startPlotly(laterKinds, module, exports, define) {{\n{bundle}\n}}\n{static('views/plotly.js')}"
 
 
 class Page(anywidget.AnyWidget):
@@ -40,7 +45,7 @@ class Page(anywidget.AnyWidget):
 
 
 class Plotly(anywidget.AnyWidget):
-    """Brings plotly.js, and shows nothing. The page stands still while that loads, so it comes with the first chart."""
+    """Brings plotly.js, and shows nothing. It is large, so it comes only with the first chart."""
 
     def __init__(self) -> None:
         self._esm = _plotly_script()

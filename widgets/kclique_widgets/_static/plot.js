@@ -1,6 +1,12 @@
 // Draws one figure of `figures` with its title and caption as page text, which wraps where plotly's would not.
 // dom.js and TEMPLATES come ahead of this file.
 
+// Charts are drawn one to a task, so that the page can answer between them. Each widget has its own copy of this script.
+function inTurn(work) {
+  const pause = () => new Promise((resume) => setTimeout(resume, 16));
+  globalThis.kcliqueTurns = (globalThis.kcliqueTurns ?? Promise.resolve()).then(pause).then(work).catch(reportError);
+}
+
 // `onPick(ids, adding)` gets the customdata of clicked or boxed points.
 function mountPlot(el, Plotly, onPick) {
   const title = element("p", "kc-title");
@@ -8,6 +14,7 @@ function mountPlot(el, Plotly, onPick) {
   const header = element("div", "kc-plot-header");
   const plot = element("div", "kc-plot");
   let json = "";
+  let due = false;
   let listening = false;
   let shiftHeld = false;
   let drawnWidth = 0;
@@ -36,12 +43,18 @@ function mountPlot(el, Plotly, onPick) {
     plot.on("plotly_selected", (event) => {
       if (!event?.range) return;
       pick(event);
-      setTimeout(draw); // the rings that come back replace plotly's own box and dimming
+      draw(); // the rings that come back replace plotly's own box and dimming
     });
     listening = true;
   }
 
   function draw() {
+    if (!due) inTurn(drawNow);
+    due = true;
+  }
+
+  function drawNow() {
+    due = false;
     if (!json) return;
     const { data, layout } = JSON.parse(json);
     title.textContent = layout.meta.title;
@@ -89,7 +102,7 @@ function mountPlot(el, Plotly, onPick) {
   let resized;
   const resizing = new ResizeObserver(() => {
     clearTimeout(resized);
-    const changed = () => plot.clientWidth && plot.clientWidth !== drawnWidth;
+    const changed = () => !due && plot.clientWidth && plot.clientWidth !== drawnWidth;
     resized = setTimeout(() => changed() && drawAfresh(), drawnWidth ? 100 : 0);
   });
   const theming = watchTheme(drawAfresh);

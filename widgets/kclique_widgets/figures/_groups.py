@@ -12,7 +12,7 @@ import pandas as pd
 from .._text import exact, for_plotly, n_vertices, positions_of, shortened
 from ._style import floats
 
-MAX_POINTS = 2500
+MAX_POINTS = 800  # each is an element of the page, which stands still while they are made
 
 
 @dataclass(frozen=True)
