@@ -238,7 +238,7 @@ def test_the_icicle_drills_into_the_nuclei(dashboard):
     dashboard.press("Nested")
     bars = dashboard.root.locator(".kc-bar")
     dashboard.root.get_by_role("button", name="Nucleus 2: 13 vertices").click()
-    expect(bars).to_have_text(["2: 13 vertices, level 15", "1: 12 vertices, level 28"])
+    expect(bars).to_have_text(["13 vertices, level 15", "12 vertices, level 28"])
     expect(dashboard.card.locator(".kc-title")).to_have_text("Nucleus 2")
     dashboard.press("The whole tree")
     expect(bars.first).to_have_text("The whole network")

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import kclique_core as kc
+from kclique_widgets._exports import files, report
 from kclique_widgets._map import scenes
 from widgets.page import block, integers, send, settled
 
@@ -64,6 +65,41 @@ def test_a_card_gives_the_common_value_and_the_neighbouring_groups(explore):
     touching = links[links["group_a"] == 1].set_index("group_b")["edges"].to_dict()
     shown = {link["number"]: int(link["detail"].split()[0]) for link in block(atlas.card, "Neighbouring")["links"]}
     assert shown == touching
+
+
+def test_a_share_counts_the_members_without_a_value_too(explore):
+    known = pd.DataFrame({"id": [0, 1, 2, 30, 31, 32, 33], "side": list("aaabbbb")})
+    card = settled(explore("karate", 3, vertices=known)).card
+    assert block(card, "In common")["traits"] == [
+        ["side a", "50% of the members, against 9% of the network; this could be chance"]
+    ]
+
+
+def test_attributes_of_any_type_reach_every_view_and_file(explore):
+    network = nx.karate_club_graph()
+    table = pd.DataFrame(
+        {
+            "id": list(network),
+            "name": [f"</script>{v}" for v in network],
+            "tags": [[v % 2] for v in network],
+            "joined": pd.to_datetime(["2020-01-01", None] * 17),
+            "level": pd.array([1, None] * 16 + [2, 3], "Int64"),
+            "grade": pd.Categorical(["x", "y"] * 17),
+            "member": [True, False] * 17,
+            "nothing": None,
+            7: np.nan,
+        }
+    )
+    explorer = explore(network, 3, vertices=table)
+    explorer.selection = [1]
+    atlas = settled(explorer)
+    assert atlas.card["title"] == "</script>1"
+    for key, *_ in atlas.looks["offered"]:
+        assert len(integers(send(explorer, "channel", ["colour", key]).looks["columns"][key]["codes"])) == 34
+    shown, watch = explorer._state.snapshot(), {"progress": id, "cancel": threading.Event()}
+    assert nx.parse_graphml(files.whole_graph(shown, **watch)).nodes["0"]["level"] == 1
+    assert b"grade: value" in files.groups(shown)
+    assert b"</script>1" not in report.render(shown, **watch)
 
 
 def test_only_a_proof_is_called_proven(explore):

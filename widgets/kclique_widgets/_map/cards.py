@@ -6,8 +6,8 @@ and `buttons` (a text, an action and its value).
 
 from __future__ import annotations
 
-import heapq
-from typing import Any
+import time
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ MOST_NAMED = 300
 
 _MOST_LINKS = 6
 _MOST_SETS = 5
-_AROUND_SECONDS = 3
+_SEARCH_SECONDS = 5  # for the groups around a vertex, and again for its cliques
 
 
 def _card(title: str, subtitle: str, *blocks: Card | None, **more: Any) -> Card:
@@ -57,7 +57,8 @@ def _linked(n: int, n_edges: int) -> str:
 
 
 def _link(found: Found, number: int, detail: str = "") -> Card:
-    return {"number": number, "text": f"{found.noun} {number}", "detail": detail or _size(found, number)}
+    size = n_vertices(found.table.at[number, "n_vertices"])
+    return {"number": number, "text": f"{found.noun} {number}", "detail": detail or size}
 
 
 def _size(found: Found, number: int) -> str:
@@ -113,11 +114,11 @@ def _in_common(opened: Opened, found: Found, number: int, members: np.ndarray) -
         return _commonest(opened, members)
     facts = [
         [
-            f"{opened.title(name)} {shortened(vertices.value_text(row.value), 60)}",
+            f"{opened.title(row.attribute)} {shortened(vertices.value_text(row.value), 60)}",
             f"{percent(row.share)} of the members, against {percent(row.graph_share)} of the network"
             + ("; this could be chance" if row.p_value > CHANCE else f" ({_chance(row.p_value)})"),
         ]
-        for name, row in found.in_common(number)[:3]
+        for row in found.in_common(number)[:3]
     ]
     return {"heading": "In common", "traits": facts, "text": [] if facts else ["No member is in the vertex table."]}
 
@@ -132,15 +133,20 @@ def _commonest(opened: Opened, members: np.ndarray) -> Card | None:
         codes, values = vertices.distinct(vertices.attributes(opened.graph)[name])
         if len(own := codes[members][codes[members] >= 0]):
             best = np.bincount(own).argmax()
-            here, everywhere = np.mean(own == best), np.mean(codes[codes >= 0] == best)
+            here, everywhere = np.mean(codes[members] == best), np.mean(codes == best)
             title = f"{opened.title(name)} {shortened(vertices.value_text(values[best]), 60)}"
             facts.append((everywhere - here, [title, f"{percent(here)} of them, against {percent(everywhere)} of all"]))
     return {"heading": "Most common", "traits": [fact for _, fact in sorted(facts)[:3]]} if facts else None
 
 
 def _nesting(found: Found, number: int) -> list[Card | None]:
-    table = found.table
-    parent, children = int(table.at[number, "parent"]), table.index[table["parent"] == number].tolist()
+    """A nucleus that differs only by its level is passed over."""
+    parents, sizes = found.table["parent"], found.table["n_vertices"]
+    parent, children = number, [number]
+    while parent and sizes[parent] == sizes[number]:
+        parent = int(parents[parent])
+    while len(children) == 1 and sizes[children[0]] == sizes[number]:
+        children = parents.index[parents == children[0]].tolist()
     return [
         _links("Lies within", [_link(found, parent)] if parent else []),
         _links("Holds", [_link(found, child) for child in children]),
@@ -187,42 +193,57 @@ def vertex_card(
 
 def surroundings(graph: kc.Graph, k: int, position: int, cancel: Any, **_: Any) -> list[Card]:
     """The dense groups around a vertex, and its largest cliques."""
-    watch = {"progress": False, "cancel": cancel}
     [label] = graph.labels[[position]].tolist()
     near = graph.subgraph(graph.labels[np.append(vertices.adjacency(graph)[[position]].indices, position)])
-    cliques = _largest_cliques(near, watch)
-
-    def placed(labels: Any) -> np.ndarray:
-        return positions_of(graph.labels, labels)
-
+    for size in (max(k, 3), 3):
+        limits: dict[str, Any] = {"top": _MOST_SETS, "time_limit": _SEARCH_SECONDS}
+        if groups := kc.dense_groups(near, size, around=label, **limits, progress=False, cancel=cancel):
+            break
     sets = []
-    k = max(3, min(k, len(cliques[0]) if cliques else 0))
-    groups = kc.dense_groups(near, k, around=label, top=_MOST_SETS, time_limit=_AROUND_SECONDS, **watch)
     for row in groups.table.itertuples():
-        members, _edges = vertices.best_linked_first(graph, placed(groups.vertices(row.Index)))
+        members, _edges = vertices.best_linked_first(graph, positions_of(graph.labels, groups.vertices(row.Index)))
         sets.append(_set(graph, members, f"{n_vertices(row.n_vertices)}, {percent(row.edge_density)} linked", True))
+    about = f"The densest found among its neighbours, by {size}-cliques." if sets else "No two neighbours are linked."
+    cliques, finished = _largest_cliques(near, _Deadline(cancel, time.monotonic() + _SEARCH_SECONDS))
+    remark = "It has no neighbour." if finished else "Its neighbours are too tangled to search in a few seconds."
     return [
-        {
-            "heading": "Groups around it",
-            "text": [f"The densest among its neighbours, by {k}-cliques." if sets else "No two neighbours are linked."],
-            "sets": sets,
-        },
+        {"heading": "Groups around it", "text": [about], "sets": sets},
         {
             "heading": "Its largest cliques",
-            "text": [] if cliques else ["It has no neighbour."],
-            "sets": [_set(graph, placed(clique), f"{len(clique)} vertices, all linked", True) for clique in cliques],
+            "text": [] if cliques else [remark],
+            "sets": [
+                _set(graph, positions_of(graph.labels, clique), f"{len(clique)} vertices, all linked", True)
+                for clique in cliques
+            ],
         },
     ]
 
 
-def _largest_cliques(near: kc.Graph, watch: dict[str, Any]) -> list[tuple[Any, ...]]:
-    """A hub may be in billions of maximal cliques, so the least size is lowered only until there are enough."""
-    found: dict[tuple[Any, ...], None] = {}
-    for size in range(len(kc.largest_clique(near, **watch)), 1, -1):
-        found |= dict.fromkeys(kc.maximal_cliques(near, min_size=size, limit=_MOST_SETS, **watch))
-        if len(found) >= _MOST_SETS:
-            break
-    return heapq.nlargest(_MOST_SETS, found, key=len)
+class _Deadline(NamedTuple):
+    """Passes for the event `cancel`, and is also set from the time `end`."""
+
+    cancel: Any
+    end: float
+
+    def is_set(self) -> bool:
+        return self.cancel.is_set() or time.monotonic() > self.end
+
+
+def _largest_cliques(near: kc.Graph, deadline: Any) -> tuple[list[tuple[Any, ...]], bool]:
+    """The largest maximal cliques, and whether the search finished.
+
+    A hub may be in billions of them, so the least size is lowered only until there are enough.
+    """
+    found: list[tuple[Any, ...]] = []
+    try:
+        for size in range(len(kc.largest_clique(near, progress=False, cancel=deadline)), 1, -1):
+            some = kc.maximal_cliques(near, min_size=size, limit=_MOST_SETS, progress=False, cancel=deadline)
+            found += [clique for clique in some if len(clique) == size]
+            if len(found) >= _MOST_SETS:
+                break
+    except kc.Cancelled:
+        return found, False
+    return found[:_MOST_SETS], True
 
 
 def selection_card(opened: Opened, found: Found | None, selected: tuple[int, ...]) -> Card:

@@ -68,18 +68,19 @@ def lay_out(adjacency: sparse.csr_array, home: np.ndarray, n_groups: int) -> Lay
         facing = _rounded(facing + mean_of_friends @ facing, 2 * territory + is_member)
     points = centres[territory]
     for _, members in _split(territory, is_member):
-        points[members] += fill_disc(np.abs(facing[members]), np.angle(facing[members]))
+        points[members] += fill_disc(facing[members])
 
     # A follower wants the side on which its neighbours are.
     pull = sums(sources, _unit(points[targets] - centres[territory[sources]]), n) / degrees + noise
     side = pull
     for _ in range(_SMOOTHING_STEPS):
         side = 0.2 * pull + 0.8 * (mean_of_friends @ side)
-    side = np.where(territory < n_groups, side, wanted + noise)
-    loyalty = np.bincount(sources, home[targets] == territory[sources], n) / degrees
-    depth = np.where(territory < n_groups, depth - loyalty, np.abs(side))
+    depth -= np.bincount(sources, home[targets] == territory[sources], n) / degrees  # the loyal ones go innermost
     for place, members in _split(territory, ~is_member):
-        points[members] += fill_band(depth[members], np.angle(side[members]), inner[place], spacing)
+        if place < n_groups:
+            points[members] += fill_band(depth[members], np.angle(side[members]), inner[place], spacing)
+        else:
+            points[members] += fill_disc(wanted[members] + noise[members], spacing)
     points += spacing * 200 * noise * ~is_member
     _relax(
         points,

@@ -14,7 +14,8 @@ from .._text import amount, listed, n_vertices, percent, rounded, shortened
 CHANCE = 0.05  # a corrected p-value above this may well be luck
 
 _TYPICAL = 0.4  # a value that fewer members have does not name the group on the map
-_ALIKE = 0.75  # a nucleus with this share of the one around it is left out of an unbranched stretch of the tree
+# An outer nucleus gets a bar once it has shrunk to this share of the bar above, or to its square if it is no fork.
+_ALIKE = 0.7
 
 
 def about(settings: Settings) -> str:
@@ -24,7 +25,7 @@ def about(settings: Settings) -> str:
         return f"Ranked by {k}-cliques per member. A {k}-clique is {k} vertices, all linked."
     if settings.grouping == "communities":
         return f"Communities: chains of {k}-cliques that share {n_vertices(k - 1)} at each step."
-    return f"Nuclei: groups within groups, by the {k}-cliques on each {piece(settings)}. Click a bar to go into it."
+    return f"Nuclei: groups within groups, by {k}-cliques per {piece(settings)}. Click a bar to go into it."
 
 
 def piece(settings: Settings) -> str:
@@ -54,11 +55,11 @@ def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
     if found.kind == "nuclei":
         measure = f"level {row.level:,}"
     common = caption = ""
-    for name, best in found.in_common(number)[:1]:
+    for best in found.in_common(number)[:1]:
         if best.p_value <= CHANCE:
             value = value_text(best.value)
-            trait = shortened(value if isinstance(best.value, str) else f"{opened.title(name)} {value}", 28)
-            common, caption = f"{percent(best.share)} {trait}", trait * (best.share >= _TYPICAL)
+            trait = shortened(value if isinstance(best.value, str) else f"{opened.title(best.attribute)} {value}", 28)
+            common, caption = f"{percent(best.share)} {trait}", trait if best.share >= _TYPICAL else ""
             common = common if caption else f"mixed; {common}"
     if not common and has_names(found.graph):
         members, _ = best_linked_first(found.graph, found.members(number))
@@ -91,7 +92,7 @@ def _tree(found: Found) -> list[dict[str, Any]]:
     shown_as, nodes = {0: 0}, []
     for number in sorted(needed, reverse=True):  # a parent has a lower level, and so a higher number
         above = shown_as[parents[number]]
-        if above and children[number] == 1 and sizes[number] > _ALIKE * sizes[above]:
+        if above and children[number] and sizes[number] > _ALIKE ** (2 if children[number] == 1 else 1) * sizes[above]:
             shown_as[number] = above
             continue
         shown_as[number] = number

@@ -16,16 +16,34 @@ def _circle_radius(n: int) -> float:
     return 0.0 if n < 2 else 0.5 / float(np.sin(np.pi / n))
 
 
-def fill_disc(depths: np.ndarray, angles: np.ndarray) -> np.ndarray:
-    """Points one unit apart around 0: the lowest `depths` innermost, and each near its wanted angle."""
-    n = len(depths)
+def fill_disc(wanted: np.ndarray, spacing: float = 1.0) -> np.ndarray:
+    """Points `spacing` apart around 0, that lie as the `wanted` ones do relative to each other."""
+    n = len(wanted)
     if n <= _ONE_RING:
-        return _circle_radius(n) * _spread(np.zeros(n, np.intp), angles)
-    return fill_band(depths, angles, 0.0, 1.0)
+        return spacing * _circle_radius(n) * _spread(np.zeros(n, np.intp), np.angle(wanted))
+    points, slots = np.empty(n, complex), fill_band(np.abs(wanted), np.angle(wanted), 0.0, spacing)
+    points[_halved(wanted)] = slots[_halved(slots)]
+    return points
+
+
+def _halved(points: np.ndarray) -> np.ndarray:
+    """The order that results from halving the points left from right, each half top from bottom, and so on.
+
+    Two sets in this order correspond place by place, and a cluster of the one stays in one piece in the other.
+    """
+    n = len(points)
+    order = np.arange(n)
+    for level in range(n.bit_length()):
+        along = points.imag if level % 2 else points.real
+        order = order[np.lexsort((along[order], (np.arange(n) << level) // n))]
+    return order
 
 
 def fill_band(depths: np.ndarray, angles: np.ndarray, inner: float, spacing: float) -> np.ndarray:
-    """The same outside the radius `inner`. A band too thin for one full ring keeps the wanted angles."""
+    """Points in rings outside the radius `inner`: the lowest `depths` innermost, and each near its wanted angle.
+
+    A band too thin for one full ring keeps the wanted angles.
+    """
     n = len(depths)
     outer = np.sqrt(inner**2 + n * spacing**2 / np.pi)
     if outer - inner < spacing / 2:

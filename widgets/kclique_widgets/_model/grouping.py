@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,21 @@ import kclique_core as kc
 from .._text import positions_of
 from . import runs
 from .settings import Settings
-from .vertices import adjacency, categories
+from .vertices import adjacency, attributes, categories
 
 MOST_LISTED = 400
 
 _MOST_DESCRIBED = 5_000_000  # memberships; deeply nested nuclei have far more than the graph has vertices
+
+
+class Trait(NamedTuple):
+    """Unlike those of `Groups.describe`, the shares are of all vertices, with a value or without."""
+
+    attribute: Hashable
+    value: Any
+    share: float
+    graph_share: float
+    p_value: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,13 +115,20 @@ class Found:
         """`Groups.describe` for each attribute that sorts the vertices into kinds."""
         if not 0 < self.table["n_vertices"].sum() <= _MOST_DESCRIBED:
             return {}
-        renamed = {"count": "n_having"}  # a row is a tuple, whose `count` is a method
-        return {name: self.groups.describe(name).rename(columns=renamed) for name in categories(self.graph)}
+        return {name: self.groups.describe(name) for name in categories(self.graph)}
 
-    def in_common(self, number: int) -> list[tuple[Hashable, Any]]:
-        """Each attribute with its row of `described`, the least likely by chance first."""
-        rows = [(name, next(table.loc[[number]].itertuples())) for name, table in self.described.items()]
-        return sorted(((name, row) for name, row in rows if row.n_having), key=lambda pair: pair[1].p_value)
+    def in_common(self, number: int) -> list[Trait]:
+        """Each attribute's most over-represented value in a group, the least likely by chance first."""
+        traits = []
+        for name, table in self.described.items():
+            if count := table.at[number, "count"]:
+                known = attributes(self.graph)[name].count() / self.graph.n
+                share, graph_share = (
+                    count / self.table.at[number, "n_vertices"],
+                    table.at[number, "graph_share"] * known,
+                )
+                traits.append(Trait(name, table.at[number, "value"], share, graph_share, table.at[number, "p_value"]))
+        return sorted(traits, key=lambda trait: trait.p_value)
 
 
 def find(graph: kc.Graph, settings: Settings, on_found: Callable[[Found], object] | None = None, **watch: Any) -> Found:

@@ -25,6 +25,7 @@ _REMEDIES = {
     r'pass weights="count"': "set the weights to “Number of rows”",
     r"(?:pass )?weights=True": "keeping the weights",
     r"\bmin_weight\b": "the minimum weight",
+    r"theirs is NaN": "any minimum weight drops them",
     r"two_mode was given": "a side to keep was chosen",
     r", or name the column of ids with with_attributes\([^)]*\)": "",
     r"raise it with limits=.*?=\.\.\.(?: or --limits \w+=\.\.\.)?\)?(?: or --limits \w+=\.\.\.)?": (

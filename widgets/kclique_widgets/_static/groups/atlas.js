@@ -11,7 +11,9 @@ function fillTheWindow(el) {
     if (!watching) requestAnimationFrame(() => [cell, scroller].forEach((part) => observer.observe(part)));
     watching = true;
     const above = el.getBoundingClientRect().top - cell.getBoundingClientRect().top;
-    requestAnimationFrame(() => el.style.setProperty("--kc-room", `${Math.floor(scroller.clientHeight - above - 16)}px`));
+    requestAnimationFrame(() =>
+      el.style.setProperty("--kc-room", `${Math.floor(scroller.clientHeight - above - 16)}px`),
+    );
   });
   observer.observe(el);
   return observer;

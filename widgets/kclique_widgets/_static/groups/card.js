@@ -9,13 +9,20 @@ function addSet(parent, { caption, names, positions, total, all }, send, map) {
     el.onpointerleave = () => map.pointAt([]);
     return el;
   };
-  if (all) pointsAt(addButton(set, "kc-link kc-caption", caption, () => send("find", all), "Select these"), all);
+  if (all)
+    pointsAt(
+      addButton(set, "kc-link kc-caption", caption, () => send("find", all), "Select these"),
+      all,
+    );
   const chips = add(set, "div", "kc-chips");
   (function fill(count) {
     chips.replaceChildren();
     names.slice(0, count).forEach((name, place) => {
       const position = positions[place];
-      pointsAt(addButton(chips, "kc-chip", name, (event) => send(event.shiftKey ? "toggle" : "find", [position])), [position]);
+      pointsAt(
+        addButton(chips, "kc-chip", name, (event) => send(event.shiftKey ? "toggle" : "find", [position])),
+        [position],
+      );
     });
     const rest = `${(total - count).toLocaleString("en")} more`;
     if (count < names.length) addButton(chips, "kc-link", rest, () => fill(names.length));
@@ -26,8 +33,10 @@ function addSet(parent, { caption, names, positions, total, all }, send, map) {
 function addBlock(parent, { heading, text, facts, traits, links, sets, buttons }, send, map) {
   const block = add(parent, "section");
   if (heading) add(block, "p", "kc-heading", heading);
-  for (const [name, value] of facts ?? []) add(block, "p", "kc-fact").append(element("span", "", name), element("b", "", value));
-  for (const [name, value] of traits ?? []) add(block, "p", "kc-trait").append(element("b", "", name), element("span", "", value));
+  for (const [name, value] of facts ?? [])
+    add(block, "p", "kc-fact").append(element("span", "", name), element("b", "", value));
+  for (const [name, value] of traits ?? [])
+    add(block, "p", "kc-trait").append(element("b", "", name), element("span", "", value));
   for (const { number, text: name, detail } of links ?? []) {
     const link = addButton(block, "kc-group-link", "", () => send("reveal", number));
     addBadge(link, number).ariaHidden = "true";

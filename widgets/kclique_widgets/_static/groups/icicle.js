@@ -1,6 +1,7 @@
 // The tree of nuclei: each bar lies below the one that holds it. A click chooses a nucleus and gives it the full width.
 
-const ICICLE_ROWS = 9;
+const ICICLE_ROWS = 12;
+const ICICLE_PIXELS = 168;
 
 function mountIcicle(el, send, map) {
   let nodes, tree, root, chosen;
@@ -11,10 +12,14 @@ function mountIcicle(el, send, map) {
       nodes.set(node.number, { ...node, children: [] });
       nodes.get(node.parent).children.push(nodes.get(node.number));
     }
-    // Siblings may overlap, so a bar is at least as wide as those below it. The root keeps small ones visible.
+    // Siblings may overlap, so a bar is at least as wide as those below it. The power keeps small ones visible.
     for (const node of [...nodes.values()].reverse()) {
       node.children.sort((a, b) => b.width - a.width);
-      node.width = Math.max(Math.sqrt(node.size), node.children.reduce((sum, child) => sum + child.width, 0));
+      node.width = Math.max(
+        node.size ** 0.7,
+        node.children.reduce((sum, child) => sum + child.width, 0),
+      );
+      node.best = node.children.length ? Math.min(...node.children.map((child) => child.best)) : node.number;
       node.height = 1 + Math.max(0, ...node.children.map((child) => child.height));
     }
     if (!nodes.has(root)) root = 0;
@@ -22,14 +27,24 @@ function mountIcicle(el, send, map) {
 
   function addBar(bars, node, row, left, width, rows) {
     const { number, size, level, children } = node;
-    const about = number ? `Nucleus ${number}: ${size.toLocaleString("en")} vertices, level ${level}` : "The whole network";
-    const text = !number ? about : width > 0.55 ? about.replace("Nucleus ", "") : width > 0.09 ? number : "";
-    const bar = addButton(bars, "kc-bar", text, () => enter(node), about);
+    const about = number
+      ? `Nucleus ${number}: ${size.toLocaleString("en")} vertices, level ${level}`
+      : "The whole network";
+    const short = children.length ? size.toLocaleString("en") : number;
+    const texts = number ? [`${size.toLocaleString("en")} vertices, level ${level}`, String(short)] : [about];
+    const bar = addButton(
+      bars,
+      "kc-bar",
+      texts.find((text) => text.length < 32 * width),
+      () => enter(node),
+      about,
+    );
     const cutOff = row + 1 === rows && children.length;
     Object.assign(bar, { ariaLabel: about, ariaCurrent: String(number === chosen) });
     bar.classList.toggle("kc-deeper", Boolean(cutOff));
     bar.style.cssText = `left: ${100 * left}%; width: ${100 * width}%; top: ${(100 * row) / rows}%; height: ${100 / rows}%`;
-    if (!children.length) bar.style.setProperty("--kc-own", groupColour(number));
+    if (number) bar.style.setProperty("--kc-own", groupColour(node.best)); // that of the tightest nucleus in it
+    bar.classList.toggle("kc-innermost", !children.length);
     pointsAtGroup(bar, map, number);
     for (const child of cutOff ? [] : children) {
       addBar(bars, child, row + 1, left, (width * child.width) / node.width, rows);
@@ -50,7 +65,7 @@ function mountIcicle(el, send, map) {
     const top = nodes.get(root);
     const rows = Math.min(top.height, ICICLE_ROWS);
     const bars = add(el, "div", "kc-bars");
-    bars.style.height = `${18 * rows}px`;
+    bars.style.height = `${Math.min(18 * rows, ICICLE_PIXELS)}px`;
     addBar(bars, top, 0, 0, 1, rows);
     if (!root) return;
     addButton(el, "kc-link", "↑ Up one level", () => enter(nodes.get(top.parent)));

@@ -4,7 +4,14 @@
 function offlineModel(saved) {
   const listeners = [];
   const scenes = new Map();
-  const state = { view: 0, chosen: null, selected: [], front: "group", reveals: 0, channels: { colour: "", size: "", label: "" } };
+  const state = {
+    view: 0,
+    chosen: null,
+    selected: [],
+    front: "group",
+    reveals: 0,
+    channels: { colour: "", size: "", label: "" },
+  };
   const sceneOf = (view) => scenes.get(view) ?? scenes.set(view, readScene(saved.views[view].scene)).get(view);
   const members = (number) => (saved.members[number] ? [...typed(Int32Array, saved.members[number])] : []);
   const bytes = (places) => new DataView(Int32Array.from(places).buffer);
@@ -13,9 +20,14 @@ function offlineModel(saved) {
   function selectionCard(scene, places) {
     const set = (some) => {
       const named = [...some].slice(0, 300);
-      return { names: named.map((v) => scene.names[v]), positions: named.map((v) => scene.positions[v]), total: some.length };
+      return {
+        names: named.map((v) => scene.names[v]),
+        positions: named.map((v) => scene.positions[v]),
+        total: some.length,
+      };
     };
-    if (places.length !== 1) return { title: `${places.length} vertices selected`, closes: true, blocks: [{ sets: [set(places)] }] };
+    if (places.length !== 1)
+      return { title: `${places.length} vertices selected`, closes: true, blocks: [{ sets: [set(places)] }] };
     const [v] = places;
     const columns = Object.entries(saved.views[state.view].looks.columns).filter(([key]) => !key.startsWith("amount"));
     const facts = columns.map(([, column]) => [column.title, column.texts[readColumn(column).codes[v]]]);
@@ -77,11 +89,15 @@ function offlineModel(saved) {
     // The drawn vertices whose names hold every word of the query, the closest first.
     search(query) {
       const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-      const words = fold(query).split(/[\s,]+/).filter(Boolean);
+      const words = fold(query)
+        .split(/[\s,]+/)
+        .filter(Boolean);
       const found = new Map();
       for (const scene of Object.keys(saved.views).map(Number).map(sceneOf)) {
         scene.folded ??= scene.names.map(fold);
-        scene.folded.forEach((name, v) => words.every((word) => name.includes(word)) && found.set(scene.positions[v], scene.names[v]));
+        scene.folded.forEach(
+          (name, v) => words.every((word) => name.includes(word)) && found.set(scene.positions[v], scene.names[v]),
+        );
       }
       const closest = [...found].sort((a, b) => a[1].length - b[1].length).slice(0, words.length && 8);
       return closest.map(([position, text]) => ({ text, detail: "", position }));

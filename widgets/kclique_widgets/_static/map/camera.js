@@ -52,7 +52,10 @@ function between(from, to, share) {
 function radiusOf({ scene, look, camera }, v) {
   const member = scene.home[v] >= 0 || !scene.regions.length;
   const pixels = camera.scale * (member ? 0.29 : 0.24 * Math.min(scene.spacing, 0.9));
-  return Math.max(member ? 1.1 : 0.7, Math.min(pixels, member ? 3.5 + pixels / 2.5 : 2.5 + pixels / 2.5, 11)) * look.weight[v];
+  return (
+    Math.max(member ? 1.1 : 0.7, Math.min(pixels, member ? 3.5 + pixels / 2.5 : 2.5 + pixels / 2.5, 11)) *
+    look.weight[v]
+  );
 }
 
 // What is under a pixel: { vertex }, { region } or nothing. Where members are too small to aim at, their region is.

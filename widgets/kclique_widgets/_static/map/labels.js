@@ -15,7 +15,9 @@ function freeSpace({ width, height }) {
   const fits = ([x, y, boxWidth, boxHeight]) => x >= 0 && y >= 0 && x + boxWidth <= width && y + boxHeight <= height;
   const rowsOf = ([x, y, boxWidth, boxHeight]) => {
     const [left, right, top, bottom] = [x, x + boxWidth, y, y + boxHeight].map((pixel) => Math.floor(pixel / CELL));
-    return Array.from({ length: bottom - top + 1 }, (_, row) => taken.subarray((top + row) * columns + left, (top + row) * columns + right + 1));
+    return Array.from({ length: bottom - top + 1 }, (_, row) =>
+      taken.subarray((top + row) * columns + left, (top + row) * columns + right + 1),
+    );
   };
   return {
     isFree: (box) => fits(box) && !rowsOf(box).some((row) => row.includes(1)),
@@ -34,7 +36,8 @@ function paintLabels(pen, view) {
   const [texts, dots] = [freeSpace(camera), freeSpace(camera)];
   const named = new Set();
   const roomy = camera.scale >= ROOM_FOR_NAMES;
-  const isShown = (v) => look.state[v] !== GONE && look.state[v] !== DIMMED && inView(camera, ...pointOf(scene, camera, v));
+  const isShown = (v) =>
+    look.state[v] !== GONE && look.state[v] !== DIMMED && inView(camera, ...pointOf(scene, camera, v));
   const shown = roomy ? scene.byImportance.filter(isShown) : [];
   for (const v of shown.slice(0, MOST_AVOIDED)) {
     const [[x, y], half] = [pointOf(scene, camera, v), radiusOf(view, v) * 0.6];
@@ -49,9 +52,19 @@ function paintLabels(pen, view) {
     named.add(v);
     const [width, gap] = [textWidth(text, LABEL_SIZE, bold), radiusOf(view, v) + (bold ? 4.5 : 1.5)];
     const [middleX, middleY] = scene.home[v] < 0 ? [x, y + 1] : circleOf(camera, scene.regions[scene.home[v]]);
-    const sides = [[0, -1], [1, 0], [-1, 0], [0, 1]].sort(([ax, ay], [bx, by]) => (bx - ax) * (x - middleX) + (by - ay) * (y - middleY));
+    const sides = [
+      [0, -1],
+      [1, 0],
+      [-1, 0],
+      [0, 1],
+    ].sort(([ax, ay], [bx, by]) => (bx - ax) * (x - middleX) + (by - ay) * (y - middleY));
     const boxes = sides
-      .map(([dx, dy]) => [x + dx * (gap + width / 2) - width / 2, y + dy * (gap + LABEL_SIZE / 2) - LABEL_SIZE / 2, width, LABEL_SIZE])
+      .map(([dx, dy]) => [
+        x + dx * (gap + width / 2) - width / 2,
+        y + dy * (gap + LABEL_SIZE / 2) - LABEL_SIZE / 2,
+        width,
+        LABEL_SIZE,
+      ])
       .filter(texts.isFree);
     const box = boxes.find(dots.isFree) ?? ((bold || named.size <= FIRST_NAMED) && boxes[0]);
     if (!box) return;
@@ -74,7 +87,9 @@ function paintLabels(pen, view) {
 function paintRegionLabels(pen, { scene, camera, captions, chosen }, space) {
   const { ink, paper } = palette();
   const inside = scene.kind === "overview";
-  const order = [...scene.regions.keys()].sort((a, b) => (scene.regions[b].number === chosen) - (scene.regions[a].number === chosen));
+  const order = [...scene.regions.keys()].sort(
+    (a, b) => (scene.regions[b].number === chosen) - (scene.regions[a].number === chosen),
+  );
 
   function write(text, x, tops, style) {
     const width = textWidth(text, style.size, style.bold);
@@ -93,6 +108,7 @@ function paintRegionLabels(pen, { scene, camera, captions, chosen }, space) {
   for (const place of order) {
     const [x, y, radius] = circleOf(camera, scene.regions[place]);
     const caption = radius >= 12 && captions(scene.regions[place].number, place);
-    if (caption) write(caption, x, [inside && radius > 30 ? y + 10 : y + radius + 2], { size: LABEL_SIZE, halo: paper });
+    if (caption)
+      write(caption, x, [inside && radius > 30 ? y + 10 : y + radius + 2], { size: LABEL_SIZE, halo: paper });
   }
 }

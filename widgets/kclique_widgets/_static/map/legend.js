@@ -17,7 +17,8 @@ function legendEntries({ scene, look }, { colour, size }) {
     entries.push({ text: `${overview ? "commonest " : ""}${colour.title}:`, marks: [] });
     colour.texts.slice(0, look.inks.length - 1).forEach((text, code) => {
       const { colour: fill, shape } = look.inks[code + 1];
-      if (used.has(code)) entries.push({ text: clipped(text, 20), marks: [dot(fill, overview ? {} : { shape })], code });
+      if (used.has(code))
+        entries.push({ text: clipped(text, 20), marks: [dot(fill, overview ? {} : { shape })], code });
     });
     if (colour.texts.length >= look.inks.length) entries.push({ text: "others", marks: [dot(rest)] });
   } else if (scene.regions.length) {
@@ -79,7 +80,8 @@ async function savePicture(format, view, entries, name) {
   const placed = flowed(entries, width);
   const total = height + (placed.length ? (placed.at(-1).row + 1) * LEGEND_ROW + 8 : 0);
   const canvas = element("canvas");
-  const pen = format === "svg" ? svgPen(width, total) : canvasPen(canvas, width, total, 3, { willReadFrequently: true });
+  const pen =
+    format === "svg" ? svgPen(width, total) : canvasPen(canvas, width, total, 3, { willReadFrequently: true });
   const cover = (top, bottom) => {
     const middle = (top + bottom) / 2;
     pen.lines([0, middle, width, middle], { stroke: palette().paper, width: bottom - top });

@@ -22,8 +22,13 @@ function mountMap(el, send) {
     if (scene.kind === "overview" && label?.codes) return clipped(label.texts[label.codes[place]] ?? "", LONGEST_LABEL);
     return label === "none" ? "" : rows.get(number)?.caption;
   };
-  const current = () => look && camera.width > 0 && { scene, look, camera, selected, pointed, captions, chosen: data.marks.chosen };
-  const surface = mountSurface(canvas, current, (complete) => (stage.ariaBusy = String(!complete || data.marks.waiting)));
+  const current = () =>
+    look && camera.width > 0 && { scene, look, camera, selected, pointed, captions, chosen: data.marks.chosen };
+  const surface = mountSurface(
+    canvas,
+    current,
+    (complete) => (stage.ariaBusy = String(!complete || data.marks.waiting)),
+  );
   const whole = () => framing(camera, scene, scene.byImportance, scene.regions, FIT_MARGIN + (scene.note ? 14 : 0));
 
   function move(to) {
@@ -51,7 +56,10 @@ function mountMap(el, send) {
     toReveal = undefined;
     if (!regions.length && !vertices.length) return;
     const close = framing(camera, scene, vertices, regions, 50);
-    const visible = [...vertices.map((v) => pointOf(scene, camera, v)), ...regions.map((each) => circleOf(camera, each))];
+    const visible = [
+      ...vertices.map((v) => pointOf(scene, camera, v)),
+      ...regions.map((each) => circleOf(camera, each)),
+    ];
     const scale = Math.max(whole().scale, Math.min(close.scale, 30));
     if (camera.scale < Math.min(scale * 0.6, ROOM_FOR_NAMES) || !visible.every(([x, y]) => inView(camera, x, y))) {
       flyTo({ ...close, scale });
@@ -93,12 +101,20 @@ function mountMap(el, send) {
     },
     hover(x, y) {
       const hit = x !== undefined && current() && hitAt(current(), x, y);
-      const now = !hit ? {} : "vertex" in hit ? { vertices: [hit.vertex] } : { group: scene.regions[hit.region].number };
+      const now = !hit
+        ? {}
+        : "vertex" in hit
+          ? { vertices: [hit.vertex] }
+          : { group: scene.regions[hit.region].number };
       if (JSON.stringify(now) !== JSON.stringify(pointed)) point(now);
       canvas.style.cursor = hit ? "pointer" : toolbar.boxing() ? "crosshair" : "";
       tip.hidden = !hit;
       if (!hit) return;
-      tip.replaceChildren(...describe(hit).filter(Boolean).map((line) => element("p", "", line)));
+      tip.replaceChildren(
+        ...describe(hit)
+          .filter(Boolean)
+          .map((line) => element("p", "", line)),
+      );
       tip.style.left = `${Math.max(0, Math.min(x + 14, camera.width - tip.offsetWidth - 4))}px`;
       tip.style.top = `${y + 18 + tip.offsetHeight > camera.height ? y - tip.offsetHeight - 10 : y + 18}px`;
     },
@@ -112,7 +128,10 @@ function mountMap(el, send) {
       if (!current()) return;
       const inside = ([x, y]) => x >= left && x <= right && y >= top && y <= bottom;
       if (scene.kind === "overview") {
-        return send("members", scene.regions.filter((each) => inside(circleOf(camera, each))).map(({ number }) => number));
+        return send(
+          "members",
+          scene.regions.filter((each) => inside(circleOf(camera, each))).map(({ number }) => number),
+        );
       }
       const boxed = scene.positions.filter((_, v) => look.state[v] !== GONE && inside(pointOf(scene, camera, v)));
       send(adding ? "toggle" : "select", [...boxed]);
@@ -126,7 +145,9 @@ function mountMap(el, send) {
     const standsOut = scene.kind === "part" && scene.regions.some(({ number }) => number === data.marks.chosen);
     look = dress(scene, columns, standsOut ? [] : typed(Int32Array, data.marks.lit), player.round());
     const having = (code) => scene.byImportance.filter((v) => columns.colour.codes[v] === code);
-    showLegend(legend, legendEntries({ scene, look }, columns), (code) => point(code === undefined ? {} : { vertices: [...having(code)] }));
+    showLegend(legend, legendEntries({ scene, look }, columns), (code) =>
+      point(code === undefined ? {} : { vertices: [...having(code)] }),
+    );
     surface.refresh();
     return surface.repaint();
   }
@@ -158,7 +179,13 @@ function mountMap(el, send) {
       rows = new Map((next.listing.rows ?? []).map((row) => [row.number, row]));
       if (next.scene !== before.scene) {
         cancelAnimationFrame(flight);
-        [scene, look, pointed, fitted, tip.hidden] = [next.scene.names && readScene(next.scene), undefined, {}, true, true];
+        [scene, look, pointed, fitted, tip.hidden] = [
+          next.scene.names && readScene(next.scene),
+          undefined,
+          {},
+          true,
+          true,
+        ];
         if (scene) camera = whole();
         else legend.replaceChildren();
         canvas.style.visibility = scene ? "" : "hidden";
@@ -168,8 +195,15 @@ function mountMap(el, send) {
       if (!scene) return;
       selected = [...typed(Int32Array, marks.selected)];
       const looksOf = (shown) => JSON.stringify([shown?.channels, shown?.litFor]);
-      if (!look || looks !== before.looks || next.peeling !== before.peeling || looksOf(marks) !== looksOf(before.marks)) {
-        const [colour, size, label] = ["colour", "size", "label"].map((name) => readColumn(looks.columns[marks.channels[name]]));
+      if (
+        !look ||
+        looks !== before.looks ||
+        next.peeling !== before.peeling ||
+        looksOf(marks) !== looksOf(before.marks)
+      ) {
+        const [colour, size, label] = ["colour", "size", "label"].map((name) =>
+          readColumn(looks.columns[marks.channels[name]]),
+        );
         const own = ["group", "none"].find((key) => key === marks.channels.label);
         columns = { colour, size: scene.kind === "overview" ? undefined : size, label: own ?? label };
         toolbar.show(looks.offered, marks.channels, scene.kind === "overview");

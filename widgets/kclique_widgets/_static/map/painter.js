@@ -50,7 +50,8 @@ function* paintEdges(pen, { scene, look, camera }, inside) {
     const [x2, y2] = [screenX(camera, xy[2 * v]), screenY(camera, xy[2 * v + 1])];
     if (Math.max(x1, x2) < 0 || Math.max(y1, y2) < 0) continue;
     if (Math.min(x1, x2) > camera.width || Math.min(y1, y2) > camera.height) continue;
-    const key = 2 * (inside ? home[u] : -1) + (state[u] === DIMMED || state[v] === DIMMED);
+    const dimmed = inside ? state[u] === DIMMED || state[v] === DIMMED : state[u] === DIMMED && state[v] === DIMMED;
+    const key = 2 * (inside ? home[u] : -1) + dimmed;
     if (!sets.has(key)) sets.set(key, { ends: [], length: 0 });
     sets.get(key).ends.push(x1, y1, x2, y2);
     sets.get(key).length += Math.min(Math.hypot(x2 - x1, y2 - y1), camera.width);
@@ -59,6 +60,7 @@ function* paintEdges(pen, { scene, look, camera }, inside) {
     yield;
     const area = inside ? Math.PI * (scene.regions[key >> 1].radius * camera.scale) ** 2 : Infinity;
     const layers = (length * pen.hairline) / Math.min(area, camera.width * camera.height);
+    if (inside && key & 1 && layers > 4) continue; // even the faintest lines would add up to a solid disc
     const width = edges.length / 2 <= FEW_EDGES ? 1 : pen.hairline;
     const strength = inside ? Math.min(0.55, 0.4 / layers) : Math.min(0.4, 0.075 / layers ** 0.8);
     const alpha = Math.max(strength * (key & 1 ? 0.35 : 1), 0.016); // anything fainter rounds to nothing
@@ -80,7 +82,9 @@ function* paintVertices(pen, view) {
     if (!inView(camera, x, y, 20)) continue;
     const key = look.state[v] * 256 + look.ink[v];
     if (!sets.has(key)) sets.set(key, []);
-    sets.get(key).push(x, y, look.state[v] === GONE ? radius / 2 : look.state[v] === GOING ? radius * 1.15 + 0.5 : radius);
+    sets
+      .get(key)
+      .push(x, y, look.state[v] === GONE ? radius / 2 : look.state[v] === GOING ? radius * 1.15 + 0.5 : radius);
   }
   for (const state of [GONE, DIMMED, FAINT, PLAIN, GOING]) {
     for (const [key, spots] of sets) {
@@ -109,15 +113,20 @@ function paintMarks(pen, view) {
   const { ink, mark } = palette();
   scene.regions.forEach((region, place) => {
     const stroke = region.number === pointed.group ? ink : look.regionColours[place];
-    if ([view.chosen, pointed.group].includes(region.number)) pen.marks(circleOf(camera, region), { stroke, width: 2.5 });
+    if ([view.chosen, pointed.group].includes(region.number))
+      pen.marks(circleOf(camera, region), { stroke, width: 2.5 });
   });
-  for (const [vertices, stroke, name] of [[selected, mark, "selected"], [pointed.vertices ?? [], ink, "pointed"]]) {
+  for (const [vertices, stroke, name] of [
+    [selected, mark, "selected"],
+    [pointed.vertices ?? [], ink, "pointed"],
+  ]) {
     const among = new Set(vertices);
     const ends = [];
     for (const u of look.peeling ? [] : vertices) {
       if (ends.length > 4 * MOST_MARKED_EDGES) break;
       const others = scene.neighbours(u).filter((v) => among.size === 1 || (u < v && among.has(v)));
-      for (const v of others.subarray(0, MOST_MARKED_EDGES)) ends.push(...pointOf(scene, camera, u), ...pointOf(scene, camera, v));
+      for (const v of others.subarray(0, MOST_MARKED_EDGES))
+        ends.push(...pointOf(scene, camera, u), ...pointOf(scene, camera, v));
     }
     const alpha = Math.max(0.12, Math.min(0.7, 8 / Math.sqrt(ends.length + 1)));
     if (ends.length && (among.size === 1 || ends.length <= 4 * MOST_MARKED_EDGES)) {
@@ -127,7 +136,8 @@ function paintMarks(pen, view) {
     const rings = [];
     for (const v of vertices) {
       const [x, y] = pointOf(scene, camera, v);
-      if (inView(camera, x, y, 20)) rings.push(x, y, vertices.length > 5000 ? 0.99 : radiusOf(view, v) + (crowd ? 0.8 : 2.5));
+      if (inView(camera, x, y, 20))
+        rings.push(x, y, vertices.length > 5000 ? 0.99 : radiusOf(view, v) + (crowd ? 0.8 : 2.5));
     }
     pen.marks(rings, { stroke, width: crowd ? 1.2 : 2, name });
   }

@@ -3,9 +3,23 @@
 
 const FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif";
 const CORNERS = {
-  square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
-  triangle: [[0, -1.3], [1.2, 0.85], [-1.2, 0.85]],
-  diamond: [[0, -1.3], [1.2, 0], [0, 1.3], [-1.2, 0]],
+  square: [
+    [-0.9, -0.9],
+    [0.9, -0.9],
+    [0.9, 0.9],
+    [-0.9, 0.9],
+  ],
+  triangle: [
+    [0, -1.3],
+    [1.2, 0.85],
+    [-1.2, 0.85],
+  ],
+  diamond: [
+    [0, -1.3],
+    [1.2, 0],
+    [0, 1.3],
+    [-1.2, 0],
+  ],
 };
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -49,7 +63,14 @@ function canvasPen(canvas, width, height, ratio, options) {
     },
     text(text, x, y, { size, bold, fill, halo }) {
       const font = `${bold ? 600 : 400} ${size}px ${FONT}`;
-      Object.assign(context, { globalAlpha: 0.85, font, fillStyle: fill, strokeStyle: halo, lineWidth: 3, lineJoin: "round" });
+      Object.assign(context, {
+        globalAlpha: 0.85,
+        font,
+        fillStyle: fill,
+        strokeStyle: halo,
+        lineWidth: 3,
+        lineJoin: "round",
+      });
       if (halo) context.strokeText(text, x, y);
       context.globalAlpha = 1;
       context.fillText(text, x, y);

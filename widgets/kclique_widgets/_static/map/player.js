@@ -7,9 +7,10 @@ function mountPlayer(el, moved) {
   const row = add(el, "div", "kc-map-row");
   const caption = add(el, "p", "kc-note kc-round");
   const toggle = addButton(row, "kc-small", "", () => (toggle.dataset.playing ? pause() : play()));
-  const steps = [["‹ Back", -1], ["Next ›", 1]].map(([text, by]) =>
-    addButton(row, "kc-small", text, () => (pause(), goTo(slider.valueAsNumber + by))),
-  );
+  const steps = [
+    ["‹ Back", -1],
+    ["Next ›", 1],
+  ].map(([text, by]) => addButton(row, "kc-small", text, () => (pause(), goTo(slider.valueAsNumber + by))));
   const slider = Object.assign(add(row, "input"), { type: "range", min: 0, value: 0, ariaLabel: "Peeling round" });
   const stop = addButton(row, "kc-small", "Close", () => (pause(), (open = false), show(), moved()));
   slider.oninput = () => (pause(), goTo(slider.valueAsNumber));

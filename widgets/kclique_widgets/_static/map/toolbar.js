@@ -3,7 +3,11 @@
 const OWN_CHOICES = {
   colour: [["", "group"]],
   size: [["", "equal"]],
-  label: [["", "name"], ["group", "group"], ["none", "none"]],
+  label: [
+    ["", "name"],
+    ["group", "group"],
+    ["none", "none"],
+  ],
 };
 
 // `on` has channel(name, key), zoom(factor), fit() and save(format).

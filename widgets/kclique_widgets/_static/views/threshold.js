@@ -10,7 +10,8 @@ export default {
     const field = Object.assign(add(add(side, "label", "", "Minimum weight"), "input"), { placeholder: "keep all" });
     const kept = add(side, "p", "kc-note");
     const sum = (some) => some.reduce((total, [, count]) => total + count, 0).toLocaleString("en");
-    const shade = () => [...bars.children].forEach((bar, at) => bar.classList.toggle("kc-dropped", at < slider.valueAsNumber));
+    const shade = () =>
+      [...bars.children].forEach((bar, at) => bar.classList.toggle("kc-dropped", at < slider.valueAsNumber));
 
     function draw() {
       const [all, { text, place, summary }] = [model.get("bars"), model.get("chosen")];
