@@ -15,7 +15,7 @@ from ..bench import Bench, Cell, Record, Suite, cells
 from ..race import Entry, ours, race
 from ..tables import seconds
 
-_WINDOW = {"width": 1366, "height": 768}
+_WINDOW: Any = {"width": 1366, "height": 768}
 _MOMENTS = ("first groups", "all groups", "map after its groups")
 _BLOCKS = ("longest block on the map", "longest block with the charts")
 

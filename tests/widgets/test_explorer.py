@@ -9,7 +9,7 @@ import pytest
 
 import kclique_core as kc
 from kclique_widgets._panels.experiments import EXPERIMENTS
-from widgets.page import act, click, drawn, first_column, settled, title
+from widgets.page import act, click, drawn, first_column, send, settled, title
 
 TABS = ["Groups", "Distribution", "Peeling", "Spectrum", "Experiments", "Step through", "Export"]
 
@@ -49,6 +49,10 @@ def test_every_tab_copes_with_odd_graphs(explore, open_tab, network, k):
     for size in (1, 3):
         explorer.selection = explorer.graph.labels[:size]
         assert len(settled(explorer).marks["selected"]) == 4 * len(explorer.selection)
+    for kind in ("communities", "nuclei", "dense"):
+        assert (
+            len(send(explorer, "kind", kind).listing["rows"]) == len(explorer.groups) == (explorer.result.n_cliques > 0)
+        )
     assert [open_tab(explorer, name).widget for name in TABS] == [tab.children[0] for tab in explorer._tabs.children]
     act(explorer._panels["Distribution"].table.widget, "sort", 0)
 

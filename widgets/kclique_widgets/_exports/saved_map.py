@@ -21,7 +21,7 @@ def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
     opened, graph = shown.opened, shown.graph
     rows = listing.listing(opened, found)
     numbers = list(dict.fromkeys([*found.listed, *(node["number"] for node in rows["tree"])]))
-    columns = dict(list(looks.columns(opened, shown.peeled).items())[:_MOST_COLUMNS])
+    columns = dict(list(looks.columns(opened, shown.peeled, found).items())[:_MOST_COLUMNS])
 
     def view(scene: scenes.Scene) -> dict[str, Any]:
         return {

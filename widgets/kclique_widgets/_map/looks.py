@@ -10,6 +10,7 @@ import pandas as pd
 import kclique_core as kc
 
 from .._model import vertices
+from .._model.grouping import Found
 from .._model.runs import Run, vertex_table
 from .._model.sources import Opened
 from .._text import amount, exact, n_vertices, rounded, shortened
@@ -30,7 +31,7 @@ class Column(NamedTuple):
     counted: bool = False
 
 
-def columns(opened: Opened, peeled: Run[kc.Peeling] | None) -> dict[str, Column]:
+def columns(opened: Opened, peeled: Run[kc.Peeling] | None, groups: Found | None) -> dict[str, Column]:
     graph, found = opened.graph, {}
     if peeled is not None:
         table = vertex_table(peeled)
@@ -38,6 +39,9 @@ def columns(opened: Opened, peeled: Run[kc.Peeling] | None) -> dict[str, Column]
         if "core" in table:
             found["core"] = Column("core number", table["core"], False, True, True)
     found["degree"] = Column("neighbours", graph.degrees(), False, True, True)
+    if groups is not None:
+        sizes = np.append(np.diff(groups.membership.indptr), 0)
+        found["group size"] = Column("group size", pd.Series(sizes[groups.home]), False, True, True)
     for place, (name, values) in enumerate(vertices.attributes(graph).items()):
         number, title = vertices.is_number(values), shortened(opened.title(name), 40)
         category = not number or name in vertices.categories(graph)

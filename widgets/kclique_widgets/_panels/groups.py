@@ -180,7 +180,7 @@ class Groups(Panel):
             return
         wanted = sorted(self._channels.values())
         if self._is_new("looks", scene, state.peeled, wanted):
-            atlas.looks = looks.looks(scene, looks.columns(opened, state.peeled), wanted)
+            atlas.looks = looks.looks(scene, looks.columns(opened, state.peeled, scene.found), wanted)
         if self._is_new("peeling", scene, state.peeled):
             atlas.peeling = looks.peeling(scene, state.peeled)
 

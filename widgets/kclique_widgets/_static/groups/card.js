@@ -53,6 +53,7 @@ function addBlock(parent, { heading, text, facts, traits, links, sets, buttons }
 function showCard(el, { title, subtitle, number, badge, blocks, closes }, send, map) {
   const scrolled = el.dataset.title === title ? el.scrollTop : 0;
   el.dataset.title = title;
+  if (el.matches(":hover")) map.pointAt([]); // what the pointer is on is about to go, without a word
   el.replaceChildren();
   if (!title) return;
   const head = add(el, "header");
