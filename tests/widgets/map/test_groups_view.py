@@ -125,7 +125,9 @@ def test_a_vertex_shows_its_groups_those_around_it_and_its_largest_cliques(explo
 
 
 def test_too_large_a_k_names_one_that_works(explore):
-    explorer = explore(k=12)
+    explorer = explore()
+    explorer.selection = ["Valjean"]
+    explorer.k = 12
     [(text, action, value)] = settled(explorer).card["blocks"][0]["buttons"]
     assert text == "Use k = 10"
     assert len(send(explorer, action, value).listing["rows"]) == 1
@@ -139,8 +141,9 @@ def test_groups_appear_as_they_are_found_and_outlast_a_cancel(explore, monkeypat
         told.set()
         cancel.wait()
 
+    explorer = explore(k=3)
     monkeypatch.setattr(kc, "dense_groups", slow)
-    explorer = explore(settle=False)
+    explorer.k = 4
     told.wait(300)
     atlas = explorer._map.atlas
     assert (len(explorer.groups), len(atlas.listing["rows"]), atlas.listing["status"]) == (2, 2, "Finding the groups…")

@@ -204,6 +204,8 @@ def surroundings(graph: kc.Graph, k: int, position: int, cancel: Any, **_: Any) 
         members, _edges = vertices.best_linked_first(graph, positions_of(graph.labels, groups.vertices(row.Index)))
         sets.append(_set(graph, members, f"{n_vertices(row.n_vertices)}, {percent(row.edge_density)} linked", True))
     about = f"The densest found among its neighbours, by {size}-cliques." if sets else "No two neighbours are linked."
+    # On a new installation this compiles the search, which must not count against its time.
+    _largest_cliques(kc.datasets.load("karate"), cancel)
     cliques, finished = _largest_cliques(near, _Deadline(cancel, time.monotonic() + _SEARCH_SECONDS))
     remark = "It has no neighbour." if finished else "Its neighbours are too tangled to search in a few seconds."
     return [

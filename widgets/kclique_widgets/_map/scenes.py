@@ -95,7 +95,8 @@ def _overview(graph: kc.Graph, found: Found | None) -> Scene:
     note = "This network is too large to draw whole"
     if found is None or not found.listed:
         nothing = Layout(np.empty(0, complex), np.empty(0, complex), np.empty(0), 1.0)
-        return Scene("overview", graph, found, [], nothing, note=f"{note}. Find a vertex to see those around it.")
+        note += ", so the map shows its groups once there are any. Find a vertex to see those around it."
+        return Scene("overview", graph, found, [], nothing, note=note)
     membership = found.membership
     links = (membership @ vertices.adjacency(graph) @ membership.T).toarray()
     np.fill_diagonal(links, 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -131,9 +131,17 @@ class Found:
         return sorted(traits, key=lambda trait: trait.p_value)
 
 
+@cache
+def _compile_dense_groups() -> None:
+    """On a new installation, compiling would otherwise use up the time limit of the first search."""
+    kc.dense_groups(kc.datasets.load("karate"), 4, progress=False)
+
+
 def find(graph: kc.Graph, settings: Settings, on_found: Callable[[Found], object] | None = None, **watch: Any) -> Found:
     name, arguments, options = settings.group_analysis()
     options |= settings.shared("parallelism", "method", "threads")
+    if options.get("time_limit"):
+        _compile_dense_groups()
     if on_found is not None and name == "dense_groups":
         options["on_found"] = lambda groups: on_found(Found(graph, settings, groups, complete=False).prepared())
     order = runs.orientation(graph, settings, watch["cancel"])

@@ -306,6 +306,7 @@ class State:
         elif not found.complete and len(found.groups) < len(before.groups):
             return  # a search for more is still finding those on show
         self.found = found
+        self.group_in_front |= found.complete and not found.listed  # the card then says which k would find some
         if self.chosen is not None and self.chosen > len(found.groups):
             self.chosen = None
 

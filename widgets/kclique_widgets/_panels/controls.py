@@ -173,7 +173,7 @@ class Controls(Panel):
         cancelled = isinstance(error, kc.Cancelled)
         if job is not None:
             line = f"{job.title}… {job.fraction:.0%}"
-            if not self._has_run and not job.fraction and state.graph is not None:
+            if not self._has_run and job.fraction < 0.05 and state.graph is not None:
                 line += ". The first run after installing takes a minute."
         elif failed is not None:
             line = "Cancelled." if cancelled else "Stopped."
