@@ -27,6 +27,7 @@ Key = tuple[int, int]  # the index of a search, and a share of the roots
 _TASKS_PER_THREAD = 32
 _POLL_SECONDS = 0.02
 _MOST_FRUITLESS_ATTEMPTS = 5  # in a row; a graph that kills its workers must not be sent forever
+_RETURN_SECONDS = 300  # for a worker to come back once all are lost; a nanny may have given up
 
 
 class _NotSent(Exception):
@@ -65,7 +66,7 @@ def run_searches(
 
     from distributed import KilledWorker
 
-    threads = _wait_for_threads(client, lambda: team.monitor.update(0))
+    threads = _wait_for_threads(client, lambda: team.monitor.update(0), math.inf)
     n_shares = max(1, min(plan.n, math.ceil(threads * _TASKS_PER_THREAD / len(searches))))
     due = {
         (index, share): (search, share, n_shares) for index, search in enumerate(searches) for share in range(n_shares)
@@ -76,7 +77,7 @@ def run_searches(
 
     fruitless = 0
     while due:
-        _wait_for_threads(client, report)
+        _wait_for_threads(client, report, _RETURN_SECONDS)
         fruitless += 1
         try:
             with contextlib.closing(_attempt(dict(due), plan, client, report)) as results:
@@ -92,9 +93,14 @@ def run_searches(
                 ) from loss
 
 
-def _wait_for_threads(client: Any, report: Callable[[], object]) -> int:
+def _wait_for_threads(client: Any, report: Callable[[], object], seconds: float) -> int:
     """An adaptive cluster may still be starting, and a lost worker may be on its way back."""
+    deadline = time.monotonic() + seconds
     while not (threads := sum(client.nthreads().values())):
+        if time.monotonic() > deadline:
+            raise RuntimeError(
+                f"the cluster lost its workers, and none came back in {seconds:g} s; their logs say why they ended"
+            )
         report()
         time.sleep(10 * _POLL_SECONDS)
     return threads

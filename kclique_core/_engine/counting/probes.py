@@ -19,7 +19,6 @@ from ..._native.words import (
     float_bits,
     larger,
     lowest,
-    popcount,
     scramble,
     shift_down,
     smaller,
@@ -28,7 +27,7 @@ from ..._native.words import (
     words_for,
 )
 from ..running.pool import new_control
-from ..search.matrix import size_of
+from ..search.matrix import degree_among, size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.recursion import choose_pivots
 from ..search.solver import Solver, solve
@@ -85,8 +84,7 @@ def _probe(prober: _Prober, needed: int) -> float:
         ends, last = 0, 0
         for word in range(words):  # the density is that of a few rows
             last = 64 * word + lowest(candidates[word]) if candidates[word] else last
-            for other in range(words):
-                ends += popcount(hood.rows[other * stride(words) + last] & candidates[other])
+            ends += degree_among(hood.rows, words, last, candidates)
         density, levels = smaller(ends + words, size * words) / (size * words), smaller(needed - 2, _DEEPEST_GUESS)
         for word in range(words):
             if not search.pivoting:
@@ -100,10 +98,7 @@ def _probe(prober: _Prober, needed: int) -> float:
                 vertex = 64 * block + lowest(rest)
                 rest = without_lowest(rest)
                 candidates[block] ^= bit(vertex)
-                degree = 0
-                for word in range(words):
-                    degree += popcount(candidates[word] & hood.rows[word * stride(words) + vertex])
-                own = _guess(degree, levels - 1, density)
+                own = _guess(degree_among(hood.rows, words, vertex, candidates), levels - 1, density)
                 total += own
                 if _uniform(prober) * total < own:
                     share, held = own, 1

@@ -21,7 +21,6 @@ from ..._native.words import (
     float_bits,
     larger,
     lowest,
-    popcount,
     scramble,
     shift_down,
     smaller,
@@ -31,7 +30,7 @@ from ..._native.words import (
 )
 from ..graph.lists import NO_WORDS
 from ..running.pool import STOP, Team, new_control
-from ..search.matrix import size_of
+from ..search.matrix import degree_among, size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
@@ -100,9 +99,7 @@ def _weigh(sampler: _Sampler, level: _Level, candidates: I64, needed: int) -> in
         while rest:
             vertex = 64 * block + lowest(rest)
             rest = without_lowest(rest)
-            degree = 0
-            for word in range(words):
-                degree += popcount(rows[word * stride(words) + vertex] & candidates[word])
+            degree = degree_among(rows, words, vertex, candidates)
             vertices[size], sums[size] = vertex, degree
             size, most, ends = size + 1, larger(most, degree), ends + degree
     sampler.solver.search.steps += 16 + size * (words + 1)

@@ -48,6 +48,14 @@ def size_of(members: I64, words: int) -> int:
     return size
 
 
+@inlined
+def degree_among(rows: I64, words: int, vertex: int, members: I64) -> int:
+    degree = 0
+    for word in range(words):
+        degree += popcount(rows[word * stride(words) + vertex] & members[word])
+    return degree
+
+
 @kernel
 def fill_arcs(links: Reader, picker: Picker, members: I32, size: int, slots: U16, flags: U8, arcs: I64) -> int:
     """Row i gets the members that member i points to. Returns the number of arcs.

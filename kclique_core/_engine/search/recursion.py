@@ -29,7 +29,7 @@ from ..._native.words import (
 )
 from .dense_sets import DENSE_SCRATCH, ROOM, is_dense, tally_sizes
 from .last_levels import Search, credit_all, finish, is_over
-from .matrix import matrix_size, repack, size_of
+from .matrix import degree_among, matrix_size, repack, size_of
 from .small_sets import is_small
 from .triangles import by_rows_size
 
@@ -151,9 +151,7 @@ def choose_pivots(
         while rest:
             vertex = 64 * block + lowest(rest)
             rest = without_lowest(rest)
-            degree = 0
-            for word in range(words):
-                degree += popcount(rows[word * stride(words) + vertex] & candidates[word])
+            degree = degree_among(rows, words, vertex, candidates)
             ends += degree
             best, worst = larger(best, degree << 16 | vertex), smaller(worst, degree << 16 | vertex)
             universal |= bit(vertex) if degree == size - 1 else 0

@@ -113,8 +113,20 @@ def test_an_error_in_a_task_is_not_tried_again(client, workers, sendings, monkey
     assert len(sendings) == 1
 
 
+def test_workers_that_never_come_back_end_in_an_error(client, workers, monkeypatch):
+    def lose_all(*arguments, **options):
+        monkeypatch.setattr(client, "nthreads", dict)
+        raise CommClosedError("the stream is closed")
+
+    monkeypatch.setattr(client, "scatter", lose_all)
+    monkeypatch.setattr(cluster, "_RETURN_SECONDS", 0.1)
+    with pytest.raises(RuntimeError, match=r"none came back in 0\.1 s"):
+        kc.count(GRAPH, 5, client=client)
+
+
 def test_a_graph_that_kills_every_worker_ends_in_an_error(client, workers, sendings, monkeypatch):
     monkeypatch.setattr(cluster, "_MOST_FRUITLESS_ATTEMPTS", 2)
+    monkeypatch.setattr(cluster, "_RETURN_SECONDS", 30)  # a nanny gives up on a worker that dies while it starts
     monkeypatch.setattr(counting, "count_total", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
-    with pytest.raises(RuntimeError, match="2 times in a row without finishing a task"):
+    with pytest.raises(RuntimeError, match=r"2 times in a row without finishing a task|none came back"):
         kc.count(GRAPH, 5, client=client)
