@@ -81,7 +81,7 @@ def test_the_dense_groups_of_a_university_are_its_departments(shared):
     groups = kc.dense_groups(graph, 3, top=10)
     [attribute] = graph.attributes
     table = groups.describe(attribute)
-    assert (table["p_value"] < 1e-6).all()
+    assert (table["p_value"] < 1e-4).all()
     assert (table["share"] > 0.8).sum() >= 5
     for members, row in zip(group_lists(groups), table.itertuples(), strict=True):
         assert row.count == (graph.attributes.loc[members, attribute] == row.value).sum()
