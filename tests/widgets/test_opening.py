@@ -39,6 +39,16 @@ def test_the_browser_walks_folders_and_opens_a_file(explore, tmp_path, monkeypat
     assert "1 link from a vertex to itself" in explorer._loading.report.value
 
 
+def test_the_same_path_can_be_entered_again(explore, tmp_path):
+    explorer = explore(k=3)
+    field = way(explorer, "Open…", "Browse").path
+    for n_edges in (1, 2, 3):
+        (path := tmp_path / "growing.txt").write_text("".join(f"{v} {v + 1}\n" for v in range(n_edges)))
+        field.value = str(path)
+        explorer.wait()
+        assert (explorer.graph.m, field.value) == (n_edges, str(tmp_path))
+
+
 def test_columns_and_weights_are_corrected_from_the_preview(explore, settle, tmp_path):
     path = tmp_path / "links.csv"
     path.write_text("source,target,left,right,a,b\n1,2,x,y,9,1\n3,4,y,z,8,1\n5,6,z,x,7,1\n7,8,z,w,1,9\n")

@@ -82,7 +82,12 @@ class Browser(Panel):
     def _open(self, path: Path) -> None:
         if not os.path.isdir(path):
             self._take(Source.of(path))
-            return
+            if not os.path.isfile(path):
+                return  # a mistyped path stays, to be corrected
+            if Path(os.path.abspath(path.parent)) == self._folder:
+                self.path.value = str(self._folder)
+                return
+            path = path.parent  # the box reports only a change, so the file's path could not be entered again
         self._folder = Path(os.path.abspath(path))
         self.path.value = str(self._folder)
         try:
