@@ -34,7 +34,9 @@ def _plotly_script() -> str:
     bundle = _REGISTERING.sub(
         lambda found: f".register((laterKinds.push(()=>{found[1].replace(',', ',()=>')}),[]))", get_plotlyjs()
     )
-    return f"function startPlotly(laterKinds, module, exports, define) {{\n{bundle}\n}}\n{static('views/plotly.js')}"
+    # A browser compiles a function in parentheses with the script, in the background, and not when it is called.
+    start = f"const startPlotly = (function (laterKinds, module, exports, define) {{\n{bundle}\n}});"
+    return f"{start}\n{static('views/plotly.js')}"
 
 
 class Page(anywidget.AnyWidget):
