@@ -37,6 +37,7 @@ from ..search.triangles import triangles_of_arcs
 _CLASSES_PER_DOUBLING = 4
 _DEEPEST_GUESS = 12  # levels
 _SEARCH_PER_MATRIX = 3  # a root is probed until that has cost this many times its matrix
+_MOST_ENUMERATED = 50_000  # nodes
 _BATCH_SECONDS = 0.001
 
 
@@ -64,6 +65,12 @@ def _guess(size: int, levels: int, density: float) -> float:
     return total
 
 
+@inlined
+def _is_brief(pivoting: bool, size: int, needed: int) -> bool:
+    """Whether the real search is sure to be quick on a set of one word."""
+    return pivoting != 0 or _guess(size, needed - 3, 1.0) < _MOST_ENUMERATED
+
+
 @kernel
 def _probe(prober: _Prober, needed: int) -> float:
     hood, search = prober.hood, prober.solver.search
@@ -77,7 +84,7 @@ def _probe(prober: _Prober, needed: int) -> float:
     for word in range(words):
         candidates[word] = hood.candidates[word]
     size = hood.size
-    while needed > 3 and size + pivots >= needed and size > (64 if search.pivoting else 16):
+    while needed > 3 and size + pivots >= needed and (size > 64 or not _is_brief(search.pivoting, size, needed)):
         search.steps += 16 + size * words
         steps += paths * (16 + size * words)
         branching = choose_pivots(hood.rows, words, candidates, needed - pivots - 1, True, chosen, inside)
