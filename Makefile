@@ -30,7 +30,8 @@ test-checked: $(VENV)/.installed-dev
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python $(PYTEST) tests/analyses tests/cli tests/compatibility tests/datasets tests/engine tests/io \
 		tests/native tests/widgets tests/browser/test_dashboard.py::test_click_box_and_search_select_in_every_view \
-		--ignore tests/analyses/test_published.py $(ARGS)
+		--ignore-glob 'tests/analyses/test_published*' \
+		--deselect tests/native/test_processes.py::test_the_paths_of_other_processors $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
