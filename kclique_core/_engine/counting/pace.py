@@ -18,14 +18,8 @@ _EARLY_SHARE = 0.1  # progress never goes back, so the tasks alone may claim no 
 
 class Pace:
     def __init__(self, plan: Plan, k: int, crediting: bool, tasks: Tasks, steps: Callable[[], int], team: Team) -> None:
-        self._plan, self._k, self._crediting, self._tasks, self._steps, self._team = (
-            plan,
-            k,
-            crediting,
-            tasks,
-            steps,
-            team,
-        )
+        self._plan, self._k, self._crediting = plan, k, crediting
+        self._tasks, self._steps, self._team = tasks, steps, team
         # Up to k = 4 the cost follows the lists, and colours or chosen roots are not what the probes sample.
         self._by_work = k > 4 and plan.roots is None and plan.colors is None and team.monitor.is_watched
         self._started = time.monotonic()

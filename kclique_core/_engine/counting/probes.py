@@ -17,7 +17,6 @@ from ..._native import I32, I64, Struct, entry, inlined, kernel
 from ..._native.words import (
     bit,
     float_bits,
-    larger,
     lowest,
     scramble,
     shift_down,
@@ -134,7 +133,7 @@ def _run_prober(prober: _Prober) -> None:
                 )
             continue
         prepare_search(hood)
-        steps, n_probes = _probe(prober, larger(needed, 1)), 1
+        steps, n_probes = _probe(prober, needed), 1
         while steps > 1.01 * (search.steps - before) and search.steps - before < _SEARCH_PER_MATRIX * matrix:
             steps, n_probes = steps + _probe(prober, needed), n_probes + 1
         foreseen += steps / n_probes
@@ -168,7 +167,7 @@ class Costs:
 
 
 def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monitor) -> Costs:
-    """Probe on the calling thread for about this long, and at least once in each class."""
+    """Probe on the calling thread for about this long, and at least once in each class. k is at least 3."""
     _run_prober.compile()
     out, tasks, rng = plan.graph.out, Tasks(control=new_control()), np.random.default_rng(0)
     hood = Neighbourhood.allocate(tasks, out, plan.graph, k, k)

@@ -104,12 +104,10 @@ def _count_by_size(
             return value
         if most <= 3:
             edges, triangles = last_levels_of_word(search, rows, credit, candidates, most, weights, crediting, free)
-            sizes[0], sizes[1], sizes[2], sizes[3] = (
-                sizes[0] + 1,
-                sizes[1] + size,
-                sizes[2] + edges,
-                sizes[3] + triangles,
-            )
+            sizes[0] += 1
+            sizes[1] += size
+            sizes[2] += edges
+            sizes[3] += triangles
             return value + weights[0] + size * weights[1] + edges * weights[2] + triangles * weights[3]
 
         search.steps += 16 + size
@@ -149,7 +147,8 @@ def _count_by_size(
     of_few, of_many, own, beyond = free, free[ROOM:], free[2 * ROOM :], free[3 * ROOM :]
     _clear_sizes(of_few, most)
     _clear_sizes(of_many, most)
-    _count_by_size(search, rows, credit, few, least - n_many, most, own, of_few, crediting - crediting, beyond)
+    no_credits = crediting - crediting  # a recursive call takes no literal
+    _count_by_size(search, rows, credit, few, least - n_many, most, own, of_few, no_credits, beyond)
     if crediting:
         _beside(of_few, n_few, weights, most, own)
     value += _count_by_size(search, rows, credit, many, least - n_few, most, own, of_many, crediting, beyond)
@@ -164,13 +163,8 @@ def _count_by_size(
 
 @entry
 def _tally(search: Search) -> None:
-    rows, candidates, most, sizes, beyond = (
-        search.rows,
-        search.candidates,
-        search.most,
-        search.free,
-        search.free[2 * ROOM :],
-    )
+    rows, candidates, most = search.rows, search.candidates, search.most
+    sizes, beyond = search.free, search.free[2 * ROOM :]
     _clear_sizes(sizes, most)
     if search.is_small:
         count_small(search, rows, candidates, most, sizes, beyond)
