@@ -55,19 +55,19 @@ def broadcast(builder: Any, scalar: Any, count: int) -> Any:
     return builder.shuffle_vector(first, empty, ir.VectorType(cgutils.int32_t, count)(None))
 
 
-def _shuffled(builder: Any, vector: Any, places: list[int]) -> Any:
+def shuffled(builder: Any, vector: Any, places: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(cgutils.int32_t, len(places))(places))
 
 
 def part_of(builder: Any, vector: Any, first: int, count: int) -> Any:
-    return _shuffled(builder, vector, list(range(first, first + count)))
+    return shuffled(builder, vector, list(range(first, first + count)))
 
 
 def load_vector(builder: Any, array: Any, index: Any, vector: ir.VectorType) -> Any:
     return builder.load(address_as(builder, array, index, vector), align=1)
 
 
-def _store(builder: Any, array: Any, index: Any, value: Any) -> None:
+def store_vector(builder: Any, array: Any, index: Any, value: Any) -> None:
     builder.store(value, address_as(builder, array, index, value.type), align=1)
 
 
@@ -89,7 +89,7 @@ def load_lanes(builder: Any, words: Any, index: Any) -> Any:
 
 @instruction(types.none, Pointer, _INT, LANES)
 def store_lanes(builder: Any, words: Any, index: Any, lanes: Any) -> None:
-    _store(builder, words, index, lanes)
+    store_vector(builder, words, index, lanes)
 
 
 @instruction(LANES, _INT)
@@ -160,7 +160,7 @@ def eight_holding(builder: Any, words: Any, index: Any, member: Any) -> Any:
 
 @instruction(types.none, Pointer, _INT)
 def clear_eight(builder: Any, words: Any, index: Any) -> None:
-    _store(builder, words, index, ir.VectorType(WORD, 8)(None))
+    store_vector(builder, words, index, ir.VectorType(WORD, 8)(None))
 
 
 @instruction(_INT, Pointer, _INT)
@@ -168,8 +168,22 @@ def take_flags(builder: Any, flags: Any, index: Any) -> Any:
     """Turn the 64 bytes from `index` on into a set, and zero them."""
     vector = ir.VectorType(cgutils.int8_t, 64)
     word = nonzero_lanes(builder, load_vector(builder, flags, index, vector))
-    _store(builder, flags, index, vector(None))
+    store_vector(builder, flags, index, vector(None))
     return word
+
+
+def _left_columns(span: int, width: int) -> int:
+    return sum(1 << column for column in range(width) if not column & span)
+
+
+def swap_corners(builder: Any, rows: Any, span: int) -> Any:
+    """One step of a transposition: in each square of twice this side, swap the corners off the diagonal."""
+    vector, lanes = rows.type, range(rows.type.count)
+    left, partners = _left_columns(span, vector.element.width), shuffled(builder, rows, [lane ^ span for lane in lanes])
+    is_lower = ir.VectorType(cgutils.bool_t, vector.count)([bool(lane & span) for lane in lanes])
+    moved = builder.select(is_lower, builder.lshr(partners, vector(span)), builder.shl(partners, vector(span)))
+    taken = vector([left if lane & span else left << span for lane in lanes])
+    return builder.xor(rows, builder.and_(builder.xor(rows, moved), taken))
 
 
 @instruction(types.none, Pointer, Pointer, Pointer, _INT)
@@ -178,22 +192,16 @@ def add_transposed(builder: Any, block: Any, mirror: Any, result: Any, columns: 
     count = max(2, lanes_vector().count)
     vector = ir.VectorType(WORD, count)
     rows = [load_vector(builder, mirror, WORD(first), vector) for first in range(0, 64, count)]
-    for span in (32, 16, 8, 4, 2, 1):  # swap the corners of each square of twice this side
-        left = sum(1 << column for column in range(64) if not column & span)
+    for span in (32, 16, 8, 4, 2, 1):
+        left = _left_columns(span, 64)
         for index in range(len(rows)):
             upper, step = rows[index], span // count
             if step == 0:
-                partners = _shuffled(builder, upper, [lane ^ span for lane in range(count)])
-                is_lower = ir.VectorType(cgutils.bool_t, count)([bool(lane & span) for lane in range(count)])
-                moved = builder.select(
-                    is_lower, builder.lshr(partners, vector(span)), builder.shl(partners, vector(span))
-                )
-                taken = vector([left if lane & span else left << span for lane in range(count)])
-                rows[index] = builder.xor(upper, builder.and_(builder.xor(upper, moved), taken))
+                rows[index] = swap_corners(builder, upper, span)
             elif not index & step:
                 change = builder.and_(builder.xor(builder.lshr(upper, vector(span)), rows[index + step]), vector(left))
                 rows[index] = builder.xor(upper, builder.shl(change, vector(span)))
                 rows[index + step] = builder.xor(rows[index + step], change)
     for first, found in zip(range(0, 64, count), rows, strict=True):
         found = builder.and_(found, broadcast(builder, columns, count))
-        _store(builder, result, WORD(first), builder.or_(found, load_vector(builder, block, WORD(first), vector)))
+        store_vector(builder, result, WORD(first), builder.or_(found, load_vector(builder, block, WORD(first), vector)))

@@ -54,6 +54,7 @@ def instruction(result: types.Type, *operands: types.Type | type[Pointer]) -> Ca
             2: lambda context, a, b: resolve(a, b),
             3: lambda context, a, b, c: resolve(a, b, c),
             4: lambda context, a, b, c, d: resolve(a, b, c, d),
+            5: lambda context, a, b, c, d, e: resolve(a, b, c, d, e),
         }
         typer = typers[len(operands)]
         typer.__name__, typer.__doc__ = emit.__name__, emit.__doc__

@@ -93,7 +93,7 @@ def test_the_paths_of_other_processors(path, tmp_path):
         pytest.skip("the paths are chosen through the features of x86")
     if path == "eight lanes" and words.cpu_has("avx512vbmi"):
         pytest.skip("this is the processor's own path")
-    chosen = "90-0.7-4 or 150-0.5-5 or multipartite_closed or top_matrix or every_density or join_of_several"
+    chosen = "90-0.7-4 or 150-0.5-5 or multipartite_closed or top_matrix or every_density or join_of or small_roots"
     tests = [str(HERE.parent / "engine" / "counting"), "-q", "-p", "no:cacheprovider", "-k", chosen]
     code = f"""
 import pytest
@@ -102,7 +102,7 @@ from kclique_core._native import lanes, picking, words
 assert (lanes.lanes_vector().count, picking.window_bytes()) == {shape}
 raise SystemExit(pytest.main({tests!r}))
 """
-    assert "52 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
+    assert "60 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
 
 
 @pytest.mark.parametrize(

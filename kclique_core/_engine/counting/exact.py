@@ -2,35 +2,47 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
+from ..._native import I64
+from ..._native.words import INT64_MAX
 from ..graph.lists import NO_WORDS
+from ..running.pages import paged_full
 from ..running.pool import Team
 from ..search.tasks import Plan
-from .narrow import count_narrow
+from .ledger import Ledger
+from .narrow import Counter, run_counter
+from .pace import Pace
 from .spectrum import count_sizes
-from .triangles import count_triangles, suits_triangles
 from .wide_counting import count_vertices_wide
 
 
-def _count_in_64_bits(plan: Plan, k: int, team: Team, counts: np.ndarray = NO_WORDS) -> int | None:
-    if k == 3 and suits_triangles(plan):
-        return count_triangles(plan, team, counts)
-    return count_narrow(plan, k, team, counts)
+def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int | None:
+    """The number of k-cliques for k ≥ 2, or None if it needs more than 63 bits. Adds to `counts`, if given."""
+    run_counter.compile()
+    tasks = plan.tasks(team)
+    ledger = Ledger(counts=counts, shared=tasks.useful(team) > 1)
+    counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(tasks.useful(team))]
+    pace = Pace(plan, k, len(counts) > 0, tasks, lambda: sum(counter.steps for counter in counters), team)
+    team.run([partial(run_counter, counter) for counter in counters], tasks.control, pace.fraction_done)
+    total = sum(counter.cliques for counter in counters)
+    return total if total < INT64_MAX else None
 
 
 def count_total(k: int, plan: Plan, team: Team) -> int:
     """The number of k-cliques, for k ≥ 2."""
     if k > plan.clique_bound:
         return 0
-    total = _count_in_64_bits(plan, k, team)
+    total = count_narrow(plan, k, team)
     return count_sizes(k, k, plan, team)[0] if total is None else total
 
 
 def count_vertices(k: int, plan: Plan, team: Team) -> np.ndarray:
     """The k-cliques through each vertex, for k ≥ 2: int64 if the total fits, else Python integers."""
-    counts = np.zeros(plan.n, np.int64)
-    if k > plan.clique_bound or _count_in_64_bits(plan, k, team, counts) is not None:
+    counts = paged_full(plan.n, 0, np.int64)
+    if k > plan.clique_bound or count_narrow(plan, k, team, counts) is not None:
         return counts
     return count_vertices_wide(plan, k, team).astype(object)
 

@@ -2,35 +2,17 @@
 
 from __future__ import annotations
 
-from functools import partial
-
-from ..._native import I32, I64, U8, Struct, entry, inlined, kernel
-from ..._native.words import INT64_MAX, add_capped, atomic_add, prefetch, words_for
+from ..._native import Struct, entry, inlined, kernel
+from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_load, prefetch, words_for
 from ..graph.adjacency import Adjacency
-from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
 from ..graph.sorted_lists import place_of
-from ..running.pool import STOP, Team
-from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
+from ..running.pool import STOP
+from ..search.neighbourhood import Neighbourhood, claim_tasks, next_problem, prepare_search
+from ..search.small_roots import SmallRoots, solve_small
 from ..search.solver import Solver, solve
-from ..search.tasks import ALIVE, LATER, Plan, Tasks
+from ..search.tasks import Plan, Tasks
 from ..search.triangles import triangles_of_arcs
-from .pace import Pace
-
-
-class Ledger(Struct):
-    """The per-vertex counts that all threads add to. Peeling subtracts, and flags the live vertices that changed.
-
-    If `by_root`, a clique is credited to its root alone, and the other members' credits go to `shares`, at their
-    entries in the root's plain list.
-    """
-
-    counts: I64 = NO_WORDS
-    by_root: bool = False
-    shares: I64 = NO_WORDS
-    shared: bool = True  # whether other threads are at work; a lone one needs no atomics, and lists the changes
-    is_changed: U8 = NO_BYTES
-    changed: I32 = NO_IDS
-    n_changed: I64 = NO_WORDS
+from .ledger import Ledger, post
 
 
 class Counter(Struct):
@@ -38,6 +20,7 @@ class Counter(Struct):
 
     hood: Neighbourhood
     solver: Solver
+    small: SmallRoots
     ledger: Ledger
     cliques: int = 0
 
@@ -45,7 +28,7 @@ class Counter(Struct):
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, ledger: Ledger) -> Counter:
         hood = Neighbourhood.allocate(tasks, around, plan.graph, k, k)
         solver = Solver.allocate(plan, k, hood.capacity, tasks.control, crediting=len(ledger.counts) > 0)
-        return cls(hood=hood, solver=solver, ledger=ledger)
+        return cls(hood=hood, solver=solver, small=SmallRoots.allocate(), ledger=ledger)
 
     @property
     def steps(self) -> int:
@@ -53,19 +36,9 @@ class Counter(Struct):
 
 
 @inlined
-def post(ledger: Ledger, position: I32, vertex: int, amount: int, peeling: bool) -> None:
-    """Add to a vertex's count, or take off it if it is still alive."""
-    if amount == 0 or (peeling and position[vertex] != ALIVE):
-        return
-    if ledger.shared:
-        atomic_add(ledger.counts, vertex, -amount if peeling else amount)
-        if peeling and not ledger.is_changed[vertex]:
-            ledger.is_changed[vertex] = 1
-    else:  # only peeling runs alone
-        ledger.counts[vertex] -= amount
-        ledger.changed[ledger.n_changed[0]] = vertex
-        ledger.n_changed[0] += 1 - ledger.is_changed[vertex]
-        ledger.is_changed[vertex] = 1
+def work_of(counter: Counter) -> int:
+    """`steps`, for kernels."""
+    return counter.hood.work + counter.solver.search.steps
 
 
 @kernel
@@ -74,8 +47,9 @@ def _post_credits(counter: Counter, cliques: int) -> None:
     for index in range(hood.n_held):
         credit[hood.held[index]] += cliques
     for index in range(hood.size + 1 + (hood.whole & hood.n_held >> 1)):
-        post(counter.ledger, hood.tasks.marks, hood.members[index], credit[index], hood.tasks.keep == LATER)
-        credit[index] = 0
+        if credit[index]:
+            post(counter.ledger, hood.members[index], credit[index])
+            credit[index] = 0
 
 
 @kernel
@@ -92,9 +66,23 @@ def _post_to_root(counter: Counter, cliques: int) -> None:
                 credit[index] = 0
 
 
-@entry
-def run_counter(counter: Counter) -> None:
-    """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
+@kernel
+def _count_small(counter: Counter) -> None:
+    small, ledger, crediting = counter.small, counter.ledger, counter.solver.search.crediting
+    solve_small(small, counter.hood, counter.solver)
+    members, credited, n_credited = small.members, small.credited, small.n_credited if crediting else 0
+    for at in range(n_credited):
+        prefetch(ledger.counts, members[credited[at]])
+    for at in range(small.n_solved):
+        counter.cliques = add_capped(counter.cliques, small.cliques[at])
+        if ledger.by_root or (crediting and ledger.sign > 0):
+            post(ledger, small.roots[small.solved[at]], small.cliques[at])
+    for at in range(n_credited):
+        post(ledger, members[credited[at]], small.credit[credited[at]])
+
+
+@inlined
+def _count_problems(counter: Counter) -> None:
     hood, search = counter.hood, counter.solver.search
     while next_problem(hood):
         needed, words = hood.most - hood.n_held, words_for(hood.size)
@@ -122,12 +110,13 @@ def run_counter(counter: Counter) -> None:
             search.control[STOP] = 1
 
 
-def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int | None:
-    """The number of k-cliques for k ≥ 2, or None if it needs more than 63 bits. Adds to `counts`, if given."""
-    run_counter.compile()
-    tasks, ledger = plan.tasks(team), Ledger(counts=counts)
-    counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(tasks.useful(team))]
-    pace = Pace(plan, k, len(counts) > 0, tasks, lambda: sum(counter.steps for counter in counters), team)
-    team.run([partial(run_counter, counter) for counter in counters], tasks.control, pace.fraction_done)
-    total = sum(counter.cliques for counter in counters)
-    return total if total < INT64_MAX else None
+@entry
+def run_counter(counter: Counter) -> None:
+    """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
+    hood = counter.hood
+    hood.sifted = not (hood.tasks.by_edge or (counter.ledger.by_root and counter.solver.search.crediting))
+    while claim_tasks(hood) and not atomic_load(hood.tasks.control, STOP):
+        if hood.sifted:
+            _count_small(counter)
+        _count_problems(counter)
+    hood.sifted = False

@@ -1,7 +1,8 @@
 """What a count will cost, from a sample of its search (Knuth, 1975).
 
 Roots are sampled in classes of similar degree. A probe follows one random path down the levels of more than a word,
-and then runs the real search; the steps of each node count once for every path that it stands for.
+and then runs the real search; the steps of each node count once for every path that it stands for. Small
+roots, and all roots at a small k, are cheap enough to count in full.
 """
 
 from __future__ import annotations
@@ -29,11 +30,14 @@ from ..running.pool import new_control
 from ..search.matrix import degree_among, size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.recursion import choose_pivots
+from ..search.small_roots import MOST_SMALL
 from ..search.solver import Solver, solve
-from ..search.tasks import Plan, Tasks
-from ..search.triangles import triangles_of_arcs
+from ..search.tasks import LARGEST_CHUNK, Plan, Tasks
+from .ledger import Ledger
+from .narrow import Counter, run_counter
 
 _CLASSES_PER_DOUBLING = 4
+_LARGEST_SHALLOW_K = 4
 _DEEPEST_GUESS = 12  # levels
 _SEARCH_PER_MATRIX = 3  # a root is probed until that has cost this many times its matrix
 _MOST_ENUMERATED = 50_000  # nodes
@@ -126,12 +130,6 @@ def _run_prober(prober: _Prober) -> None:
     foreseen, work = 0.0, hood.work
     while next_problem(hood):
         needed, before, matrix, work = hood.most - hood.n_held, search.steps, hood.work - work, hood.work
-        if hood.whole and not search.crediting and needed <= 3:
-            if needed == 3:
-                triangles_of_arcs(
-                    hood.arcs, hood.size, words_for(hood.size), hood.n_arcs, prober.solver.scratch, search.control
-                )
-            continue
         prepare_search(hood)
         steps, n_probes = _probe(prober, needed), 1
         while steps > 1.01 * (search.steps - before) and search.steps - before < _SEARCH_PER_MATRIX * matrix:
@@ -168,15 +166,17 @@ class Costs:
 
 def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monitor) -> Costs:
     """Probe on the calling thread for about this long, and at least once in each class. k is at least 3."""
-    _run_prober.compile()
+    run_counter.compile()
+    if k > _LARGEST_SHALLOW_K:
+        _run_prober.compile()
     out, tasks, rng = plan.graph.out, Tasks(control=new_control()), np.random.default_rng(0)
-    hood = Neighbourhood.allocate(tasks, out, plan.graph, k, k)
-    solver = Solver.allocate(plan, k, hood.capacity, tasks.control, crediting)
+    counter = Counter.allocate(plan, out, tasks, k, Ledger(counts=np.zeros(out.n * crediting, np.int64)))
+    hood, solver = counter.hood, counter.solver
     prober = _Prober(
         hood=hood, solver=solver, sets=np.empty(4 * len(hood.candidates), np.int64), foreseen=np.zeros(1, np.int64)
     )
-    hood.read_ahead = 0
-    kinds = (np.log2(np.arange(1, out.max_degree + 2)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[out.degrees()]
+    hood.read_ahead, degrees = 0, out.degrees()
+    kinds = np.ceil(np.log2(np.arange(out.max_degree + 1).clip(1)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[degrees]
     classes = {
         kind: _Class(np.flatnonzero(kinds == kind).astype(np.int32)) for kind in np.flatnonzero(np.bincount(kinds))
     }
@@ -185,13 +185,18 @@ def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monito
         # Roots that follow each other, as in the count, since they find much in the cache.
         first = int(rng.integers(len(chosen.roots)))
         tasks.assign(chosen.roots.take(np.arange(first, first + chosen.batch), mode="wrap"), None, 1)
-        work, steps, started = hood.work, solver.search.steps, time.perf_counter()
-        _run_prober(prober)
-        spent, work = time.perf_counter() - started, hood.work - work + 1
+        is_counted = k <= _LARGEST_SHALLOW_K or degrees[chosen.roots[0]] <= MOST_SMALL
+        tasks.chunk, counter.cliques = LARGEST_CHUNK, 0
+        work, steps, started = hood.work, counter.steps, time.perf_counter()
+        if is_counted:
+            run_counter(counter)
+        else:
+            _run_prober(prober)
+        spent, work, steps = time.perf_counter() - started, hood.work - work + 1, counter.steps - steps + 1
         chosen.n_probed += chosen.batch
         chosen.spent_seconds += spent
-        chosen.spent_steps += work + solver.search.steps - steps
-        chosen.foreseen_steps += work + float(prober.foreseen.view(float)[0])
+        chosen.spent_steps += steps
+        chosen.foreseen_steps += steps if is_counted else work + float(prober.foreseen.view(float)[0])
         if spent < _BATCH_SECONDS:
             chosen.batch = min(4 * chosen.batch, len(chosen.roots))
 

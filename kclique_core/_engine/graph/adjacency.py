@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._native import I32, I64, U8, Struct, entry
 from ..._native.words import larger, scramble
+from ..running.pages import paged_empty
 from ..running.pool import Team, quiet_team
 from .lists import LONGEST_CODE, NO_BYTES, NO_IDS, Reader, count_codes, encode, read_list
 
@@ -42,7 +43,7 @@ class Adjacency:
         return Reader(offsets=self.offsets, ids=self.data)
 
     def degrees(self, team: Team | None = None) -> I32:
-        degrees = np.empty(self.n, np.int32)
+        degrees = paged_empty(self.n, np.int32)
         if self.compressed:
             (team or quiet_team()).sweep(
                 lambda _, first, last: _count_coded(self.offsets, self.data, degrees, first, last),

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
-from ..._native import I32, I64, U8, Struct, entry
-from ..._native.words import larger
+from ..._native import I32, I64, U8, Struct, entry, inlined
+from ..._native.short_lists import copy_flagged, flag_later
+from ..._native.words import larger, smaller
+from ..running.pages import paged_empty
 from ..running.pool import Team
 from .adjacency import Adjacency
 from .top import NO_TOP, Top, top_of
@@ -18,6 +18,8 @@ from .top import NO_TOP, Top, top_of
 # A neighbourhood of more vertices is split by a sparse step before it gets a bit matrix, which would take
 # 128 kB at this size and gigabytes for a hub.
 LARGEST_WHOLE = 1024
+
+_BLOCK = 2048  # entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class _Orienting(Struct):
     offsets: I64
     ids: I32
     key: I32
-    is_later: U8  # for each entry
+    keys_ahead: I32  # those of some entries
     out_offsets: I64
     out_ids: I32
     max_degree: int = 0
@@ -67,44 +69,54 @@ def _later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
     if graph.compressed:
         return graph.select(team, key=key)
     # Every count pays for this step, so plain lists have loops of their own, which write the result in place.
-    offsets, ids = np.empty(graph.n + 1, np.int64), np.empty(graph.n_entries // 2, np.int32)
-    arrays: dict[str, Any] = {
-        "offsets": graph.offsets,
-        "ids": graph.data,
-        "key": key,
-        "out_offsets": offsets,
-        "out_ids": ids,
-    }
-    new_state = partial(_Orienting, is_later=np.empty(graph.n_entries, np.uint8), **arrays)
-    sizes: dict[tuple[int, int], int] = {}
+    offsets, ids = paged_empty(graph.n + 1, np.int64), paged_empty(graph.n_entries // 2, np.int32)
+    flags: dict[tuple[int, int], tuple[U8, int]] = {}
+
+    def new_state() -> _Orienting:
+        ahead = np.empty(_BLOCK + 8, np.int32)
+        return _Orienting(
+            offsets=graph.offsets, ids=graph.data, key=key, keys_ahead=ahead, out_offsets=offsets, out_ids=ids
+        )
 
     def mark(state: _Orienting, first: int, last: int) -> None:
-        sizes[first, last] = _mark_later(state, first, last)
+        is_later = np.empty(graph.offsets[last] - graph.offsets[first] + 8, np.uint8)
+        flags[first, last] = is_later, _mark_later(state, first, last, is_later)
 
-    marked = team.part(0, 0.7).sweep(mark, new_state, graph.offsets)
-    slices = sorted(sizes)
-    starts = dict(zip(slices, accumulate((sizes[span] for span in slices), initial=0), strict=False))
+    states = team.part(0, 0.7).sweep(mark, new_state, graph.offsets)
+    slices = sorted(flags)
+    starts = dict(zip(slices, accumulate((flags[span][1] for span in slices), initial=0), strict=False))
 
     def copy(state: _Orienting, first: int, last: int) -> None:
-        _copy_later(state, first, last, starts[first, last], sizes[first, last])
+        _copy_later(state, first, last, starts[first, last], *flags[first, last])
 
-    team.part(0.7, 1).sweep(copy, lambda: marked[0], graph.offsets)
+    team.part(0.7, 1).sweep(copy, lambda: states[0], graph.offsets)
     offsets[-1] = len(ids)
-    return Adjacency(offsets, ids, max(state.max_degree for state in marked), len(ids))
+    return Adjacency(offsets, ids, max(state.max_degree for state in states), len(ids))
+
+
+@inlined
+def _look_up(key: I32, ids: I32, count: int, keys: I32) -> None:
+    for at in range(0, count - 3, 4):
+        a, b, c, d = key[ids[at]], key[ids[at + 1]], key[ids[at + 2]], key[ids[at + 3]]
+        keys[at], keys[at + 1], keys[at + 2], keys[at + 3] = a, b, c, d
+    for at in range(count & -4, count):
+        keys[at] = key[ids[at]]
 
 
 @entry
-def _mark_later(state: _Orienting, first: int, last: int) -> int:
+def _mark_later(state: _Orienting, first: int, last: int, is_later: U8) -> int:
     """Mark the entries to keep and count them. The out-offsets are from the start of the slice."""
-    offsets, ids, key, is_later, out_offsets = state.offsets, state.ids, state.key, state.is_later, state.out_offsets
+    offsets, ids, key, keys, out_offsets = state.offsets, state.ids, state.key, state.keys_ahead, state.out_offsets
     kept = longest = 0
+    block = known = offsets[first]
+    is_later = is_later[-block:]
     for vertex in range(first, last):
-        own, start = key[vertex] << 32 | vertex, kept
-        for at in range(offsets[vertex], offsets[vertex + 1]):
-            other = ids[at]
-            later = (key[other] << 32 | other) > own
-            is_later[at] = later
-            kept += later
+        own, start, end = key[vertex] << 32 | vertex, kept, offsets[vertex + 1]
+        for at in range(offsets[vertex], end, 8):
+            if at + 8 > known:  # keys are fetched a block at a time, so that their cache misses overlap
+                block, known = at, at + _BLOCK
+                _look_up(key, ids[at:], smaller(known, offsets[last]) - at, keys)
+            kept += flag_later(ids[at:], keys[at - block :], end - at, own, is_later[at:])
         out_offsets[vertex] = start
         longest = larger(longest, kept - start)
     state.max_degree = larger(state.max_degree, longest)
@@ -112,12 +124,15 @@ def _mark_later(state: _Orienting, first: int, last: int) -> int:
 
 
 @entry
-def _copy_later(state: _Orienting, first: int, last: int, start: int, size: int) -> None:
-    ids, is_later, out_offsets, out_ids = state.ids, state.is_later, state.out_offsets, state.out_ids
+def _copy_later(state: _Orienting, first: int, last: int, start: int, is_later: U8, size: int) -> None:
+    ids, out_offsets, out_ids = state.ids[state.offsets[first] :], state.out_offsets, state.out_ids[start:]
     for vertex in range(first, last):
         out_offsets[vertex] += start
-    at, to = state.offsets[first], start
-    while to < start + size:
+    at = to = 0
+    while to + 8 <= size:
+        to += copy_flagged(ids[at:], is_later[at:], out_ids[to:])
+        at += 8
+    while to < size:
         out_ids[to] = ids[at]
-        to += is_later[at]
+        to += is_later[at] & 1
         at += 1

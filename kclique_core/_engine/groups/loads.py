@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from ..._native import I32
-from ..counting.narrow import Counter, Ledger, run_counter
+from ..counting.ledger import Ledger
+from ..counting.narrow import Counter, run_counter
 from ..counting.wide_counting import Sums, sum_per_vertex
 from ..graph.adjacency import Adjacency
 from ..graph.orders import ranks

@@ -12,13 +12,16 @@ import numpy as np
 
 from ..._native import I32
 from ..counting.exact import exact_sum
+from ..counting.ledger import Ledger
+from ..counting.narrow import Counter, run_counter
 from ..counting.wide_counting import Sums, sum_per_vertex
 from ..graph.adjacency import Adjacency
+from ..graph.lists import NO_IDS
 from ..graph.orders import by_degree, ranks
 from ..running.pool import Team, new_control
 from ..search.tasks import ALIVE, LATER, Plan, Tasks
 from ..search.wide import limbs_for, to_integers
-from .rounds import Remover, Rounds
+from .rounds import Rounds
 
 # Given the cliques and the vertices that remain, and the vertices whose counts have just changed,
 # a rule gives the next round's threshold and vertices.
@@ -27,15 +30,20 @@ Rule = Callable[[int, int, np.ndarray], tuple[int, np.ndarray]]
 
 class _NarrowUpdate:
     def __init__(self, graph: Adjacency, plan: Plan, k: int, counts: np.ndarray, team: Team) -> None:
-        self._remover = Remover(graph, plan, k, counts, team)
-        self.position = self._remover.position
+        run_counter.compile()
+        self._degrees = graph.degrees(team) if plan.by_edge else None
+        self.position = np.full(graph.n, ALIVE, np.int32)
+        self._tasks = Tasks(control=new_control(), keep=LATER, marks=self.position)
+        ledger = Ledger(counts=counts, sign=-1, shared=team.threads > 1)
+        self._counters = [Counter.allocate(plan, graph, self._tasks, k, ledger) for _ in range(team.threads)]
 
     def remove(self, batch: I32, team: Team) -> tuple[int, np.ndarray]:
-        """Update the counts. Returns the number of cliques removed and the vertices that lost any."""
-        remover, ledger = self._remover, self._remover.ledger
-        remover.assign(batch)
-        team.run(remover.jobs, remover.tasks.control, remover.tasks.fraction_done)
-        return remover.take_removed(), ledger.changed[: ledger.n_changed[0]]
+        """Update the counts. Returns the cliques removed, and no vertices: only the exact rule asks who lost any."""
+        tasks, before = self._tasks, sum(counter.cliques for counter in self._counters)
+        tasks.assign(batch, None if self._degrees is None else self._degrees[batch], team.threads)
+        jobs = [partial(run_counter, counter) for counter in self._counters[: tasks.useful(team)]]
+        team.run(jobs, tasks.control, tasks.fraction_done)
+        return sum(counter.cliques for counter in self._counters) - before, NO_IDS
 
 
 class _WideUpdate:

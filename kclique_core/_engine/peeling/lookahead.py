@@ -1,4 +1,4 @@
-"""Searches for vertices that are about to be peeled, done ahead on all threads.
+"""Searches for vertices that are about to be peeled, done ahead by whichever thread is free.
 
 Most rounds remove too few vertices to share out. So the vertices with the lowest counts are searched before their turn,
 each as if those below it were gone, and their matrices and credits are kept. When a vertex's turn comes, a few of its
@@ -7,68 +7,170 @@ neighbours have fared otherwise, and only the cliques through those are searched
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
-from ..._native import I32, I64, Struct, entry, inlined
-from ..._native.words import atomic_add, bit, clear, lowest, popcount, stride, without_lowest, words_for
-from ..counting.narrow import Counter, post
-from ..graph.lists import NO_IDS
-from ..running.pool import run_together
+from ..._native import I32, I64, Struct, inlined, kernel
+from ..._native.signals import change_signal, read_signal, set_signal
+from ..._native.words import atomic_load, bit, clear, lowest, popcount, smaller, stride, without_lowest, words_for
+from ..counting.ledger import post
+from ..counting.narrow import Counter, work_of
+from ..graph.oriented import LARGEST_WHOLE
+from ..search.matrix import matrix_size
 from ..search.neighbourhood import next_problem, prepare_search
 from ..search.solver import solve
+from ..search.tasks import ALIVE
+from .buckets import Buckets, peek_lowest
 
-_NOT_READY = -1
-_NO_CLIQUES = 0  # the place of a record without members
-_WORDS = 1 << 20  # for all records, and this many more for each thread
-_HEADER = 2  # a record: its size and cliques; the members that were searched; all members; their credits; the matrix
+_DEPTH = 16  # vertices that are foreseen, for each thread
+_RECORDS, _PEEKED = 4, 8  # for each of those
 
+_OFFERED, _TAKEN = 0, 8  # the cells of `turns`
 
-class _Records(Struct):
-    place_of: I32  # in `words`, or _NOT_READY
-    turn: I32  # when each vertex is expected to go, as a negative number; 0 for no time soon
-    words: I64
-    n_words: int
-    used: I64
-    sets: I64  # for `_commit`
+# A record starts with these. Then come the set of the members that were searched, all members, their credits and
+# the matrix.
+_STATE, _ROOT, _SIZE, _CLIQUES, _WORK, _HEADER = range(6)
+_FREE, _WAITING, _BEGUN, _READY, _DECLINED = range(5)
 
 
-class Searcher(Struct):
-    counter: Counter
-    records: _Records
-    batch: I32 = NO_IDS  # for `commit_ready`
-    n_batch: int = 0
-    n_committed: int = 0
+class Forecast(Struct):
+    """The records are used in turn. Only the peeling thread offers one, and a change of state decides who gets it."""
+
+    depth: int
+    turns: I64  # how many records were offered, and how many of those a thread has looked at
+    records: I64
+    n_records: int
+    record_words: int
+    most_members: int
+    record_of: I32  # for each vertex, its record's number plus one, or 0
+    expected: I32  # the place in the order of removal of each vertex that is foreseen, or else `ALIVE`
+    foreseen: I32  # those vertices, and then -1
+    sets: I64  # for a commit
+
+    @classmethod
+    def allocate(cls, n: int, threads: int, capacity: int) -> Forecast:
+        depth, most = _DEPTH * threads, min(capacity, LARGEST_WHOLE)
+        record_words = _HEADER + 3 * most + matrix_size(most) + 15 & -8
+        records = np.empty((_RECORDS * depth, record_words), np.int64)
+        records[:, _STATE] = _FREE
+        return cls(
+            depth=depth,
+            turns=np.zeros(_TAKEN + 8, np.int64),
+            records=records.ravel(),
+            n_records=len(records),
+            record_words=record_words,
+            most_members=most,
+            record_of=np.zeros(n, np.int32),
+            expected=np.full(n, ALIVE, np.int32),
+            foreseen=np.full(_PEEKED * depth + 1, -1, np.int32),
+            sets=np.empty(2 * (most // 64 + 1), np.int64),
+        )
 
 
-@entry
-def _search_ahead(searcher: Searcher) -> None:
-    records, hood, solver = searcher.records, searcher.counter.hood, searcher.counter.solver
-    own_credit = solver.credit
-    while next_problem(hood):
-        size, words = hood.size, words_for(hood.size)
-        cells = size if words == 1 else words * stride(words)
-        length = _HEADER + words + 2 * size + cells
-        place = atomic_add(records.used, 0, length + 7 & -8)
-        if hood.n_held == 2 or place + length > records.n_words:  # a hub, or no room
-            records.place_of[hood.root], hood.branch = _NOT_READY, hood.branch_end
-            continue
-        prepare_search(hood)
-        record, turn = records.words[place:], records.turn[hood.root]
-        searched, members = record[_HEADER:], record[_HEADER + words :]
-        credit, rows = members[size:], members[2 * size :]
-        for index in range(size):
-            members[index], credit[index] = hood.members[index], 0
-            hood.candidates[index >> 6] ^= bit(index) * (records.turn[members[index]] < turn)
-        for word in range(words):
-            searched[word] = hood.candidates[word]
-        for cell in range(cells):
-            rows[cell] = hood.rows[cell]
-        solver.credit = credit
-        record[0], record[1] = size, solve(solver, hood.rows, words, hood.candidates, 0, hood.most - 1)
-        records.place_of[hood.root] = place
+@inlined
+def _record(forecast: Forecast, number: int) -> I64:
+    return forecast.records[number * forecast.record_words :]
+
+
+@inlined
+def _sort_by_count(vertices: I32, size: int, counts: I64) -> None:
+    """Shell's sort."""
+    gap = size
+    while gap > 1:
+        gap = gap // 4 | 1
+        for first in range(gap, size):
+            vertex, at = vertices[first], first
+            while at >= gap and counts[vertices[at - gap]] > counts[vertex]:
+                vertices[at] = vertices[at - gap]
+                at -= gap
+            vertices[at] = vertex
+
+
+@inlined
+def _offer(forecast: Forecast, root: int, position: I32) -> None:
+    """Give a vertex the next record, unless a thread is at work in it, or the current round needs it."""
+    number = forecast.turns[_OFFERED] % forecast.n_records
+    record = _record(forecast, number)
+    state = read_signal(record, _STATE)
+    is_needed = state == _BEGUN or (state != _FREE and position[record[_ROOT]] != ALIVE)
+    if not is_needed and change_signal(record, _STATE, state, _FREE):
+        if state != _FREE:
+            forecast.record_of[record[_ROOT]] = 0
+        record[_ROOT], forecast.record_of[root] = root, number + 1
+        set_signal(record, _STATE, _WAITING)
+    set_signal(forecast.turns, _OFFERED, forecast.turns[_OFFERED] + 1)
+
+
+@kernel
+def foresee_removals(forecast: Forecast, buckets: Buckets, position: I32, removed: int) -> None:
+    """Offer the vertices with the lowest counts for a search."""
+    foreseen, at = forecast.foreseen, 0
+    while foreseen[at] >= 0:
+        forecast.expected[foreseen[at]] = ALIVE
+        at += 1
+    size = peek_lowest(buckets, forecast.depth, foreseen, _PEEKED * forecast.depth)
+    _sort_by_count(foreseen, size, buckets.counts)
+    size = smaller(size, forecast.depth)
+    foreseen[size] = -1
+    for at in range(size):
+        forecast.expected[foreseen[at]] = removed + at + 1
+    for at in range(size):
+        if not forecast.record_of[foreseen[at]]:
+            _offer(forecast, foreseen[at], position)
+
+
+@inlined
+def is_foreseen(forecast: Forecast) -> bool:
+    """Whether a record may be waiting for a thread."""
+    return atomic_load(forecast.turns, _TAKEN) < atomic_load(forecast.turns, _OFFERED)
+
+
+@inlined
+def _fill_record(forecast: Forecast, counter: Counter, record: I64) -> None:
+    hood, solver, position, expected = counter.hood, counter.solver, counter.hood.tasks.marks, forecast.expected
+    size, words, own_credit = hood.size, words_for(hood.size), solver.credit
+    prepare_search(hood)
+    searched, members = record[_HEADER:], record[_HEADER + words :]
+    credit, rows, turn = members[size:], members[2 * size :], smaller(position[hood.root], expected[hood.root])
+    for index in range(size):
+        members[index], credit[index] = hood.members[index], 0
+        goes_before = smaller(position[members[index]], expected[members[index]]) < turn
+        hood.candidates[index >> 6] ^= bit(index) * goes_before
+    for word in range(words):
+        searched[word] = hood.candidates[word]
+    for cell in range(size if words == 1 else words * stride(words)):
+        rows[cell] = hood.rows[cell]
+    solver.credit = credit
+    record[_SIZE], record[_CLIQUES] = size, solve(solver, hood.rows, words, hood.candidates, 0, hood.most - 1)
     solver.credit = own_credit
+
+
+@inlined
+def search_ahead(forecast: Forecast, counter: Counter) -> None:
+    """Fill the next record that is on offer, unless another thread is quicker."""
+    turn, hood = read_signal(forecast.turns, _TAKEN), counter.hood
+    if turn >= read_signal(forecast.turns, _OFFERED) or not change_signal(forecast.turns, _TAKEN, turn, turn + 1):
+        return
+    record = _record(forecast, turn % forecast.n_records)
+    if not change_signal(record, _STATE, _WAITING, _BEGUN):
+        return
+    before, is_declined = work_of(counter), False
+    record[_SIZE] = record[_CLIQUES] = 0
+    hood.sifted, hood.waiting[0], hood.task, hood.task_end = True, record[_ROOT], 0, 1
+    while next_problem(hood):
+        if hood.n_held == 2 or hood.size > forecast.most_members:
+            is_declined, hood.branch = True, hood.branch_end
+        else:
+            _fill_record(forecast, counter, record)
+    hood.sifted, record[_WORK] = False, 1 + work_of(counter) - before
+    set_signal(record, _STATE, _DECLINED if is_declined else _READY)
+
+
+@inlined
+def is_begun(forecast: Forecast, root: int) -> bool:
+    """Whether a vertex whose turn has come is searched ahead. If not, it will not be."""
+    if not forecast.record_of[root]:
+        return False
+    return not change_signal(_record(forecast, forecast.record_of[root] - 1), _STATE, _WAITING, _FREE)
 
 
 @inlined
@@ -77,9 +179,9 @@ def _correct(counter: Counter, record: I64, actual: I64, child: I64) -> int:
 
     The credits that are taken away end up in the solver's own.
     """
-    solver, size, words = counter.solver, record[0], words_for(record[0])
+    solver, size, words = counter.solver, record[_SIZE], words_for(record[_SIZE])
     searched, credit, rows = record[_HEADER:], record[_HEADER + words + size :], record[_HEADER + words + 2 * size :]
-    cliques, lost = record[1], solver.credit
+    cliques, lost = record[_CLIQUES], solver.credit
     for block in range(words):
         rest = searched[block] ^ actual[block]
         while rest:
@@ -98,10 +200,10 @@ def _correct(counter: Counter, record: I64, actual: I64, child: I64) -> int:
 
 
 @inlined
-def _commit(counter: Counter, records: _Records, root: int) -> None:
-    """Take the cliques of a vertex that is ready off the counts, now that its place in the order is known."""
-    record, position, lost = records.words[records.place_of[root] :], counter.hood.tasks.marks, counter.solver.credit
-    size, words, actual = record[0], words_for(record[0]), records.sets
+def _commit(counter: Counter, record: I64, actual: I64) -> None:
+    """Take a record's cliques off the counts, now that its root's place in the order is known."""
+    position, lost = counter.hood.tasks.marks, counter.solver.credit
+    root, size, words = record[_ROOT], record[_SIZE], words_for(record[_SIZE])
     members = record[_HEADER + words :]
     credit, n_wrong = members[size:], 0
     for word in range(words):
@@ -118,53 +220,18 @@ def _commit(counter: Counter, records: _Records, root: int) -> None:
         counter.cliques += solve(counter.solver, members[2 * size :], words, actual, 0, counter.hood.most - 1)
         counter.solver.credit = lost
     for index in range(size):
-        post(counter.ledger, position, members[index], credit[index] - lost[index], True)
+        post(counter.ledger, members[index], credit[index] - lost[index])
         lost[index] = 0
 
 
-@entry
-def commit_ready(searcher: Searcher) -> None:
-    """Deal with the vertices of a round that were searched ahead, and leave the others at its end."""
-    batch, done = searcher.batch, 0
-    for at in range(searcher.n_batch):
-        vertex = batch[at]
-        if searcher.records.place_of[vertex] != _NOT_READY:
-            _commit(searcher.counter, searcher.records, vertex)
-            batch[at] = batch[done]
-            batch[done] = vertex
-            done += 1
-    searcher.n_committed = done
-
-
-class Lookahead:
-    def __init__(self, counters: list[Counter], n: int) -> None:
-        n_words = min(_WORDS * (1 + len(counters)), 2**30)
-        self._records = _Records(
-            place_of=np.full(n, _NOT_READY, np.int32),
-            turn=np.zeros(n, np.int32),
-            words=np.empty(n_words, np.int64),
-            n_words=n_words,
-            used=np.full(1, 8, np.int64),
-            sets=np.empty(2 * len(counters[0].hood.candidates), np.int64),
-        )
-        self._records.words[:_HEADER] = 0
-        self._tasks = counters[0].hood.tasks
-        self.searchers = [Searcher(counter=counter, records=self._records) for counter in counters]
-        self._jobs = [partial(_search_ahead, searcher) for searcher in self.searchers]
-        self._ready: list[I32] = []
-
-    def prepare(self, expected: I32, most: int) -> int:
-        """Search the first `most` of these vertices that are not ready, and return how many those were."""
-        records = self._records
-        if 4 * records.used[0] > 3 * records.n_words:
-            records.place_of[np.concatenate(self._ready)] = _NOT_READY
-            records.used[0], self._ready = 8, []
-        roots = expected[records.place_of[expected] == _NOT_READY][:most]
-        self._ready.append(roots)
-        records.turn[expected] = np.arange(-len(expected), 0, dtype=np.int32)
-        records.place_of[roots] = _NO_CLIQUES
-        self._tasks.assign(roots, None, len(self._jobs))
-        self._tasks.chunk = 1 + len(roots) // (32 * len(self._jobs))
-        run_together(self._jobs)
-        records.turn[expected] = 0
-        return len(roots)
+@inlined
+def commit_if_ready(forecast: Forecast, counter: Counter, root: int) -> int:
+    """For a root that `is_begun`. Returns the work of its search, 0 while that goes on, or -1 for a hub."""
+    record = _record(forecast, forecast.record_of[root] - 1)
+    state = read_signal(record, _STATE)
+    if state == _BEGUN:
+        return 0
+    if state == _READY:
+        _commit(counter, record, forecast.sets)
+    set_signal(record, _STATE, _FREE)
+    return record[_WORK] if state == _READY else -1

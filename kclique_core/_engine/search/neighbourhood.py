@@ -18,6 +18,7 @@ from ..._native.words import (
     atomic_load,
     bit,
     first_bits,
+    larger,
     prefetch,
     smaller,
     stride,
@@ -29,9 +30,9 @@ from ..graph.oriented import LARGEST_WHOLE, Oriented
 from ..graph.top import Picker
 from ..running.pool import DONE, NEXT, STOP
 from .matrix import fill_arcs, matrix_size, symmetrize
-from .tasks import ALIVE, EVERY, LATER, Tasks
+from .tasks import EVERY, LARGEST_CHUNK, Tasks, is_kept, own_mark
 
-AHEAD = 24  # entries
+_AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
 
 
@@ -54,6 +55,8 @@ class Neighbourhood(Struct):
     task: int = 0
     task_end: int = 0
     claimed: int = 0
+    sifted: bool = False  # whether the tasks are the roots in `waiting`, which `small_roots` has left
+    waiting: I32
     root: int = -1
     outer: I32  # the root's neighbourhood
     outer_size: int = 0
@@ -94,6 +97,7 @@ class Neighbourhood(Struct):
             most=most,
             capacity=capacity,
             read_ahead=0 if around.compressed or tasks.listed or tasks.keep != EVERY else around.n_entries,
+            waiting=np.empty(LARGEST_CHUNK, np.int32),
             outer=outer,
             in_hub=np.zeros(around.n // 64 + 1 if around.max_degree > capacity else 0, np.int64),
             inner=np.empty(capacity + 2, np.int32),
@@ -108,17 +112,22 @@ class Neighbourhood(Struct):
 
 
 @inlined
+def claim_tasks(hood: Neighbourhood) -> bool:
+    """Take the next chunk, if there is one."""
+    tasks = hood.tasks
+    atomic_add(tasks.control, DONE, hood.claimed)
+    first = atomic_add(tasks.control, NEXT, tasks.chunk)
+    hood.claimed = larger(0, smaller(tasks.chunk, tasks.n_tasks - first))
+    hood.task, hood.task_end = first, first + hood.claimed
+    return hood.claimed > 0
+
+
+@inlined
 def _claim_root(hood: Neighbourhood) -> int:
     """The root of the next task, or -1. Under edge parallelism this also sets the range of branches."""
     tasks = hood.tasks
-    if hood.task == hood.task_end:
-        atomic_add(tasks.control, DONE, hood.claimed)
-        hood.claimed = 0
-        first = atomic_add(tasks.control, NEXT, tasks.chunk)
-        if first >= tasks.n_tasks:
-            return -1
-        hood.claimed = smaller(tasks.chunk, tasks.n_tasks - first)
-        hood.task, hood.task_end = first, first + hood.claimed
+    if hood.task == hood.task_end and (hood.sifted or not claim_tasks(hood)):
+        return -1
     index = hood.task
     if tasks.by_edge:
         index, beyond = 0, tasks.n_roots
@@ -133,6 +142,8 @@ def _claim_root(hood: Neighbourhood) -> int:
         hood.branch_end = hood.task - tasks.first_task[index]
     else:
         hood.task += 1
+        if hood.sifted:
+            return hood.waiting[index]
         if tasks.listed and index + 4 < tasks.n_tasks:
             prefetch(hood.around.offsets, tasks.roots[index + 4])
             prefetch_list(hood.around, tasks.roots[index + 2])
@@ -156,15 +167,15 @@ def _gather_root(hood: Neighbourhood, root: int) -> None:
     neighbours, degree = read_list(hood.around, root)
     size = 0
     if degree + 1 >= hood.least:
-        own = 0 if keep == EVERY else smaller(marks[root], ALIVE - 1) if keep == LATER else marks[root]
-        ahead = hood.around.offsets[root + 1] + 2 * AHEAD <= hood.read_ahead
+        own = 0 if keep == EVERY else own_mark(hood.tasks, root)
+        ahead = not hood.sifted and hood.around.offsets[root + 1] + 2 * _AHEAD <= hood.read_ahead
         for at in range(degree):
             other = neighbours[at]
             outer[size] = other
-            size += 1 if keep == EVERY else marks[other] > own if keep == LATER else marks[other] == own
+            size += 1 if keep == EVERY else is_kept(keep, marks[other], own)
             if ahead:  # the lists of later roots' members take two cache misses to reach
-                prefetch(links.offsets, neighbours[at + 2 * AHEAD])
-                prefetch(links.ids, links.offsets[neighbours[at + AHEAD]])
+                prefetch(links.offsets, neighbours[at + 2 * _AHEAD])
+                prefetch(links.ids, links.offsets[neighbours[at + _AHEAD]])
             else:
                 prefetch(links.offsets, other)
     if size > hood.capacity:

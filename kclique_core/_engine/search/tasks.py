@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._native import I32, I64, Struct
+from ..._native import I32, I64, Struct, inlined
 from ..graph.lists import NO_IDS, NO_WORDS
 from ..graph.oriented import Oriented
 from ..running.pool import DONE, NEXT, Team, new_control
 
 _CHUNKS_PER_THREAD = 1024
-_LARGEST_CHUNK = 128
+LARGEST_CHUNK = 128
 
 EVERY, LATER, SAME = range(3)
 ALIVE = 2**31 - 1  # while peeling, the mark of a vertex that is not yet removed
@@ -29,8 +29,8 @@ class Tasks(Struct):
         If `by_edge`, the number of each root's first task.
     keep, marks
         Which of a root's neighbours are searched: `EVERY` one; while peeling those with a `LATER` mark, the
-        place in the order of removal, or if the root is `ALIVE` those that are too; while sampling those with the
-        `SAME` mark, the colour.
+        place in the order of removal, or if the root is `ALIVE` all but the `gone` of earlier rounds; while sampling
+        those with the `SAME` mark, the colour.
     """
 
     control: I64
@@ -43,6 +43,7 @@ class Tasks(Struct):
     chunk: int = 1
     keep: int = EVERY
     marks: I32 = NO_IDS
+    gone: int = 0
 
     def assign(self, roots: I32 | int, degrees: I32 | None, threads: int) -> None:
         """Start over with these roots, or this many. `degrees`, one for each root, selects edge parallelism."""
@@ -52,7 +53,7 @@ class Tasks(Struct):
         if degrees is not None:
             self.first_task = np.append(0, degrees.cumsum(dtype=np.int64))
             self.n_tasks = int(self.first_task[-1])
-        self.chunk = min(_LARGEST_CHUNK, 1 + self.n_tasks // (threads * _CHUNKS_PER_THREAD))
+        self.chunk = min(LARGEST_CHUNK, 1 + self.n_tasks // (threads * _CHUNKS_PER_THREAD))
         self.control[NEXT] = self.control[DONE] = 0
 
     def useful(self, team: Team) -> int:
@@ -61,6 +62,26 @@ class Tasks(Struct):
 
     def fraction_done(self) -> float:
         return int(self.control[DONE]) / max(self.n_tasks, 1)
+
+
+@inlined
+def list_roots(tasks: Tasks, roots: I32, count: int) -> None:
+    """`assign` for a kernel that will do the tasks alone."""
+    tasks.roots, tasks.listed, tasks.by_edge = roots, True, False
+    tasks.n_roots = tasks.n_tasks = count
+    tasks.chunk, tasks.control[NEXT] = LARGEST_CHUNK, 0
+
+
+@inlined
+def own_mark(tasks: Tasks, root: int) -> int:
+    mark = tasks.marks[root]
+    return tasks.gone if mark == ALIVE else mark
+
+
+@inlined
+def is_kept(keep: int, mark: int, own: int) -> bool:
+    """Whether a neighbour with this mark is searched, unless `EVERY` one is."""
+    return mark > own if keep == LATER else mark == own
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,7 +107,7 @@ def test_bad_arguments_are_named(bad):
 def test_probes_foresee_the_steps_of_a_count(method, crediting, monkeypatch):
     """Steps do not depend on the machine, as seconds do."""
     paces = []
-    monkeypatch.setattr("kclique_core._engine.counting.narrow.Pace", lambda *a: paces.append(pace.Pace(*a)) or paces[0])
+    monkeypatch.setattr("kclique_core._engine.counting.exact.Pace", lambda *a: paces.append(pace.Pace(*a)) or paces[0])
     (kc.count_per_vertex if crediting else kc.count)(nx.gnp_random_graph(220, 0.6, seed=1), 6, method=method)
     [used] = paces
     foreseen = pace.foresee(used._plan, 6, crediting, 0.2, used._team.monitor).steps.sum()

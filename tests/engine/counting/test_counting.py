@@ -62,6 +62,22 @@ def test_neighbourhoods_partly_in_the_top_matrix(k):
     check_counts(reference, k, [options for options in EVERY_OPTION if options["method"] == "pivot"])
 
 
+@pytest.mark.parametrize("k", [3, 4, 5, 7])
+@pytest.mark.parametrize("compressed", [False, True])
+def test_small_roots_of_every_size(k, compressed, tmp_path):
+    """Roots of 0 to 18 members, several chunks of them, whose members' lists take one to several steps of eight."""
+    rng = np.random.default_rng(k)
+    reference = nx.relabel_nodes(nx.gnp_random_graph(40, 0.55, seed=k), lambda v: v + 300)
+    for root in range(300):
+        reference.add_node(root)
+        reference.add_edges_from((root, 300 + int(v)) for v in rng.choice(40, root % 19, replace=False))
+    kc.save(kc.load(reference), tmp_path / "graph.kcg", compress=compressed)
+    graph, found = kc.load(tmp_path / "graph.kcg"), naive.cliques(reference, k)
+    for options in [{"orientation": "original", "threads": 1}, {"orientation": "degree", "threads": 3}]:
+        assert kc.count(graph, k, **options) == len(found)
+        assert kc.count_per_vertex(graph, k, **options).to_dict() == naive.per_vertex(reference, found)
+
+
 def test_triangles_of_a_sparse_graph_on_several_threads():
     reference = nx.powerlaw_cluster_graph(25_000, 4, 0.7, seed=1)
     graph, found = kc.load(reference), naive.cliques(reference, 3)

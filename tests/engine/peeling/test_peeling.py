@@ -9,7 +9,7 @@ import kclique_core as kc
 import naive
 from graphs import EVERY_OPTION, clumps, cone, some_options
 from kclique_core._analyses import peeling as analysis
-from kclique_core._engine.peeling import lookahead
+from kclique_core._engine.peeling import buckets, crew, lookahead
 from kclique_core._engine.peeling import rounds as engine
 
 COLUMNS = ["threshold", "peeled", "n_vertices", "n_cliques"]
@@ -46,8 +46,16 @@ def test_neighbourhoods_around_a_word(size):
 @pytest.mark.parametrize("parallelism", ["node", "edge"])
 @pytest.mark.parametrize("k", [2, 3, 5])
 def test_every_round_on_the_pool(monkeypatch, parallelism, k):
-    monkeypatch.setattr(engine, "_HEAVY_WORK", -1)
+    monkeypatch.setattr(engine, "_CREW_WORK", -1)
+    monkeypatch.setattr(crew, "_SHARED_WORK", -1)
     check_peeling(nx.gnp_random_graph(90, 0.4, seed=k), k, [{"parallelism": parallelism, "threads": 4}])
+
+
+@pytest.mark.parametrize(("k", "threads"), [(2, 1), (3, 1), (3, 3), (4, 3)])
+def test_a_queue_that_files_only_the_lowest_counts(k, threads):
+    reference = nx.powerlaw_cluster_graph(2500, 4, 0.8, seed=k)
+    assert (kc.count_per_vertex(reference, k) > 0).sum() > buckets._FEW
+    check_peeling(reference, k, [{"threads": threads}])
 
 
 def early_hub():
@@ -126,8 +134,8 @@ def test_a_result_cannot_be_edited():
         result.k = 9
 
 
-@pytest.mark.parametrize(("ahead", "words"), [(1, 1 << 20), (4, 1 << 20), (64, 1 << 20), (64, 100)])
-def test_searching_ahead_changes_nothing(monkeypatch, ahead, words):
+@pytest.mark.parametrize(("depth", "records", "shared_work"), [(1, 1, 0), (4, 1, 2**62), (4, 4, 0), (64, 4, 2**62)])
+def test_searching_ahead_changes_nothing(monkeypatch, depth, records, shared_work):
     """Also where the order is foreseen badly, the records run out of room, or a hub cannot be kept."""
     hub = nx.disjoint_union_all([nx.complete_graph(5)] * 1100)  # it is peeled while all its neighbours are alive
     hub.add_edges_from((5500, v) for v in [1, 2, *range(0, 5500, 5)])
@@ -138,13 +146,17 @@ def test_searching_ahead_changes_nothing(monkeypatch, ahead, words):
         *((clumps(seed, 80, 25, 12), 3 + seed) for seed in range(5)),
     ]
     graphs += [(nx.gnp_random_graph(n, density, seed=n), k) for n, density, k in [(200, 0.5, 4), (90, 0.85, 6)]]
-    for name, value in {"_HEAVY_WORK": 0, "_LEAST_WORK": 0, "_FEWEST_AHEAD": ahead, "_MOST_AHEAD": ahead}.items():
-        monkeypatch.setattr(engine, name, value)
-    monkeypatch.setattr(lookahead, "_WORDS", words)
-    looks, prepare = [], lookahead.Lookahead.prepare
-    monkeypatch.setattr(lookahead.Lookahead, "prepare", lambda *given: looks.append(1) or prepare(*given))
+    monkeypatch.setattr(engine, "_CREW_WORK", -1)
+    monkeypatch.setattr(crew, "_AHEAD_WORK", -1)
+    monkeypatch.setattr(crew, "_SHARED_WORK", shared_work)
+    monkeypatch.setattr(lookahead, "_DEPTH", depth)
+    monkeypatch.setattr(lookahead, "_RECORDS", records)
+    forecasts, allocate = [], lookahead.Forecast.allocate
+    monkeypatch.setattr(
+        lookahead.Forecast, "allocate", lambda *given: forecasts.append(allocate(*given)) or forecasts[-1]
+    )
     for graph, k in graphs:
         alone, together = (kc.peel(graph, k, threads=threads) for threads in (1, 3))
         assert together.peeled_in.equals(alone.peeled_in)
         assert together.rounds.equals(alone.rounds)
-    assert len(looks) >= len(graphs)
+    assert sum(forecast.turns[lookahead._TAKEN] for forecast in forecasts) > len(graphs)

@@ -1,0 +1,205 @@
+"""Roots with up to sixteen members, a chunk of tasks at a time.
+
+Most roots of a sparse graph are that small. One by one, they would cost little but cache misses and mispredicted
+loops. So each step here is a flat loop over the whole chunk, whose loads overlap, and a member's row comes from
+comparing its list with all the members at once. Larger roots are left to `next_problem`.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..._native import I32, I64, U16, Struct, inlined, kernel
+from ..._native.lanes import clear_eight
+from ..._native.short_lists import copy_sixteen, count_up_sixteen, eight_among
+from ..._native.squares import (
+    clear_square,
+    closing_of_eight,
+    closing_of_sixteen,
+    halved,
+    load_square,
+    row_sizes,
+    store_wide,
+    sum_of_rows,
+    with_reverses,
+)
+from ..._native.words import first_bits, prefetch
+from ..graph.lists import Reader, prefetch_list, read_list
+from .neighbourhood import Neighbourhood
+from .solver import Solver, solve
+from .tasks import EVERY, LARGEST_CHUNK, is_kept, own_mark
+
+MOST_SMALL = 16
+_LONGEST_SIFTED = 128  # of a longer list, too many are likely to be kept
+_CELLS = MOST_SMALL * (LARGEST_CHUNK + 1)
+_AHEAD = 12
+
+
+class SmallRoots(Struct):
+    """One thread's chunk. Each small root has a *slot* of sixteen *cells*, one for each member.
+
+    Afterwards `solved` has the slots with cliques, `cliques` their counts, and `credited` their members' cells.
+    """
+
+    kept: I32  # of one root's list
+    roots: I32
+    sizes: I32
+    cliques: I64
+    members: I32
+    rows: U16
+    credit: I64
+
+    narrow: U16  # the slots with up to eight members
+    n_narrow: int = 0
+    wide: U16
+    n_wide: int = 0
+    cells: U16
+    starts: I64  # of what is left of each list, and its length << 16 | its cell
+    lengths: I64
+
+    solved: U16
+    n_solved: int = 0
+    credited: U16
+    n_credited: int = 0
+
+    @classmethod
+    def allocate(cls) -> SmallRoots:
+        layout = {
+            np.int32: ("kept", "roots", "sizes", "members"),
+            np.uint16: ("rows", "narrow", "wide", "cells", "solved", "credited"),
+            np.int64: ("cliques", "credit", "starts", "lengths"),
+        }
+        arrays: dict[str, Any] = {name: np.empty(_CELLS, dtype) for dtype, names in layout.items() for name in names}
+        return cls(**arrays)
+
+
+@inlined
+def _sift(small: SmallRoots, hood: Neighbourhood) -> None:
+    """Gather the claimed roots that are small, and leave the hood the others."""
+    tasks, around, kept, waiting = hood.tasks, hood.around, small.kept, hood.waiting
+    keep, marks, listed, fewest = tasks.keep, tasks.marks, tasks.listed, hood.least - 1
+    members, narrow, wide = small.members, small.narrow, small.wide
+    n_narrow = n_wide = n_waiting = 0
+    for task in range(hood.task, hood.task_end):
+        root = tasks.roots[task] if listed else task
+        if listed and task + 8 < tasks.n_tasks:
+            prefetch(around.offsets, tasks.roots[task + 8])
+            prefetch_list(around, tasks.roots[task + 4])
+        neighbours, size = read_list(around, root)
+        if keep != EVERY and size <= _LONGEST_SIFTED:
+            own, degree, size = own_mark(tasks, root), size, 0
+            for at in range(degree):
+                kept[size] = neighbours[at]
+                size += is_kept(keep, marks[neighbours[at]], own)
+            neighbours = kept
+            hood.work += 20 + 2 * degree
+        slot = n_narrow + n_wide
+        copy_sixteen(neighbours, size, members[MOST_SMALL * slot :])
+        small.roots[slot], small.sizes[slot] = root, size
+        narrow[n_narrow] = wide[n_wide] = slot
+        waiting[n_waiting] = root
+        n_narrow += (size >= fewest) & (size <= 8)
+        n_wide += (size >= fewest) & (size > 8) & (size <= MOST_SMALL)
+        n_waiting += (size >= fewest) & (size > MOST_SMALL)
+    small.n_narrow, small.n_wide = n_narrow, n_wide
+    hood.work += 5 * (hood.task_end - hood.task)
+    hood.task, hood.task_end = 0, n_waiting
+
+
+@inlined
+def _among(members: I32, targets: I32, count: int, is_wide: bool) -> int:
+    found = eight_among(members, targets, count)
+    return found | eight_among(members[8:], targets, count) << 8 if is_wide else found
+
+
+@inlined
+def _fill(small: SmallRoots, links: Reader, n_cells: int, is_wide: bool) -> int:
+    """Give each cell the members that it points to. Returns the work."""
+    cells, members, rows, starts, lengths = small.cells, small.members, small.rows, small.starts, small.lengths
+    offsets, ids, work = links.offsets, links.ids, 8 * n_cells
+    for at in range(n_cells):
+        prefetch(offsets, members[cells[at]])
+    if links.coded:
+        for at in range(n_cells):
+            prefetch_list(links, members[cells[at]])
+        for at in range(n_cells):
+            targets, count = read_list(links, members[cells[at]])
+            for first in range(0, count, 8):
+                rows[cells[at]] |= _among(members[cells[at] & -MOST_SMALL :], targets[first:], count - first, is_wide)
+            work += 2 * count
+        return work
+    for at in range(n_cells):
+        cell = cells[at]
+        start, end = offsets[members[cell]], offsets[members[cell] + 1]
+        starts[at], lengths[at] = start, end - start << 16 | cell
+        prefetch(ids, start)
+    while n_cells:  # each pass takes eight more of every list that is not done
+        work += 6 * n_cells
+        n_left = 0
+        for at in range(n_cells):
+            start, length = starts[at], lengths[at]
+            prefetch(ids, starts[at + _AHEAD] + 7)
+            rows[length & 0xFFFF] |= _among(members[length & 0xFFF0 :], ids[start:], length >> 16, is_wide)
+            starts[n_left], lengths[n_left] = start + 8, length - (8 << 16)
+            n_left += length >= 9 << 16
+        n_cells = n_left
+    return work
+
+
+@kernel
+def _search(solver: Solver, rows: U16, size: int, needed: int, credit: I64, free: I64) -> int:
+    own_credit = solver.credit
+    store_wide(with_reverses(load_square(rows)), free)
+    clear_eight(free, MOST_SMALL)
+    clear_eight(credit, 0)
+    clear_eight(credit, 8)
+    solver.credit, free[32] = credit, first_bits(size)
+    cliques = solve(solver, free, 1, free[32:], 0, needed)
+    solver.credit = own_credit
+    return cliques
+
+
+@inlined
+def _solve_kind(small: SmallRoots, hood: Neighbourhood, solver: Solver, slots: U16, count: int, is_wide: bool) -> None:
+    needed, crediting, n_cells = hood.most - 1, solver.search.crediting, 0
+    for at in range(count):
+        count_up_sixteen(small.cells[n_cells:], MOST_SMALL * slots[at])
+        clear_square(small.rows[MOST_SMALL * slots[at] :])
+        n_cells += small.sizes[slots[at]]
+    if needed > 1:
+        hood.work += _fill(small, hood.links, n_cells, is_wide)
+    n_solved, n_credited = small.n_solved, small.n_credited
+    for at in range(count):
+        slot = slots[at]
+        rows, credit = small.rows[MOST_SMALL * slot :], small.credit[MOST_SMALL * slot :]
+        square = with_reverses(load_square(rows)) if crediting else load_square(rows)
+        if needed == 3:
+            each = closing_of_sixteen(square) if is_wide else closing_of_eight(square)
+            each = halved(each) if crediting else each
+            cliques = sum_of_rows(each) // 3 if crediting else sum_of_rows(each)
+        else:
+            each = row_sizes(square)
+            cliques = sum_of_rows(each) >> crediting
+        if needed == 2 or needed == 3:
+            if crediting:
+                store_wide(each, credit)
+        elif 2 * cliques >= needed * (needed - 1):
+            cliques = _search(solver, rows, small.sizes[slot], needed, credit, small.starts)
+        else:
+            cliques = 0
+        small.cliques[n_solved], small.solved[n_solved] = cliques, slot
+        n_solved += cliques != 0
+        count_up_sixteen(small.credited[n_credited:], MOST_SMALL * slot)
+        n_credited += small.sizes[slot] * (cliques != 0)
+    small.n_solved, small.n_credited = n_solved, n_credited
+
+
+@inlined
+def solve_small(small: SmallRoots, hood: Neighbourhood, solver: Solver) -> None:
+    """Count the cliques of the small roots among those that the hood has claimed."""
+    _sift(small, hood)
+    small.n_solved = small.n_credited = 0
+    _solve_kind(small, hood, solver, small.narrow, small.n_narrow, False)
+    _solve_kind(small, hood, solver, small.wide, small.n_wide, True)

@@ -1,0 +1,111 @@
+"""Lists of vertices, eight at a time. Most lists are short, and a plain loop would mispredict the end of each."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from .addresses import WORD, element_address
+from .lanes import broadcast, load_vector, nonzero_lanes, shuffled, store_vector
+from .memory import Pointer
+from .words import call_llvm, cpu_has, instruction
+
+_INT, _ID = types.int64, cgutils.int32_t
+_EIGHT = ir.VectorType(_ID, 8)
+_PAGE_BYTES = 4096
+
+
+def _fenced(builder: Any, vector: Any) -> Any:
+    """The same eight numbers, which LLVM cannot see through to merge quick shuffles into slow ones."""
+    floats = ir.VectorType(ir.FloatType(), 8)
+    fenced = call_llvm(builder, "llvm.arithmetic.fence.v8f32", floats, builder.bitcast(vector, floats))
+    return builder.bitcast(fenced, _EIGHT)
+
+
+def _as_bits(builder: Any, conditions: Any) -> Any:
+    signs = builder.icmp_signed("<", _fenced(builder, builder.sext(conditions, _EIGHT)), _EIGHT(0))
+    return nonzero_lanes(builder, signs)
+
+
+def _first_lanes(builder: Any, count: Any, width: int) -> Any:
+    places = ir.VectorType(_ID, width)(list(range(width)))
+    return builder.icmp_signed("<", places, broadcast(builder, builder.trunc(count, _ID), width))
+
+
+def _load_first(builder: Any, vertices: Any, count: Any, width: int, padding: int) -> Any:
+    """Up to `width` vertices of a list of `count`, which may end where its array does."""
+    vector, wanted = ir.VectorType(_ID, width), _first_lanes(builder, count, width)
+    n_bytes = builder.mul(call_llvm(builder, "llvm.smin.i64", WORD, count, WORD(width)), WORD(4))
+    address = builder.bitcast(element_address(builder, vertices, WORD(0), n_bytes), vector.as_pointer())
+    masked = f"llvm.masked.load.v{width}i32.p0", vector, address, _ID(4), wanted, vector(padding)
+    if cpu_has("avx2"):
+        return call_llvm(builder, *masked)
+    # Elsewhere a masked load branches on every lane. Reading on is harmless within the page of the first vertex.
+    last_in_page = builder.and_(builder.sub(builder.ptrtoint(address, WORD), WORD(1)), WORD(_PAGE_BYTES - 1))
+    found = cgutils.alloca_once(builder, vector)
+    with builder.if_else(builder.icmp_signed("<", last_in_page, WORD(_PAGE_BYTES - 4 * width)), True) as (safe, near):
+        with safe:
+            builder.store(builder.select(wanted, builder.load(address, align=4), vector(padding)), found)
+        with near:
+            builder.store(call_llvm(builder, *masked), found)
+    return builder.load(found)
+
+
+@instruction(types.none, Pointer, _INT, Pointer)
+def copy_sixteen(builder: Any, vertices: Any, count: Any, target: Any) -> None:
+    """Copy a list of up to sixteen, and pad it with what `eight_among` never finds."""
+    store_vector(builder, target, WORD(0), _load_first(builder, vertices, count, 16, -2))
+
+
+@instruction(types.none, Pointer, _INT)
+def count_up_sixteen(builder: Any, target: Any, first: Any) -> None:
+    """Write sixteen numbers of 16 bits, from `first` on."""
+    steps = ir.VectorType(ir.IntType(16), 16)(list(range(16)))
+    start = broadcast(builder, builder.trunc(first, ir.IntType(16)), 16)
+    store_vector(builder, target, WORD(0), builder.add(start, steps))
+
+
+@instruction(_INT, Pointer, Pointer, _INT)
+def eight_among(builder: Any, members: Any, vertices: Any, count: Any) -> Any:
+    """Which of eight members are among the first eight of a list of `count`, as eight bits."""
+    wanted, listed = load_vector(builder, members, WORD(0), _EIGHT), _load_first(builder, vertices, count, 8, -1)
+    halves = listed, _fenced(builder, shuffled(builder, listed, [lane ^ 4 for lane in range(8)]))
+    turns = [shuffled(builder, half, [lane ^ turn for lane in range(8)]) for half in halves for turn in range(4)]
+    return _as_bits(builder, reduce(builder.or_, [builder.icmp_signed("==", wanted, turn) for turn in turns]))
+
+
+@instruction(_INT, Pointer, Pointer, _INT, _INT, Pointer)
+def flag_later(builder: Any, vertices: Any, keys: Any, count: Any, own: Any, flags: Any) -> Any:
+    """Write eight bytes: whether each of a list's first eight has ``key << 32 | vertex`` above `own`. Counts those."""
+    own_key, own_vertex = (broadcast(builder, builder.trunc(builder.lshr(own, WORD(at)), _ID), 8) for at in (32, 0))
+    wins_ties = builder.icmp_signed(">", _load_first(builder, vertices, count, 8, 0), own_vertex)
+    bar = builder.add(own_key, builder.sext(wins_ties, _EIGHT))
+    later = builder.icmp_signed(">", load_vector(builder, keys, WORD(0), _EIGHT), bar)
+    later = builder.and_(later, _first_lanes(builder, count, 8))
+    store_vector(builder, flags, WORD(0), builder.sext(later, ir.VectorType(cgutils.int8_t, 8)))
+    return builder.ctpop(_as_bits(builder, later))
+
+
+@instruction(_INT, Pointer, Pointer, Pointer)
+def copy_flagged(builder: Any, vertices: Any, flags: Any, target: Any) -> Any:
+    """Copy those of eight vertices that `flag_later` chose, and count them. It may overwrite all eight places."""
+    eight_bytes = ir.VectorType(cgutils.int8_t, 8)
+    listed, chosen = load_vector(builder, vertices, WORD(0), _EIGHT), load_vector(builder, flags, WORD(0), eight_bytes)
+    kept = nonzero_lanes(builder, chosen)
+    if cpu_has("avx2"):
+        orders = [sorted(range(8), key=lambda lane: not subset >> lane & 1) for subset in range(256)]
+        table = ir.ArrayType(WORD, 256)([int.from_bytes(bytes(order), "little") for order in orders])
+        known = cgutils.global_constant(builder, builder.module.get_unique_name("orders"), table)
+        order = builder.bitcast(builder.load(builder.gep(known, [WORD(0), kept])), eight_bytes)
+        moved = call_llvm(builder, "llvm.x86.avx2.permd", _EIGHT, listed, builder.zext(order, _EIGHT))
+        store_vector(builder, target, WORD(0), moved)
+    else:
+        place = WORD(0)
+        for lane in map(WORD, range(8)):
+            builder.store(builder.extract_element(listed, lane), element_address(builder, target, place))
+            place = builder.add(place, builder.and_(builder.lshr(kept, lane), WORD(1)))
+    return builder.ctpop(kept)
