@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import functools
 import sys
 import threading
@@ -112,14 +111,20 @@ class Monitor:
         self._reporter.report(self._start + self._share * fraction)
         self.check()
 
+    def _copy(self) -> Monitor:
+        """`copy.copy`, which would take a tenth of a small graph's count."""
+        twin = object.__new__(Monitor)
+        twin.__dict__.update(self.__dict__)
+        return twin
+
     def part(self, start: float, end: float) -> Monitor:
         """The monitor of a step that takes this one from the fraction `start` to `end`."""
-        part = copy.copy(self)
+        part = self._copy()
         part._start, part._share = self._start + self._share * start, self._share * (end - start)
         return part
 
     def limited_to(self, seconds: float) -> Monitor:
         """The same monitor, which also raises `OutOfTime` once `seconds` have passed."""
-        limited = copy.copy(self)
+        limited = self._copy()
         limited._deadline = time.monotonic() + seconds
         return limited

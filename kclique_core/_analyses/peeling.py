@@ -122,14 +122,15 @@ def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Pe
         peeled = np.diff(rounds.ends, prepend=0)
         n_vertices = graph.n - rounds.ends + peeled
         index, labels = pd.RangeIndex(1, len(peeled) + 1, name="round"), graph.labels
-        peeled_in = np.empty(graph.n, np.int64)
-        peeled_in[rounds.order] = np.repeat(np.arange(1, len(peeled) + 1), peeled)
+        peeled_in = np.ones(graph.n, np.int64)  # the first round is often most of the graph
+        later = np.repeat(np.arange(2, len(peeled) + 1), peeled[1:])
+        peeled_in[rounds.order[graph.n - len(later) :].astype(np.intp)] = later
         tables: dict[str, Any] = {
             "counts": count_series(counts, labels, "cliques"),
             "peeled_in": pd.Series(peeled_in, labels, name="round", copy=False),
         }
         if epsilon is None:
-            tables["cores"] = count_series(np.append(0, rounds.thresholds)[peeled_in], labels, "core")
+            tables["cores"] = count_series(np.append(0, rounds.thresholds).take(peeled_in), labels, "core")
             thresholds = count_series(rounds.thresholds, index, None)
         else:
             factor = k * (1 + Fraction(str(epsilon)))
@@ -148,4 +149,4 @@ def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Pe
         bound = density_bound(k, counts, rounds)
         optimal = bound == 0 or (bound == best.density and len(best.vertices) == graph.n)
         subgraph = describe(graph, k, best, bound, None if optimal else _NOT_PROVEN)
-        return Peeling(k, exact_sum(counts) // k, subgraph, epsilon, tables)
+        return Peeling(k, int(rounds.n_cliques[:1].sum()), subgraph, epsilon, tables)

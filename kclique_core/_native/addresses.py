@@ -7,6 +7,7 @@ stores get their address from `element_address`, so none escapes the check.
 
 from __future__ import annotations
 
+import ctypes
 import os
 from typing import Any
 
@@ -24,10 +25,14 @@ def array_type(bits: int) -> Any:
     return ir.LiteralStructType([pointer, WORD, WORD]) if CHECKED else pointer
 
 
-def array_words(array: Any) -> tuple[int, ...]:
-    """The `ARRAY_WORDS` numbers that stand for a NumPy array."""
-    start = array.ctypes.data
-    return (start, start, start + array.nbytes) if CHECKED else (start,)
+def start_of(array: Any) -> int:
+    """``array.ctypes.data``, several times as quickly. In NumPy's ABI it is the field after the object's header."""
+    return ctypes.c_size_t.from_address(id(array) + object.__basicsize__).value
+
+
+def array_words(array: Any) -> tuple[int, int, int]:
+    """The numbers that stand for a NumPy array in the checked mode."""
+    return start_of(array), start_of(array), start_of(array) + array.nbytes
 
 
 def array_from_words(builder: Any, kind: Any, words: list[Any]) -> Any:

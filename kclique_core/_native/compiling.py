@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import functools
+import operator
 import os
 import typing
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numba
@@ -14,7 +16,7 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from .cache import enable_cache
-from .memory import as_argument, numba_type
+from .memory import converter_for, numba_type
 from .pipeline import KernelCompiler
 
 P = ParamSpec("P")
@@ -88,7 +90,7 @@ class entry(Generic[P, R]):
                     )
                     enable_cache(self._dispatcher, needs_runtime=False)
                     signature = _signature(self._function)
-                    self._types = signature.args
+                    self._converters = [converter_for(kind) for kind in signature.args]
                     self._compiled = self._dispatcher.compile(signature)
         return self._compiled
 
@@ -100,7 +102,7 @@ class entry(Generic[P, R]):
         return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
     def __call__(self, *args: P.args, **_: P.kwargs) -> R:
-        return self.compile()(*(as_argument(*pair) for pair in zip(args, self._types, strict=True)))
+        return self.compile()(*starmap(operator.call, zip(self._converters, args, strict=True)))
 
 
 def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:

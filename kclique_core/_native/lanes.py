@@ -59,6 +59,11 @@ def shuffled(builder: Any, vector: Any, places: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(cgutils.int32_t, len(places))(places))
 
 
+def joined(builder: Any, low: Any, high: Any) -> Any:
+    places = list(range(2 * low.type.count))
+    return builder.shuffle_vector(low, high, ir.VectorType(cgutils.int32_t, len(places))(places))
+
+
 def part_of(builder: Any, vector: Any, first: int, count: int) -> Any:
     return shuffled(builder, vector, list(range(first, first + count)))
 
@@ -102,7 +107,7 @@ def add_lanes(builder: Any, left: Any, right: Any) -> Any:
     return builder.add(left, right)
 
 
-def _count_shared(builder: Any, steady: Any, changing: Any) -> Any:
+def shared_members(builder: Any, steady: Any, changing: Any) -> Any:
     vector = steady.type
     if vector.count != 4 or not cpu_has("avx2"):
         return call_llvm(builder, f"llvm.ctpop.v{vector.count}i64", vector, builder.and_(steady, changing))
@@ -123,13 +128,13 @@ def _count_shared(builder: Any, steady: Any, changing: Any) -> Any:
 @instruction(LANES, LANES, _INT)
 def count_common(builder: Any, lanes: Any, word: Any) -> Any:
     """For each lane, how many members it shares with `word`."""
-    return _count_shared(builder, lanes, broadcast(builder, word, lanes.type.count))
+    return shared_members(builder, lanes, broadcast(builder, word, lanes.type.count))
 
 
 @instruction(LANES, LANES, LANES)
 def count_shared(builder: Any, lanes: Any, others: Any) -> Any:
     """For each lane, how many members it shares with the same lane of `others`."""
-    return _count_shared(builder, lanes, others)
+    return shared_members(builder, lanes, others)
 
 
 @instruction(LANES, LANES, _INT, LANES)
@@ -137,7 +142,11 @@ def where_member(builder: Any, sets: Any, member: Any, values: Any) -> Any:
     """`values` in the lanes whose set holds `member`, else 0. At least one lane does."""
     if sets.type.count == 1:
         return values
-    common = builder.and_(sets, broadcast(builder, builder.shl(WORD(1), member), sets.type.count))
+    bits = ir.ArrayType(WORD, 64)([1 << place for place in range(64)])  # a load broadcasts more quickly than a shift
+    known = cgutils.global_constant(builder, builder.module.get_unique_name("bits"), bits)
+    common = builder.and_(
+        sets, broadcast(builder, builder.load(builder.gep(known, [WORD(0), member])), sets.type.count)
+    )
     return builder.select(builder.icmp_unsigned("!=", common, sets.type(None)), values, sets.type(None))
 
 

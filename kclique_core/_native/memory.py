@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import operator
 import typing
+from collections.abc import Callable
 from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
@@ -15,7 +16,17 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing import templates
 from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
 
-from .addresses import ARRAY_WORDS, CHECKED, WORD, advanced, array_from_words, array_type, array_words, element_address
+from .addresses import (
+    ARRAY_WORDS,
+    CHECKED,
+    WORD,
+    advanced,
+    array_from_words,
+    array_type,
+    array_words,
+    element_address,
+    start_of,
+)
 
 I64 = npt.NDArray[np.int64]
 I32 = npt.NDArray[np.int32]
@@ -58,18 +69,23 @@ def numba_type(annotation: Any) -> Any:
         return Pointer(_ELEMENTS[annotation])
     if typing.get_origin(annotation) is tuple:
         return types.Tuple([numba_type(part) for part in typing.get_args(annotation)])
-    if issubclass(annotation, Struct):
+    if hasattr(annotation, "_type"):  # a struct or a vector
         return annotation._type
     return {int: types.int64, float: types.float64, bool: types.int64, type(None): types.none}[annotation]
 
 
-def as_argument(value: Any, expected: types.Type) -> int | tuple[int, ...]:
-    """What stands for a Python value in a kernel: the number itself, an address, or a checked array's three."""
-    if type(expected) is Pointer:  # isinstance is slow for numba's types
-        if value.dtype != expected.dtype or not value.flags.c_contiguous:
-            raise TypeError(f"expected a contiguous {expected.element} array, got {value.dtype}")
-        return array_words(value) if CHECKED else value.ctypes.data
-    return value._address if type(expected) is StructType else int(value)
+def converter_for(expected: types.Type) -> Callable[[Any], Any]:
+    """Gives what stands for a Python value in a kernel: the number itself, an address, or a checked array's three."""
+    if not isinstance(expected, Pointer):
+        return struct_address if isinstance(expected, StructType) else int
+    dtype, locate = expected.dtype, array_words if CHECKED else start_of
+
+    def convert(array: Any) -> Any:
+        if not (isinstance(array, np.ndarray) and array.dtype == dtype and array.flags.c_contiguous):
+            raise TypeError(f"expected a contiguous {dtype} array, got {getattr(array, 'dtype', type(array))}")
+        return locate(array)
+
+    return convert
 
 
 @dataclass_transform(kw_only_default=True)
@@ -80,49 +96,48 @@ class Struct:
     """
 
     _type: ClassVar[StructType]
-    _required: ClassVar[set[str]]
-    _template: ClassVar[tuple[I64, dict[int, Any]]]  # the words and referents of the defaults
+    _places: ClassVar[dict[str, tuple[int | slice, Callable[[Any], Any]]]]  # of each field, with its converter
+    _defaults: ClassVar[dict[str, Any]]
+    _template: ClassVar[I64]  # the words of the defaults
 
     def __init_subclass__(cls) -> None:
         hints = inspect.get_annotations(cls, eval_str=True)
         fields = {name: numba_type(hint) for name, hint in hints.items()}
         cls._type = StructType(f"{cls.__module__}.{cls.__name__}".replace(".", "_"), fields)
-        defaults = {name: getattr(cls, name) for name in fields if hasattr(cls, name)}
-        cls._required = fields.keys() - defaults.keys()
-        for index, (name, expected) in enumerate(fields.items()):
-            setattr(cls, name, _field(index * ARRAY_WORDS, expected))
-        first = cls.__new__(cls)
+        cls._defaults, cls._places = {name: getattr(cls, name) for name in fields if hasattr(cls, name)}, {}
         # The spare cache line keeps two threads' structs from sharing one.
-        first._words, first._referents = np.zeros(len(fields) * ARRAY_WORDS + _CACHE_LINE_WORDS, np.int64), {}
-        for name, value in defaults.items():
-            setattr(first, name, value)
-        cls._template = first._words, first._referents
+        cls._template = np.zeros(len(fields) * ARRAY_WORDS + _CACHE_LINE_WORDS, np.int64)
+        for number, (name, expected) in enumerate(fields.items()):
+            index, convert = number * ARRAY_WORDS, converter_for(expected)
+            place = slice(index, index + ARRAY_WORDS) if CHECKED else index
+            cls._places[name] = place, convert
+            if name in cls._defaults:
+                cls._template[place] = convert(cls._defaults[name])
+            setattr(cls, name, _field(name, index if expected == types.int64 else None))
 
     def __init__(self, **values: Any) -> None:
-        if wrong := (self._required - values.keys()) | (values.keys() - self._type.fields.keys()):
-            raise TypeError(f"{type(self).__name__} got wrong fields: {wrong}")
-        self._words: I64 = self._template[0].copy()
-        self._referents: dict[int, Any] = self._template[1].copy()
-        self._address = self._words.ctypes.data
+        self._referents, places = self._defaults | values, self._places
+        if self._referents.keys() != places.keys():
+            raise TypeError(f"{type(self).__name__} got wrong fields: {self._referents.keys() ^ places.keys()}")
+        self._words = words = self._template.copy()
+        self._address = start_of(words)
         for name, value in values.items():
-            setattr(self, name, value)
+            place, convert = places[name]
+            words[place] = convert(value)
 
 
 def struct_address(struct: Struct) -> int:
-    """For `call_entry`, where the caller does not know the struct's class."""
+    """Also for `call_entry`, where the caller does not know the struct's class."""
     return struct._address
 
 
-def _field(index: int, expected: types.Type) -> property:
-    is_number = expected == types.int64
-    place = slice(index, index + ARRAY_WORDS) if CHECKED else index
-
+def _field(name: str, index_of_number: int | None) -> property:
     def get(self: Struct) -> Any:
-        return int(self._words[index]) if is_number else self._referents[index]
+        return self._referents[name] if index_of_number is None else self._words.item(index_of_number)
 
     def put(self: Struct, value: Any) -> None:
-        self._words[place] = as_argument(value, expected)
-        self._referents[index] = value
+        place, convert = self._places[name]
+        self._words[place], self._referents[name] = convert(value), value
 
     return property(get, put)
 

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 
 from .addresses import WORD
-from .lanes import broadcast, load_vector, nonzero_lanes, part_of, vector_type
+from .lanes import broadcast, joined, load_vector, nonzero_lanes, part_of, vector_type
 from .memory import Pointer
 from .words import call_llvm, cpu_has, instruction, is_arm
 
@@ -94,10 +94,6 @@ def permute_whole_row(builder: Any, row: Any, numbers: Any) -> Any:
     return builder.select(builder.icmp_signed("<", numbers, _bytes()(None)), high, low)
 
 
-def _joined(builder: Any, low: Any, high: Any) -> Any:
-    return builder.shuffle_vector(low, high, ir.VectorType(cgutils.int32_t, 32)(list(range(32))))
-
-
 @instruction(BYTES, BYTES, Pointer, _INT, BYTES)
 def add_window(builder: Any, found: Any, row: Any, window: Any, numbers: Any) -> Any:
     """`found`, and those of a row's numbered bytes that are in this window."""
@@ -109,9 +105,9 @@ def add_window(builder: Any, found: Any, row: Any, window: Any, numbers: Any) ->
     if is_arm():  # a place beyond the tables gives 0
         halves = [part_of(builder, places, first, 16) for first in (0, 16)]
         picked = [call_llvm(builder, "llvm.aarch64.neon.tbl4.v16i8", _SIXTEEN, *tables, half) for half in halves]
-        return builder.or_(found, _joined(builder, *picked))
+        return builder.or_(found, joined(builder, *picked))
     places = call_llvm(builder, "llvm.uadd.sat.v32i8", _bytes(), places, _bytes()(0x70))  # 0x80 and more gives 0
-    twice = _joined(builder, tables[0], tables[0])
+    twice = joined(builder, tables[0], tables[0])
     return builder.or_(found, call_llvm(builder, "llvm.x86.avx2.pshuf.b", _bytes(), twice, places))
 
 

@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from .addresses import WORD, address_as, any_address, element_address, element_type
+from .addresses import WORD, address_as, advanced, any_address, element_address, element_type
 from .memory import Pointer
 
 INT64_MAX = 2**63 - 1
@@ -36,8 +36,11 @@ def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
 
-def instruction(result: types.Type, *operands: types.Type | type[Pointer]) -> Callable[[Any], Any]:
-    """Declare an intrinsic from a function that emits LLVM. `Pointer` accepts an array of any element."""
+def instruction(result: types.Type | type[Pointer], *operands: types.Type | type[Pointer]) -> Callable[[Any], Any]:
+    """Declare an intrinsic from a function that emits LLVM.
+
+    `Pointer` accepts an array of any element, and as the result stands for the first operand's type.
+    """
 
     def declare(emit: Callable[..., Any]) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -46,7 +49,8 @@ def instruction(result: types.Type, *operands: types.Type | type[Pointer]) -> Ca
 
         def resolve(*given: Any) -> Any:
             pairs = zip(operands, given, strict=True)
-            return result(*(actual if wanted is Pointer else wanted for wanted, actual in pairs)), generate
+            kind: Any = given[0] if result is Pointer else result
+            return kind(*(actual if wanted is Pointer else wanted for wanted, actual in pairs)), generate
 
         typers: dict[int, Any] = {
             0: lambda context: resolve(),
@@ -206,6 +210,13 @@ def prefetch(builder: Any, array: Any, index: Any) -> None:
     """Ask for an element's cache line; harmless at any address."""
     address = builder.bitcast(any_address(builder, array, index), cgutils.voidptr_t)
     call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *map(cgutils.int32_t, (0, 3, 1)))
+
+
+@instruction(Pointer, Pointer)
+def aligned_from(builder: Any, words: Any) -> Any:
+    """The same array of words from the next cache line on, which skips up to seven."""
+    address = builder.ptrtoint(any_address(builder, words, WORD(0)), WORD)
+    return advanced(builder, words, builder.and_(builder.lshr(builder.neg(address), WORD(3)), WORD(7)))
 
 
 @instruction(_INT, _INT)

@@ -94,6 +94,7 @@ def test_the_paths_of_other_processors(path, tmp_path):
     if path == "eight lanes" and words.cpu_has("avx512vbmi"):
         pytest.skip("this is the processor's own path")
     chosen = "90-0.7-4 or 150-0.5-5 or multipartite_closed or top_matrix or every_density or join_of or small_roots"
+    chosen += " or the_tables"
     tests = [str(HERE.parent / "engine" / "counting"), "-q", "-p", "no:cacheprovider", "-k", chosen]
     code = f"""
 import pytest
@@ -102,7 +103,7 @@ from kclique_core._native import lanes, picking, words
 assert (lanes.lanes_vector().count, picking.window_bytes()) == {shape}
 raise SystemExit(pytest.main({tests!r}))
 """
-    assert "60 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
+    assert "73 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
 
 
 @pytest.mark.parametrize(

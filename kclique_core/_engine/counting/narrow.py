@@ -27,7 +27,7 @@ class Counter(Struct):
     @classmethod
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, ledger: Ledger) -> Counter:
         hood = Neighbourhood.allocate(tasks, around, plan.graph, k, k)
-        solver = Solver.allocate(plan, k, hood.capacity, tasks.control, crediting=len(ledger.counts) > 0)
+        solver = Solver.allocate(plan, k, hood.capacity, tasks.control, len(ledger.counts) > 0 or ledger.by_root)
         return cls(hood=hood, solver=solver, small=SmallRoots.allocate(), ledger=ledger)
 
     @property

@@ -10,9 +10,9 @@ from ..._native import I64, Struct, entry, inlined
 from ..._native.words import first_bits, larger, smaller, words_for
 from ..running.pool import Team
 from ..search.dense_sets import DENSE_SCRATCH, new_search, tally_sizes
-from ..search.last_levels import Search
 from ..search.leaves import Walker, left_over, next_leaf
 from ..search.matrix import matrix_size, repack
+from ..search.state import Search
 from ..search.tasks import Plan
 
 _LOW_BITS = 62

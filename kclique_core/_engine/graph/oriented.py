@@ -20,6 +20,7 @@ from .top import NO_TOP, Top, top_of
 LARGEST_WHOLE = 1024
 
 _BLOCK = 2048  # entries
+_WEIGHT = 0.3  # of an entry in a sweep, since they are taken eight at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,14 +83,14 @@ def _later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
         is_later = np.empty(graph.offsets[last] - graph.offsets[first] + 8, np.uint8)
         flags[first, last] = is_later, _mark_later(state, first, last, is_later)
 
-    states = team.part(0, 0.7).sweep(mark, new_state, graph.offsets)
+    states = team.part(0, 0.7).sweep(mark, new_state, graph.offsets, _WEIGHT)
     slices = sorted(flags)
     starts = dict(zip(slices, accumulate((flags[span][1] for span in slices), initial=0), strict=False))
 
     def copy(state: _Orienting, first: int, last: int) -> None:
         _copy_later(state, first, last, starts[first, last], *flags[first, last])
 
-    team.part(0.7, 1).sweep(copy, lambda: states[0], graph.offsets)
+    team.part(0.7, 1).sweep(copy, lambda: states[0], graph.offsets, _WEIGHT)
     offsets[-1] = len(ids)
     return Adjacency(offsets, ids, max(state.max_degree for state in states), len(ids))
 

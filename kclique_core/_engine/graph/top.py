@@ -25,6 +25,7 @@ from ..._native.picking import (
     windows_of,
 )
 from ..._native.words import first_bits, lowest, popcount, stride, without_lowest
+from ..running.pages import aligned_zeros
 from .adjacency import Adjacency
 from .lists import NO_BYTES, Reader, read_list
 
@@ -55,8 +56,7 @@ def top_of(links: Adjacency, key: I32) -> Top:
     vertices = np.flatnonzero(key > cut).astype(np.int32)
     places = np.zeros(links.n, np.uint16)
     places[vertices] = np.arange(1, len(vertices) + 1)
-    spare = np.zeros((len(vertices) + 1) * ROW_BYTES + 64, np.uint8)
-    top = Top(places, spare[-spare.ctypes.data % 64 :])  # rows start on cache lines
+    top = Top(places, aligned_zeros((len(vertices) + 1) * ROW_BYTES, np.uint8))
     _fill_top(links.reader(), vertices, len(vertices), places, top.bits)
     return top
 

@@ -30,10 +30,10 @@ from ..graph.adjacency import Adjacency
 from ..graph.oriented import LARGEST_WHOLE
 from ..graph.sorted_lists import common_neighbours, intersect
 from ..running.pool import STOP
-from ..search.last_levels import capped_binomials
 from ..search.leaves import Walker, step
 from ..search.matrix import pair_index
 from ..search.neighbourhood import fill_matrix, release_slots
+from ..search.state import capped_binomials
 from ..search.tasks import Plan, Tasks
 from ..search.wide import Binomials, add_to_shared, binomial
 from .clique_index import CliqueIndex, number_with

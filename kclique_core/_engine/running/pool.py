@@ -10,7 +10,7 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
@@ -87,10 +87,10 @@ class Team:
     monitor: Monitor
 
     def part(self, start: float, end: float) -> Team:
-        return replace(self, monitor=self.monitor.part(start, end))
+        return Team(self.threads, self.monitor.part(start, end))
 
     def limited_to(self, seconds: float) -> Team:
-        return replace(self, monitor=self.monitor.limited_to(seconds))
+        return Team(self.threads, self.monitor.limited_to(seconds))
 
     def run(self, jobs: Sequence[Job], control: I64, fraction: Callable[[], float]) -> None:
         """Run jobs that may take hours, and poll ``control[STOP]``.
@@ -117,16 +117,16 @@ class Team:
             raise
 
     def sweep(
-        self, step: Callable[[State, int, int], object], new_state: Callable[[], State], offsets: I64, weight: int = 1
+        self, step: Callable[[State, int, int], object], new_state: Callable[[], State], offsets: I64, weight: float = 1
     ) -> list[State]:
         """Call ``step(state, first, last)`` on slices of the items, for work that is linear in `offsets`.
 
         `weight` is the cost of an entry, relative to reading it. Returns each thread's state.
         """
         items, entries = len(offsets) - 1, int(offsets[-1])
-        n_slices = min(self.threads * _SLICES_PER_THREAD, entries // _SMALLEST_SLICE)
-        n_slices = max(1, n_slices, entries * weight // _LARGEST_SLICE)
-        cuts = offsets.searchsorted(np.arange(1, n_slices) * entries // n_slices).tolist()
+        n_slices = min(self.threads * _SLICES_PER_THREAD, int(entries * min(weight, 1)) // _SMALLEST_SLICE)
+        n_slices = max(1, n_slices, int(entries * weight) // _LARGEST_SLICE)
+        cuts = offsets.searchsorted(np.arange(1, n_slices) * entries // n_slices).tolist() if n_slices > 1 else []
         slices = list(zip([0, *cuts], [*cuts, items], strict=True))[::-1]
 
         def work(state: State, is_caller: bool) -> None:

@@ -9,19 +9,27 @@ No count passes C(64, 32), so all fit in 63 bits. Credits wrap around, and are r
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..._native import I64, call_entry, entry, inlined, kernel
+from ..._native.degrees import degree_above, degree_sum, degrees_within, lowest_degree, no_degrees, without_vertex
 from ..._native.lanes import clear_eight
-from ..._native.words import bit, lowest, popcount, smaller, without_lowest
-from .last_levels import Search, capped_binomials, credit_all, is_over, last_levels_of_word
-from .small_sets import SMALL_SCRATCH, SPARE_SIZES, count_small, is_small
+from ..._native.words import bit, larger, lowest, popcount, smaller, without_lowest
+from ..running.pages import aligned_zeros
+from .last_levels import last_levels_of_word
+from .small_sets import SMALL_SCRATCH, SPARE_SIZES, choose_core, count_small, is_small
+from .state import Search, capped_binomials, credit_all, is_over
+from .tabled import TABLES_SIZE, count_tabled, look_up_cliques, suits_tables
 
 ROOM = 64 + 2 * SPARE_SIZES  # for one polynomial
 DENSE_SCRATCH = 3 * 68 * ROOM + SMALL_SCRATCH
 
+_MOST_LACKING = 5  # edges; while a vertex lacks more, the set is seldom in parts
+
 
 def new_search(control: I64, pivoting: bool, crediting: bool, most_pivots: int, k: int) -> Search:
     """For cliques of up to k vertices. Below five, no search comes here, and this file's kernels are not compiled."""
-    return Search(
+    search = Search(
         control=control,
         pivoting=pivoting,
         crediting=crediting,
@@ -29,12 +37,10 @@ def new_search(control: I64, pivoting: bool, crediting: bool, most_pivots: int, 
         columns=k,
         tally_address=_tally.address if pivoting and k > 4 else 0,
     )
-
-
-@inlined
-def is_dense(size: int, ends: int) -> bool:
-    """Whether a set, whose degrees sum to `ends`, has three quarters of all edges."""
-    return 4 * ends >= 3 * size * (size - 1)
+    if search.tally_address and crediting:
+        search.tabled_address = look_up_cliques.address
+        search.tables, search.totals = aligned_zeros(TABLES_SIZE, np.int64), np.empty(64, np.uint16)
+    return search
 
 
 @inlined
@@ -96,7 +102,7 @@ def _count_by_size(
     If `crediting`, a clique is worth the weight of its size, which is 0 below `least`. Each vertex is then credited
     with the worth of its cliques, and the result is the worth of all.
     """
-    value = 0
+    value, is_known, degrees = 0, False, no_degrees()
     while True:
         size = popcount(candidates)
         most = smaller(most, size)
@@ -111,30 +117,34 @@ def _count_by_size(
             return value + weights[0] + size * weights[1] + edges * weights[2] + triangles * weights[3]
 
         search.steps += 16 + size
-        worst, rest = 64 << 6, candidates
-        ends = part = hopeless = 0
-        while rest:
-            vertex = lowest(rest)
-            rest = without_lowest(rest)
-            degree = popcount(rows[vertex] & candidates)
-            ends += degree
-            worst = smaller(worst, degree << 6 | vertex)
-            part |= (degree == size - 1) << vertex
-            hopeless |= (degree + 1 < least) << vertex
+        if not is_known:
+            degrees = degrees_within(rows, candidates)
+        ends, part = degree_sum(degrees), degree_above(degrees, size - 2)
+        hopeless = candidates & ~degree_above(degrees, larger(least - 2, -1))
         if part == candidates:
             return value + _complete(search, credit, candidates, most, weights, sizes, crediting)
         if hopeless:
-            candidates ^= hopeless
+            candidates, is_known = candidates ^ hopeless, False
             continue
-        if not crediting and is_small(size, ends):
+        if not crediting and is_small(size, ends, most):
+            choose_core(search, degrees, candidates, ends, most)
             count_small(search, rows, candidates, most, sizes, free)
             return 0
-        vertex = worst & 63
-        part = part or _part_of(rows, candidates, vertex)
+        if most == 4 and crediting and suits_tables(size, ends):
+            count_tabled(search, rows, credit, candidates, 0, 4, weights, free)
+            free[0], free[1] = 1, size
+            for each in range(5):
+                sizes[each] += free[each]
+                value += free[each] * weights[each]
+            return value
+        fewest = lowest_degree(degrees, candidates)
+        vertex = lowest(candidates & ~degree_above(degrees, fewest))
+        part = part or (_part_of(rows, candidates, vertex) if size - 1 - fewest <= _MOST_LACKING else candidates)
         if part != candidates:
             break
         candidates ^= bit(vertex)
         inside = candidates & rows[vertex]
+        degrees, is_known = without_vertex(degrees, vertex, inside), True
         below = _count_by_size(
             search, rows, credit, inside, least - 1, most - 1, weights[1:], sizes[1:], crediting, free
         )

@@ -6,61 +6,14 @@ C(p, r) + vertices · C(p, r - 1) + edges · C(p, r - 2) + triangles · C(p, r -
 
 from __future__ import annotations
 
-from functools import lru_cache
-
-import numpy as np
-
-from ..._native import I64, Struct, inlined, kernel
+from ..._native import I64, inlined, kernel
 from ..._native.lanes import clear_eight
-from ..._native.words import INT64_MAX, atomic_load, lowest, popcount, stride, without_lowest
-from ..graph.lists import NO_WORDS
-from ..running.pool import STOP
+from ..._native.words import lowest, popcount, stride, without_lowest
+from .state import Search
+from .tabled import count_tabled
 from .triangles import count_by_rows, count_closing, suits_rows
 
-
-@lru_cache(maxsize=4)
-def capped_binomials(most_pivots: int, columns: int) -> I64:
-    table = np.zeros((most_pivots + 2, columns), np.uint64)
-    table[1:, 0] = 1
-    for column in range(1, columns):
-        # C(p, r) is the sum of C(q, r - 1) over q < p. No term passes 2^63, so a sum is capped before it wraps.
-        sums = table[:-1, column - 1].cumsum()
-        table[1:, column] = np.where(np.maximum.accumulate(sums) >= INT64_MAX, INT64_MAX, sums)
-    return table.view(np.int64).ravel()
-
-
-class Search(Struct):
-    """One thread's search."""
-
-    control: I64
-    pivoting: bool
-    crediting: bool  # whether to count per vertex
-    binomials: I64  # C(p, r) is at (p + 1) * columns + r, capped at INT64_MAX, under a row of zeros
-    columns: int
-    steps: int = 0  # the work so far, in about nanoseconds
-    most_steps: int = INT64_MAX
-
-    # `dense_sets` is compiled apart, and gets its arguments here.
-    tally_address: int
-    rows: I64 = NO_WORDS
-    credit: I64 = NO_WORDS
-    free: I64 = NO_WORDS
-    candidates: int = 0
-    least: int = 0
-    most: int = 0
-    is_small: bool = False
-
-
-@inlined
-def is_over(search: Search) -> bool:
-    return search.steps > search.most_steps or atomic_load(search.control, STOP) != 0
-
-
-@inlined
-def credit_all(credit: I64, members: int, amount: int) -> None:
-    while members:
-        credit[lowest(members)] += amount
-        members = without_lowest(members)
+_FEWEST_TABLED = 14  # candidates; fewer do not repay writing the tables
 
 
 @inlined
@@ -79,7 +32,7 @@ def last_levels(
 
     If `crediting`, each candidate is credited with its cliques, which are worth the weights of their sizes.
     """
-    # Without credits, each vertex looks at its later neighbours only, which halves the work.
+    # Without credits, each vertex looks at its earlier neighbours only, which halves the work.
     degrees, closing, vertices, neighbours = (
         free,
         free[stride(words) :],
@@ -91,10 +44,11 @@ def last_levels(
         rest = candidates[block]
         while rest:
             vertex = 64 * block + lowest(rest)
-            rest = without_lowest(rest)
             degree = 0
             for word in range(words if most > 1 else 0):
-                among = candidates[word] if crediting or word > block else rest if word == block else 0
+                among = candidates[word] & (
+                    -1 if crediting or word < block else ~(rest | -rest) if word == block else 0
+                )
                 found = rows[word * stride(words) + vertex] & among
                 neighbours[word * stride(words) + size] = found
                 degree += popcount(found)
@@ -103,6 +57,7 @@ def last_levels(
                 vertices[size] = vertex
             ends += degree
             size += 1
+            rest = without_lowest(rest)
     triangles = 0
     if most == 3 and ends >= 3:
         if suits_rows(size, words, ends >> crediting, crediting):
@@ -136,6 +91,9 @@ def last_levels(
 def last_levels_of_word(
     search: Search, rows: I64, credit: I64, candidates: int, most: int, weights: I64, crediting: int, free: I64
 ) -> tuple[int, int]:
+    if most == 3 and crediting and search.tabled_address and popcount(candidates) >= _FEWEST_TABLED:
+        count_tabled(search, rows, credit, candidates, 0, 3, weights, free)
+        return free[2], free[3]
     free[0] = candidates
     return last_levels(search, rows, 1, credit, free, most, weights, crediting, free[1:])
 

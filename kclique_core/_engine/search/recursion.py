@@ -3,7 +3,7 @@
 ``enumerate`` is the recursion of Shi, Dhulipala and Shun (2021): hold each candidate in turn, and keep its
 neighbours. ``pivot`` (Jain and Seshadhri, 2020) holds only the candidates that are not adjacent to a pivot.
 The pivot itself stays optional, so a leaf with p pivots that needs r more vertices stands for C(p, r) cliques.
-Within one word, pivoting hands dense sets to `dense_sets` and small ones to `small_sets`.
+Within one word, pivoting hands dense sets to `dense_sets`, and small ones to `small_sets` or for credits to `tabled`.
 
 A search returns two sums over its leaves: the cliques, Σ C(p, r), which a vertex held above is credited with,
 and the share, Σ C(p - 1, r - 1), which a pivot above is credited with. A count that reaches INT64_MAX stays
@@ -13,11 +13,13 @@ there, and tells the driver to start again with wide integers.
 from __future__ import annotations
 
 from ..._native import I64, inlined, kernel
+from ..._native.degrees import degree_above, degree_sum, degrees_within, highest_degree
 from ..._native.words import (
     add_capped,
     bit,
     clear,
     first_bits,
+    highest,
     larger,
     lowest,
     multiply_capped,
@@ -27,15 +29,18 @@ from ..._native.words import (
     without_lowest,
     words_for,
 )
-from .dense_sets import DENSE_SCRATCH, ROOM, is_dense, tally_sizes
-from .last_levels import Search, credit_all, finish, is_over
+from .dense_sets import DENSE_SCRATCH, ROOM, tally_sizes
+from .last_levels import finish
 from .matrix import degree_among, matrix_size, repack, size_of
-from .small_sets import is_small
+from .small_sets import choose_core, is_dense, is_small
+from .state import Search, credit_all, is_over
+from .tabled import count_tabled, suits_tables
 from .triangles import by_rows_size
 
-# Smaller sets are quicker to pivot on.
+# Smaller sets are quicker to pivot on. Parts that are credited must be counted twice.
 _FEWEST_SMALL = 6
 _FEWEST_DENSE = 10
+_FEWEST_CREDITED = 20
 
 
 def scratch_size(capacity: int) -> int:
@@ -73,6 +78,17 @@ def _solve_by_size(
     return cliques, share
 
 
+@inlined
+def _solve_four(search: Search, rows: I64, credit: I64, candidates: int, pivots: int, free: I64) -> tuple[int, int]:
+    """`_search_word` where four more vertices are needed."""
+    ways, weights, sizes = search.binomials[(pivots + 1) * search.columns :], free, free[5:]
+    fewer, size = ways[-search.columns :], popcount(candidates)
+    weights[1], weights[2], weights[3], weights[4] = ways[3], ways[2], pivots, 1
+    count_tabled(search, rows, credit, candidates, 4 - pivots, 4, weights, sizes)
+    cliques = ways[4] + size * ways[3] + sizes[2] * ways[2] + sizes[3] * pivots + sizes[4]
+    return cliques, fewer[3] + size * fewer[2] + sizes[2] * fewer[1] + sizes[3]
+
+
 @kernel
 def _search_word(
     search: Search, rows: I64, credit: I64, candidates: int, pivots: int, needed: int, free: I64
@@ -96,33 +112,32 @@ def _search_word(
     branches = candidates
     if search.pivoting:
         search.steps += 16 + size
-        best = ends = universal = hopeless = 0
-        rest = candidates
-        while rest:
-            vertex = lowest(rest)
-            rest = without_lowest(rest)
-            degree = popcount(rows[vertex] & candidates)
-            ends += degree
-            best = larger(best, degree << 6 | vertex)
-            universal |= (degree == size - 1) << vertex
-            hopeless |= (degree + 1 + pivots < needed) << vertex
-        pivot, left = best & 63, candidates & ~(universal | hopeless)
-        if not search.crediting and popcount(left) >= _FEWEST_SMALL and is_small(size, ends):
+        degrees = degrees_within(rows, candidates)
+        ends, universal = degree_sum(degrees), degree_above(degrees, size - 2)
+        left = candidates & ~universal & degree_above(degrees, larger(needed - pivots - 2, -1))
+        if not search.crediting and popcount(left) >= _FEWEST_SMALL and is_small(size, ends, needed):
+            choose_core(search, degrees, left, ends, needed)
             return _solve_by_size(search, rows, credit, left, pivots + popcount(universal), needed, False, free)
-        if left == candidates and size >= _FEWEST_DENSE and is_dense(size, ends):
+        if needed == 4 and search.crediting and left and suits_tables(size, ends):
+            cliques, share = _solve_four(search, rows, credit, left, pivots + popcount(universal), free)
+            credit_all(credit, universal, share)
+            return cliques, share
+        fewest = _FEWEST_CREDITED if search.crediting else _FEWEST_DENSE
+        if left == candidates and size >= fewest and is_dense(size, ends):
             return _solve_by_size(search, rows, credit, candidates, pivots, needed, True, free)
-        if universal | hopeless:
+        if left != candidates:
             # A vertex adjacent to all others is a pivot that leaves nothing to branch on.
             chosen, inside, branches = universal, left, 0
         else:
+            pivot = highest(degree_above(degrees, highest_degree(degrees) - 1) & candidates)
             chosen, inside = bit(pivot), candidates & rows[pivot]
             branches = candidates & ~(inside | chosen)
         cliques, share = _search_word(search, rows, credit, inside, pivots + popcount(chosen), needed, free)
         if search.crediting:
             credit_all(credit, chosen, share)
     while branches:
-        vertex = lowest(branches)
-        branches = without_lowest(branches)
+        vertex = highest(branches)
+        branches ^= bit(vertex)
         candidates ^= bit(vertex)
         below, below_share = _search_word(search, rows, credit, candidates & rows[vertex], pivots, needed - 1, free)
         if search.crediting:
@@ -179,6 +194,7 @@ def search_matrix(
     Adds each candidate's cliques to `credit`. It may overwrite `candidates`, and anything from `free` on.
     """
     if words <= 1:
+        search.n_tabled = 0
         return _search_word(search, rows, credit, candidates[0], pivots, needed, free)
     size = size_of(candidates, words)
     if size + pivots < needed or is_over(search):
@@ -222,11 +238,11 @@ def search_matrix(
             credit_all(credit[64 * word :], branches[word], share)
         branches[word] = beyond[word] if pivoting else candidates[word]
 
-    for block in range(words):
+    for block in range(words - 1, -1, -1):
         rest = branches[block]
         while rest:
-            vertex = 64 * block + lowest(rest)
-            rest = without_lowest(rest)
+            vertex = 64 * block + highest(rest)
+            rest ^= bit(vertex)
             candidates[block] ^= bit(vertex)
             for word in range(words):
                 child[word] = candidates[word] & rows[word * stride(words) + vertex]

@@ -152,11 +152,10 @@ def _fill(small: SmallRoots, links: Reader, n_cells: int, is_wide: bool) -> int:
 def _search(solver: Solver, rows: U16, size: int, needed: int, credit: I64, free: I64) -> int:
     own_credit = solver.credit
     store_wide(with_reverses(load_square(rows)), free)
-    clear_eight(free, MOST_SMALL)
     clear_eight(credit, 0)
     clear_eight(credit, 8)
-    solver.credit, free[32] = credit, first_bits(size)
-    cliques = solve(solver, free, 1, free[32:], 0, needed)
+    solver.credit, free[64] = credit, first_bits(size)
+    cliques = solve(solver, free, 1, free[64:], 0, needed)
     solver.credit = own_credit
     return cliques
 

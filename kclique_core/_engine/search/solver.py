@@ -5,10 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..._native import I64, Struct, call_entry, entry, inlined
+from ..._native.words import clear, first_bits, stride, words_for
 from ..graph.lists import NO_WORDS
 from .dense_sets import new_search
-from .last_levels import Search
+from .matrix import size_of
 from .recursion import scratch_size, search_matrix
+from .reordering import is_deep, reorder, reordering_size, sort_by_degree
+from .state import Search
 from .tasks import Plan
 
 
@@ -33,23 +36,30 @@ class Solver(Struct):
         return cls(
             search=new_search(control, plan.pivoting, crediting, plan.clique_bound, k),
             credit=np.zeros(capacity + 16, np.int64),
-            scratch=np.empty(scratch_size(capacity), np.int64),
+            scratch=np.empty(reordering_size(capacity) + scratch_size(capacity), np.int64),
             address=_solve.address,
         )
 
 
 @entry
 def _solve(solver: Solver) -> None:
+    search, rows, words, credit, candidates = solver.search, solver.rows, solver.words, solver.credit, solver.candidates
+    size, order, free = size_of(candidates, words), solver.scratch, solver.scratch
+    is_reordered = search.pivoting and is_deep(size, solver.needed) and sort_by_degree(rows, words, candidates, order)
+    if is_reordered:
+        credit, everyone, ordered = free[size:], free[2 * size :], free[2 * size + words :]
+        reorder(rows, words, order, size, ordered)
+        rows, words, candidates = ordered, words_for(size), everyone
+        free = ordered[words * stride(words) :]
+        clear(credit, size)
+        for word in range(words):
+            everyone[word] = first_bits(size - 64 * word)
+        search.steps += 100 + 4 * size * words
     solver.cliques, solver.share = search_matrix(
-        solver.search,
-        solver.rows,
-        solver.words,
-        solver.credit,
-        solver.candidates,
-        solver.pivots,
-        solver.needed,
-        solver.scratch,
+        search, rows, words, credit, candidates, solver.pivots, solver.needed, free
     )
+    for index in range(size if is_reordered and search.crediting else 0):
+        solver.credit[order[index]] += credit[index]
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The searches that take over near the leaves: dense sets by their parts, and small sets by a table."""
+"""The searches that take over near the leaves: dense sets by their parts, and small or shallow ones by tables."""
 
 import itertools
 import math
@@ -61,6 +61,31 @@ def test_a_join_of_several_words_is_the_product_of_its_parts(seed, k):
     assert kc.count(graph, k) == product(parts)[k]
     last = parts[-1].subgraph(parts[-1][16])
     assert kc.count_per_vertex(graph, k)[70] == product([*parts[:-1], last])[k - 1]
+
+
+def check_under_a_root(reference, ks):
+    """In the original order, the first vertex's matrix is the whole of `reference`."""
+    graph = kc.load(nx.disjoint_union(nx.empty_graph(1), reference).edges | {(0, v + 1) for v in reference})
+    sizes = [*by_size(reference), *[0] * max(ks)]
+    through = [by_size(reference.subgraph(reference[v])) + [0] * max(ks) for v in reference]
+    for k in ks:
+        expected = [sizes[k - 1], *(near[k - 1] + near[k - 2] for near in through)]
+        assert kc.count(graph, k, orientation="original") == sizes[k] + sizes[k - 1]
+        assert kc.count_per_vertex(graph, k, orientation="original").sort_index().tolist() == expected
+
+
+@pytest.mark.parametrize("size", [17, 31, 32, 33, 34, 40, 41, 57, 64, 65, 100, 129])
+def test_uneven_degrees_around_each_width_of_the_tables(size):
+    weights = random.Random(size).choices([4, 10, 20, 40], k=size)
+    check_under_a_root(nx.expected_degree_graph([min(w, size) for w in weights], size, selfloops=False), (5, 6, 7, 8))
+
+
+def test_the_largest_totals_of_the_tables():
+    """A matrix of one word that is as nearly complete as the tables take."""
+    parts = [3, 3, 3, 3] + [2] * 26
+    counts = kc.count_per_vertex(multipartite([1, *parts]), 5, orientation="original")
+    assert counts.iloc[0] == multipartite_count(parts, 4)
+    assert counts.iloc[[1, 64]].tolist() == [multipartite_count([1, *rest], 4) for rest in (parts[1:], parts[:-1])]
 
 
 def test_peeling_a_dense_graph():

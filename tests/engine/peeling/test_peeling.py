@@ -11,6 +11,7 @@ from graphs import EVERY_OPTION, clumps, cone, some_options
 from kclique_core._analyses import peeling as analysis
 from kclique_core._engine.peeling import buckets, crew, lookahead
 from kclique_core._engine.peeling import rounds as engine
+from kclique_core._native import entry, kernel
 
 COLUMNS = ["threshold", "peeled", "n_vertices", "n_cliques"]
 
@@ -134,6 +135,17 @@ def test_a_result_cannot_be_edited():
         result.k = 9
 
 
+remove_together, searches_ahead = kernel(crew.remove_together._function), crew._searches_ahead
+
+
+@entry
+def remove_and_search_ahead(leader: crew._Member) -> None:
+    """On a busy machine the helpers may never get a CPU, so the peeling thread does what they have left."""
+    remove_together(leader)
+    while searches_ahead(leader):
+        pass
+
+
 @pytest.mark.parametrize(("depth", "records", "shared_work"), [(1, 1, 0), (4, 1, 2**62), (4, 4, 0), (64, 4, 2**62)])
 def test_searching_ahead_changes_nothing(monkeypatch, depth, records, shared_work):
     """Also where the order is foreseen badly, the records run out of room, or a hub cannot be kept."""
@@ -147,6 +159,7 @@ def test_searching_ahead_changes_nothing(monkeypatch, depth, records, shared_wor
     ]
     graphs += [(nx.gnp_random_graph(n, density, seed=n), k) for n, density, k in [(200, 0.5, 4), (90, 0.85, 6)]]
     monkeypatch.setattr(engine, "_CREW_WORK", -1)
+    monkeypatch.setattr(engine, "remove_together", remove_and_search_ahead)
     monkeypatch.setattr(crew, "_AHEAD_WORK", -1)
     monkeypatch.setattr(crew, "_SHARED_WORK", shared_work)
     monkeypatch.setattr(lookahead, "_DEPTH", depth)
