@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import gc
 import operator
 import os
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import starmap
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -73,6 +75,18 @@ def inlined(function: F) -> F:
     return cast(F, _Kernel(function, forceinline=True))
 
 
+@contextlib.contextmanager
+def _no_collections() -> Iterator[None]:
+    """The compiler keeps most of what it allocates, so looking for garbage would only add a tenth to its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class entry(Generic[P, R]):
     """A kernel that Python calls, with positional arguments. It runs without the GIL."""
 
@@ -91,7 +105,8 @@ class entry(Generic[P, R]):
                     enable_cache(self._dispatcher, needs_runtime=False)
                     signature = _signature(self._function)
                     self._converters = [converter_for(kind) for kind in signature.args]
-                    self._compiled = self._dispatcher.compile(signature)
+                    with _no_collections():
+                        self._compiled = self._dispatcher.compile(signature)
         return self._compiled
 
     @functools.cached_property

@@ -14,6 +14,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase
 from numba.core.compiler_machinery import PassManager
 
+from .front_end import InferTypes, Lower
+
 
 class _Fragment(JITCodeLibrary):
     """LLVM code that is only ever linked into a `_Program`."""
@@ -51,15 +53,14 @@ class KernelCompiler(CompilerBase):
         kind = _Fragment if is_inner else _Program
         self.state.library = kind(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
+        self.state.type_annotation = None
         manager = PassManager("kernel")
         for step in (
             untyped_passes.TranslateByteCode,
             untyped_passes.FixupArgs,
             untyped_passes.IRProcessing,
-            typed_passes.NopythonTypeInference,
-            typed_passes.IRLegalization,
-            typed_passes.AnnotateTypes,
-            typed_passes.NativeLowering,
+            InferTypes,
+            Lower,
             typed_passes.NoPythonBackend,
         ):
             manager.add_pass(step)
