@@ -10,7 +10,7 @@ import contextlib
 from functools import cache
 from typing import Any
 
-from numba.core import cgutils, errors, lowering, typed_passes, typeinfer, types
+from numba.core import cgutils, lowering, typed_passes, typeinfer, types
 from numba.core.compiler_machinery import FunctionPass, register_pass
 
 
@@ -34,8 +34,10 @@ class _Remembering:
 _remembering = cache(_Remembering)
 
 
-class _NoWarnings(errors.WarningsFixer):
-    def catch_warnings(self, filename: Any = None, lineno: Any = None) -> Any:
+class _PlainWarnings:
+    """Numba would reset the warning filters around every statement, to add its place to any warning."""
+
+    def catch_warnings(self, **_: Any) -> Any:
         return contextlib.nullcontext()
 
 
@@ -55,7 +57,7 @@ class InferTypes(FunctionPass):
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        inferer = _Inferer(_remembering(state.typingctx), state.func_ir, _NoWarnings(errors.NumbaWarning))
+        inferer = _Inferer(_remembering(state.typingctx), state.func_ir, _PlainWarnings())
         inferer.declared = state.return_type
         with state.typingctx.callstack.register(state.targetctx.target, inferer, state.func_id, state.args):
             for index, (name, kind) in enumerate(zip(state.func_ir.arg_names, state.args, strict=True)):
