@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 
 from .addresses import WORD, element_address
-from .lanes import broadcast, load_vector, nonzero_lanes, shuffled, store_vector
+from .lanes import broadcast, joined, load_vector, nonzero_lanes, part_of, shuffled, store_vector
 from .memory import Pointer
 from .words import call_llvm, cpu_has, instruction
 
@@ -20,13 +20,15 @@ _PAGE_BYTES = 4096
 
 
 def _fenced(builder: Any, vector: Any) -> Any:
-    """The same eight numbers, which LLVM cannot see through to merge quick shuffles into slow ones."""
-    floats = ir.VectorType(ir.FloatType(), 8)
-    fenced = call_llvm(builder, "llvm.arithmetic.fence.v8f32", floats, builder.bitcast(vector, floats))
-    return builder.bitcast(fenced, _EIGHT)
+    """The same numbers, which LLVM cannot see through to merge quick shuffles into slow ones."""
+    floats = ir.VectorType(ir.FloatType(), vector.type.count)
+    fenced = call_llvm(builder, f"llvm.arithmetic.fence.v{floats.count}f32", floats, builder.bitcast(vector, floats))
+    return builder.bitcast(fenced, vector.type)
 
 
 def _as_bits(builder: Any, conditions: Any) -> Any:
+    if cpu_has("avx512f"):
+        return nonzero_lanes(builder, conditions)
     signs = builder.icmp_signed("<", _fenced(builder, builder.sext(conditions, _EIGHT)), _EIGHT(0))
     return nonzero_lanes(builder, signs)
 
@@ -69,13 +71,39 @@ def count_up_sixteen(builder: Any, target: Any, first: Any) -> None:
     store_vector(builder, target, WORD(0), builder.add(start, steps))
 
 
+def _among(builder: Any, members: Any, n_members: int, vertices: Any, count: Any) -> Any:
+    listed = _load_first(builder, vertices, count, 8, -1)
+    width = 16 if cpu_has("avx512f") else 8
+    wanted = load_vector(builder, members, WORD(0), ir.VectorType(_ID, n_members))
+    # A shuffle is quickest within four lanes. So each half of the list is put beside each member once, and then turned.
+    if width > n_members:
+        parts, sides = [joined(builder, wanted, wanted)], [[lane % 8 ^ lane // 8 * 4 for lane in range(16)]]
+    else:
+        parts = [part_of(builder, wanted, first, width) for first in range(0, n_members, width)]
+        sides = [[lane % 8 ^ half for lane in range(width)] for half in (0, 4)]
+    halves = [_fenced(builder, shuffled(builder, listed, side)) for side in sides]
+    turns = [shuffled(builder, half, [lane ^ turn for lane in range(width)]) for half in halves for turn in range(4)]
+    found = WORD(0)
+    for index, part in enumerate(parts):
+        if width == 16:  # comparisons would each go through a mask register
+            differences = [builder.xor(part, turn) for turn in turns]
+            least = reduce(partial(call_llvm, builder, "llvm.umin.v16i32", part.type), differences)
+            bits = builder.xor(nonzero_lanes(builder, _fenced(builder, least)), WORD(0xFFFF))
+        else:
+            bits = _as_bits(builder, reduce(builder.or_, [builder.icmp_signed("==", part, turn) for turn in turns]))
+        found = builder.or_(found, builder.shl(bits, WORD(8 * index)))
+    return builder.and_(builder.or_(found, builder.lshr(found, WORD(8))), WORD(0xFF)) if width > n_members else found
+
+
 @instruction(_INT, Pointer, Pointer, _INT)
 def eight_among(builder: Any, members: Any, vertices: Any, count: Any) -> Any:
     """Which of eight members are among the first eight of a list of `count`, as eight bits."""
-    wanted, listed = load_vector(builder, members, WORD(0), _EIGHT), _load_first(builder, vertices, count, 8, -1)
-    halves = listed, _fenced(builder, shuffled(builder, listed, [lane ^ 4 for lane in range(8)]))
-    turns = [shuffled(builder, half, [lane ^ turn for lane in range(8)]) for half in halves for turn in range(4)]
-    return _as_bits(builder, reduce(builder.or_, [builder.icmp_signed("==", wanted, turn) for turn in turns]))
+    return _among(builder, members, 8, vertices, count)
+
+
+@instruction(_INT, Pointer, Pointer, _INT)
+def sixteen_among(builder: Any, members: Any, vertices: Any, count: Any) -> Any:
+    return _among(builder, members, 16, vertices, count)
 
 
 @instruction(_INT, Pointer, Pointer, _INT, _INT, Pointer)

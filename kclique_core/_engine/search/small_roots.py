@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._native import I32, I64, U16, Struct, inlined, kernel
 from ..._native.lanes import clear_eight
-from ..._native.short_lists import copy_sixteen, count_up_sixteen, eight_among
+from ..._native.short_lists import copy_sixteen, count_up_sixteen, eight_among, sixteen_among
 from ..._native.squares import (
     clear_square,
     closing_of_eight,
@@ -110,8 +110,7 @@ def _sift(small: SmallRoots, hood: Neighbourhood) -> None:
 
 @inlined
 def _among(members: I32, targets: I32, count: int, is_wide: bool) -> int:
-    found = eight_among(members, targets, count)
-    return found | eight_among(members[8:], targets, count) << 8 if is_wide else found
+    return sixteen_among(members, targets, count) if is_wide else eight_among(members, targets, count)
 
 
 @inlined
