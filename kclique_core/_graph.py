@@ -13,6 +13,7 @@ import pandas as pd
 
 from ._engine.graph.adjacency import MOST_VERTICES, Adjacency
 from ._engine.graph.cleaning import simple_adjacency
+from ._engine.graph.oriented import later_neighbours
 from ._engine.running.cpus import usable_cpus
 from ._engine.running.memory import require_memory
 from ._engine.running.pool import Team, quiet_team
@@ -197,7 +198,7 @@ class Graph(Summarised):
 
     def _edge_ends(self) -> tuple[np.ndarray, np.ndarray]:
         ties = np.zeros(self.n, np.int32)
-        return self._adjacency.select(quiet_team(), key=ties, compressed=False).edges()
+        return later_neighbours(self._adjacency, ties, quiet_team()).edges()
 
     def _positions(self, labels: Iterable[Hashable]) -> np.ndarray:
         """The ascending, distinct vertex numbers of some labels."""

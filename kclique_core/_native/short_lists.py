@@ -9,13 +9,14 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .addresses import WORD, element_address
+from .addresses import WORD, element_address, element_type
 from .lanes import broadcast, joined, load_vector, nonzero_lanes, part_of, shuffled, store_vector
 from .memory import Pointer
 from .words import call_llvm, cpu_has, instruction
 
 _INT, _ID = types.int64, cgutils.int32_t
 _EIGHT = ir.VectorType(_ID, 8)
+_EIGHT_BYTES = ir.VectorType(cgutils.int8_t, 8)
 _PAGE_BYTES = 4096
 
 
@@ -33,25 +34,29 @@ def _as_bits(builder: Any, conditions: Any) -> Any:
     return nonzero_lanes(builder, signs)
 
 
-def _first_lanes(builder: Any, count: Any, width: int) -> Any:
-    places = ir.VectorType(_ID, width)(list(range(width)))
-    return builder.icmp_signed("<", places, broadcast(builder, builder.trunc(count, _ID), width))
+def _first_lanes(builder: Any, count: Any, vector: ir.VectorType) -> Any:
+    if vector.element != _ID:  # a byte cannot hold every count
+        count = call_llvm(builder, "llvm.smin.i64", WORD, count, WORD(vector.count))
+    counts = broadcast(builder, builder.trunc(count, vector.element), vector.count)
+    return builder.icmp_signed("<", vector(list(range(vector.count))), counts)
 
 
-def _load_first(builder: Any, vertices: Any, count: Any, width: int, padding: int) -> Any:
-    """Up to `width` vertices of a list of `count`, which may end where its array does."""
-    vector, wanted = ir.VectorType(_ID, width), _first_lanes(builder, count, width)
-    n_bytes = builder.mul(call_llvm(builder, "llvm.smin.i64", WORD, count, WORD(width)), WORD(4))
-    address = builder.bitcast(element_address(builder, vertices, WORD(0), n_bytes), vector.as_pointer())
-    masked = f"llvm.masked.load.v{width}i32.p0", vector, address, _ID(4), wanted, vector(padding)
-    if cpu_has("avx2"):
+def load_first(builder: Any, items: Any, count: Any, width: int, padding: int) -> Any:
+    """Up to `width` items of a list of `count`, which may end where its array does."""
+    vector, size = ir.VectorType(element_type(items), width), element_type(items).width // 8
+    wanted = _first_lanes(builder, count, vector)
+    n_bytes = builder.mul(call_llvm(builder, "llvm.smin.i64", WORD, count, WORD(width)), WORD(size))
+    address = builder.bitcast(element_address(builder, items, WORD(0), n_bytes), vector.as_pointer())
+    masked = f"llvm.masked.load.v{width}i{8 * size}.p0", vector, address, _ID(size), wanted, vector(padding)
+    if cpu_has("avx2" if size == 4 else "avx512bw"):
         return call_llvm(builder, *masked)
-    # Elsewhere a masked load branches on every lane. Reading on is harmless within the page of the first vertex.
+    # Elsewhere a masked load branches on every lane. Reading on is harmless within the page of the first item.
     last_in_page = builder.and_(builder.sub(builder.ptrtoint(address, WORD), WORD(1)), WORD(_PAGE_BYTES - 1))
     found = cgutils.alloca_once(builder, vector)
-    with builder.if_else(builder.icmp_signed("<", last_in_page, WORD(_PAGE_BYTES - 4 * width)), True) as (safe, near):
+    has_room = builder.icmp_signed("<", last_in_page, WORD(_PAGE_BYTES - size * width))
+    with builder.if_else(has_room, likely=True) as (safe, near):
         with safe:
-            builder.store(builder.select(wanted, builder.load(address, align=4), vector(padding)), found)
+            builder.store(builder.select(wanted, builder.load(address, align=size), vector(padding)), found)
         with near:
             builder.store(call_llvm(builder, *masked), found)
     return builder.load(found)
@@ -60,7 +65,7 @@ def _load_first(builder: Any, vertices: Any, count: Any, width: int, padding: in
 @instruction(types.none, Pointer, _INT, Pointer)
 def copy_sixteen(builder: Any, vertices: Any, count: Any, target: Any) -> None:
     """Copy a list of up to sixteen, and pad it with what `eight_among` never finds."""
-    store_vector(builder, target, WORD(0), _load_first(builder, vertices, count, 16, -2))
+    store_vector(builder, target, WORD(0), load_first(builder, vertices, count, 16, -2))
 
 
 @instruction(types.none, Pointer, _INT)
@@ -72,7 +77,7 @@ def count_up_sixteen(builder: Any, target: Any, first: Any) -> None:
 
 
 def _among(builder: Any, members: Any, n_members: int, vertices: Any, count: Any) -> Any:
-    listed = _load_first(builder, vertices, count, 8, -1)
+    listed = load_first(builder, vertices, count, 8, -1)
     width = 16 if cpu_has("avx512f") else 8
     wanted = load_vector(builder, members, WORD(0), ir.VectorType(_ID, n_members))
     # A shuffle is quickest within four lanes. So each half of the list is put beside each member once, and then turned.
@@ -110,30 +115,33 @@ def sixteen_among(builder: Any, members: Any, vertices: Any, count: Any) -> Any:
 def flag_later(builder: Any, vertices: Any, keys: Any, count: Any, own: Any, flags: Any) -> Any:
     """Write eight bytes: whether each of a list's first eight has ``key << 32 | vertex`` above `own`. Counts those."""
     own_key, own_vertex = (broadcast(builder, builder.trunc(builder.lshr(own, WORD(at)), _ID), 8) for at in (32, 0))
-    wins_ties = builder.icmp_signed(">", _load_first(builder, vertices, count, 8, 0), own_vertex)
+    wins_ties = builder.icmp_signed(">", load_first(builder, vertices, count, 8, 0), own_vertex)
     bar = builder.add(own_key, builder.sext(wins_ties, _EIGHT))
     later = builder.icmp_signed(">", load_vector(builder, keys, WORD(0), _EIGHT), bar)
-    later = builder.and_(later, _first_lanes(builder, count, 8))
-    store_vector(builder, flags, WORD(0), builder.sext(later, ir.VectorType(cgutils.int8_t, 8)))
+    later = builder.and_(later, _first_lanes(builder, count, _EIGHT))
+    store_vector(builder, flags, WORD(0), builder.sext(later, _EIGHT_BYTES))
     return builder.ctpop(_as_bits(builder, later))
+
+
+def store_chosen(builder: Any, vertices: Any, chosen: Any, target: Any) -> None:
+    """Write a subset of eight lanes without gaps. It may overwrite all eight places."""
+    if cpu_has("avx2"):
+        orders = [sorted(range(8), key=lambda lane: not subset >> lane & 1) for subset in range(256)]
+        table = ir.ArrayType(WORD, 256)([int.from_bytes(bytes(order), "little") for order in orders])
+        known = cgutils.global_constant(builder, builder.module.get_unique_name("orders"), table)
+        order = builder.bitcast(builder.load(builder.gep(known, [WORD(0), chosen])), _EIGHT_BYTES)
+        moved = call_llvm(builder, "llvm.x86.avx2.permd", _EIGHT, vertices, builder.zext(order, _EIGHT))
+        store_vector(builder, target, WORD(0), moved)
+    else:
+        place = WORD(0)
+        for lane in map(WORD, range(8)):
+            builder.store(builder.extract_element(vertices, lane), element_address(builder, target, place))
+            place = builder.add(place, builder.and_(builder.lshr(chosen, lane), WORD(1)))
 
 
 @instruction(_INT, Pointer, Pointer, Pointer)
 def copy_flagged(builder: Any, vertices: Any, flags: Any, target: Any) -> Any:
     """Copy those of eight vertices that `flag_later` chose, and count them. It may overwrite all eight places."""
-    eight_bytes = ir.VectorType(cgutils.int8_t, 8)
-    listed, chosen = load_vector(builder, vertices, WORD(0), _EIGHT), load_vector(builder, flags, WORD(0), eight_bytes)
-    kept = nonzero_lanes(builder, chosen)
-    if cpu_has("avx2"):
-        orders = [sorted(range(8), key=lambda lane: not subset >> lane & 1) for subset in range(256)]
-        table = ir.ArrayType(WORD, 256)([int.from_bytes(bytes(order), "little") for order in orders])
-        known = cgutils.global_constant(builder, builder.module.get_unique_name("orders"), table)
-        order = builder.bitcast(builder.load(builder.gep(known, [WORD(0), kept])), eight_bytes)
-        moved = call_llvm(builder, "llvm.x86.avx2.permd", _EIGHT, listed, builder.zext(order, _EIGHT))
-        store_vector(builder, target, WORD(0), moved)
-    else:
-        place = WORD(0)
-        for lane in map(WORD, range(8)):
-            builder.store(builder.extract_element(listed, lane), element_address(builder, target, place))
-            place = builder.add(place, builder.and_(builder.lshr(kept, lane), WORD(1)))
-    return builder.ctpop(kept)
+    chosen = nonzero_lanes(builder, load_vector(builder, flags, WORD(0), _EIGHT_BYTES))
+    store_chosen(builder, load_vector(builder, vertices, WORD(0), _EIGHT), chosen, target)
+    return builder.ctpop(chosen)

@@ -69,6 +69,7 @@ def test_no_folder_for_the_cache():
 # All of the AVX-512 path but its one instruction of its own, in whatever vectors this processor has.
 EIGHT_LANES = """
 lanes.cpu_has = picking.cpu_has = lambda feature: feature.startswith("avx512")
+short_lists.cpu_has = lambda feature: feature.startswith("avx")
 def permute(builder, row, numbers):
     found = numbers
     for lane in map(words.WORD, range(64)):
@@ -92,18 +93,19 @@ def test_the_paths_of_other_processors(path, tmp_path):
     if not words.cpu_has("avx2"):
         pytest.skip("the paths are chosen through the features of x86")
     if path == "eight lanes" and words.cpu_has("avx512vbmi"):
-        pytest.skip("this is the processor's own path")
+        environment = AVX2  # the other tests run the real one
     chosen = "90-0.7-4 or 150-0.5-5 or multipartite_closed or top_matrix or every_density or join_of or small_roots"
-    chosen += " or the_tables"
-    tests = [str(HERE.parent / "engine" / "counting"), "-q", "-p", "no:cacheprovider", "-k", chosen]
+    chosen += " or the_tables or byte_code"
+    folders = [str(HERE.parent / "engine" / part) for part in ("counting", "graph")]
+    tests = [*folders, "-q", "-p", "no:cacheprovider", "-k", chosen]
     code = f"""
 import pytest
-from kclique_core._native import lanes, picking, words
+from kclique_core._native import lanes, picking, short_lists, words
 {patch}
 assert (lanes.lanes_vector().count, picking.window_bytes()) == {shape}
 raise SystemExit(pytest.main({tests!r}))
 """
-    assert "73 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
+    assert "77 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
 
 
 @pytest.mark.parametrize(

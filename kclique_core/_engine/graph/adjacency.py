@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..._native import I32, I64, U8, Struct, entry
-from ..._native.words import larger, scramble
+from ..._native import I32, I64, U8, entry
+from ..._native.byte_codes import DECODED_AT_ONCE, ends_among_32
+from ..._native.words import scramble
 from ..running.pages import paged_empty
 from ..running.pool import Team, quiet_team
-from .lists import LONGEST_CODE, NO_BYTES, NO_IDS, Reader, count_codes, encode, read_list
+from .lists import DECODED_AHEAD, LONGEST_CODE, Reader, decode_lists, encode_lists, is_well_coded, read_list
 
 MOST_VERTICES = 2**31 - 2
+
+_REWRITING_WEIGHT = 16  # of an entry in a sweep; it keeps the plain copies of a slice in the cache
+
+Lists = tuple[I64, I32]  # offsets from 0, and plain entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +44,7 @@ class Adjacency:
 
     def reader(self) -> Reader:
         if self.compressed:
-            decoded = np.empty(self.max_degree + 1, np.int32)
+            decoded = np.empty(self.max_degree + DECODED_AHEAD + DECODED_AT_ONCE, np.int32)
             return Reader(offsets=self.offsets, codes=self.data, coded=True, decoded=decoded)
         return Reader(offsets=self.offsets, ids=self.data)
 
@@ -74,55 +80,47 @@ class Adjacency:
         return np.repeat(np.arange(self.n, dtype=np.int32), self.degrees()), self.expand().data
 
     def compress(self) -> Adjacency:
-        return self if self.compressed else self.select(quiet_team(), compressed=True)
+        return self if self.compressed else self.rewritten(quiet_team(), _unchanged, compressed=True)
 
     def expand(self) -> Adjacency:
-        return self.select(quiet_team(), compressed=False) if self.compressed else self
+        return self.rewritten(quiet_team(), _unchanged, compressed=False) if self.compressed else self
 
     def induced(self, vertices: np.ndarray, team: Team) -> Adjacency:
         """The subgraph on ascending `vertices`, renumbered from 0."""
         names = np.full(self.n, -1, np.int32)
         names[vertices] = np.arange(len(vertices), dtype=np.int32)
-        whole = self.select(team, names=names)
+
+        def rename(first: int, offsets: I64, ids: I32) -> Lists:
+            new_offsets, new_ids = np.empty_like(offsets), np.empty(len(ids) + 1, np.int32)
+            _rename(names, first, len(offsets) - 1, offsets, ids, new_offsets, new_ids)
+            return new_offsets, new_ids[: new_offsets[-1]]
+
+        whole = self.rewritten(team, rename, self.compressed)
         offsets = np.append(whole.offsets[vertices], whole.offsets[-1])
         return Adjacency(offsets, whole.data, whole.max_degree, whole.n_entries)
 
-    def select(
-        self,
-        team: Team,
-        *,
-        key: I32 | None = None,
-        names: I32 | None = None,
-        compressed: bool | None = None,
-    ) -> Adjacency:
-        """Copy, in parallel, the entries that pass at most one filter.
+    def rewritten(self, team: Team, change: Callable[[int, I64, I32], Lists], compressed: bool) -> Adjacency:
+        """A copy in which `change` has replaced each slice of the lists, given its first vertex and its plain lists."""
+        sizes = np.zeros(self.n + 1, np.int64)
+        pieces: dict[tuple[int, int], tuple[np.ndarray, int, int]] = {}
 
-        `key` keeps the neighbours that are later by (key, number). `names` keeps those whose new name is not
-        negative, and renames them.
-        """
-        compressed = self.compressed if compressed is None else compressed
-        rule, values = (_BY_KEY, key) if key is not None else (_ALL, NO_IDS) if names is None else (_BY_NAME, names)
-        offsets = np.zeros(self.n + 1, np.int64)
-        dtype = np.uint8 if compressed else np.int32
-        growth = LONGEST_CODE if compressed and not self.compressed else 1  # no filter makes a byte code longer
-        pieces: dict[tuple[int, int], np.ndarray] = {}
+        def rewrite(reader: Reader, first: int, last: int) -> None:
+            offsets, ids = change(first, *self._plain_lists(reader, first, last))
+            longest = int(np.diff(offsets).max(initial=0))
+            pieces[first, last] = _coded(offsets, ids) if compressed else ids.copy(), longest, len(ids)
+            np.subtract(offsets[1:], offsets[:-1], out=sizes[first + 1 : last + 1])
 
-        def new_selection() -> _Selection:
-            kept = np.empty(self.max_degree + 1, np.int32)
-            return _Selection(source=self.reader(), rule=rule, values=values, kept=kept, sizes=offsets[1:])
+        team.sweep(rewrite, self.reader, self.offsets, _REWRITING_WEIGHT)
+        data, longest, n_entries = zip(*(pieces[span] for span in sorted(pieces)), strict=True)
+        return Adjacency(np.cumsum(sizes, out=sizes), np.concatenate(data), max(longest), sum(n_entries))
 
-        def copy(selection: _Selection, first: int, last: int) -> None:
-            piece = np.empty((self.offsets[last] - self.offsets[first]) * growth + 8, dtype)
-            outputs = (NO_IDS, piece) if compressed else (piece, NO_BYTES)
-            pieces[first, last] = piece[: _select(selection, first, last, compressed, *outputs)].copy()
-
-        parts = team.sweep(copy, new_selection, self.offsets)
-        return Adjacency(
-            np.cumsum(offsets, out=offsets),
-            np.concatenate([pieces[span] for span in sorted(pieces)]),
-            max(part.max_degree for part in parts),
-            sum(part.n_entries for part in parts),
-        )
+    def _plain_lists(self, reader: Reader, first: int, last: int) -> Lists:
+        start, end = self.offsets[first], self.offsets[last]
+        if not self.compressed:
+            return self.offsets[first : last + 1] - start, self.data[start:end]
+        offsets, ids = np.empty(last - first + 1, np.int64), np.empty(end - start + DECODED_AT_ONCE, np.int32)
+        decode_lists(reader, first, last, offsets, ids)
+        return offsets, ids[: offsets[-1]]
 
     def is_valid(self) -> bool:
         """Whether this is a simple undirected graph with the stated sizes. Safe on any bytes."""
@@ -133,55 +131,39 @@ class Adjacency:
             return False
         degrees = self.degrees()
         sizes = (int(degrees.max(initial=0)), int(degrees.sum(dtype=np.int64)))
-        if degrees.min(initial=0) < 0 or sizes != (self.max_degree, self.n_entries):
+        if sizes != (self.max_degree, self.n_entries):
             return False
         return _is_simple_and_symmetric(self.reader(), self.n)
 
 
-_ALL, _BY_KEY, _BY_NAME = range(3)
+def _unchanged(first: int, offsets: I64, ids: I32) -> Lists:
+    return offsets, ids
 
 
-class _Selection(Struct):
-    source: Reader
-    rule: int
-    values: I32
-    kept: I32
-    sizes: I64
-    max_degree: int = 0
-    n_entries: int = 0
+def _coded(offsets: I64, ids: I32) -> U8:
+    """The lists in the byte code. It changes `offsets` to match."""
+    codes = np.empty(LONGEST_CODE * len(ids) + 8, np.uint8)
+    return codes[: encode_lists(offsets, len(offsets) - 1, ids, np.zeros(len(ids) + 1, np.int64), codes)].copy()
 
 
 @entry
-def _select(selection: _Selection, first: int, last: int, coded: bool, ids: I32, codes: U8) -> int:
-    """Write the lists of a slice to `codes` or to `ids`, and return their length."""
-    values, rule = selection.values, selection.rule
-    length = 0
-    for vertex in range(first, last):
-        if rule == _BY_NAME and values[vertex] < 0:
-            continue
-        neighbours, degree = read_list(selection.source, vertex)
-        kept = selection.kept if coded else ids[length:]
-        count = 0
-        for at in range(degree):
-            other = neighbours[at]
-            kept[count] = values[other] if rule == _BY_NAME else other
-            if rule == _BY_KEY:
-                count += values[other] + (other > vertex) > values[vertex]
-            elif rule == _BY_NAME:
-                count += values[other] >= 0
-            else:
-                count += 1
-        selection.sizes[vertex] = size = encode(kept, count, codes[length:]) if coded else count
-        selection.n_entries += count
-        selection.max_degree = larger(selection.max_degree, count)
-        length += size
-    return length
+def _rename(names: I32, first: int, n_lists: int, offsets: I64, ids: I32, new_offsets: I64, new_ids: I32) -> None:
+    """Keep the entries whose ends both have a name that is not negative."""
+    new_offsets[0] = count = 0
+    for index in range(n_lists):
+        for at in range(offsets[index], offsets[index + 1] if names[first + index] >= 0 else 0):
+            new_ids[count] = name = names[ids[at]]
+            count += name >= 0
+        new_offsets[index + 1] = count
 
 
 @entry
 def _count_coded(offsets: I64, codes: U8, degrees: I32, first: int, last: int) -> None:
     for vertex in range(first, last):
-        degrees[vertex] = count_codes(codes[offsets[vertex] :], offsets[vertex + 1] - offsets[vertex])
+        degree, end = 0, offsets[vertex + 1]
+        for at in range(offsets[vertex], end, 32):
+            degree += ends_among_32(codes[at:], end - at)
+        degrees[vertex] = degree
 
 
 @entry
@@ -208,6 +190,9 @@ def _is_simple_and_symmetric(reader: Reader, n: int) -> bool:
     # asymmetry that slipped through could give a wrong count but no wild access.
     balance = 0
     for vertex in range(n):
+        start = reader.offsets[vertex]
+        if reader.coded and not is_well_coded(reader.codes[start:], reader.offsets[vertex + 1] - start):
+            return False
         neighbours, degree = read_list(reader, vertex)
         previous = -1
         for at in range(degree):

@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._native import I32, I64, U8, Struct, inlined, kernel
-from ..._native.words import first_bits, highest, prefetch, store_word
+from ..._native import I32, I64, U8, Struct, entry, inlined, kernel
+from ..._native.byte_codes import decode
+from ..._native.words import highest, prefetch, store_word
 
 NO_IDS = np.empty(0, np.int32)
 NO_BYTES = np.empty(0, np.uint8)
 NO_WORDS = np.empty(0, np.int64)
 
 LONGEST_CODE = 5  # bytes
+DECODED_AHEAD = 4096  # entries that a reader has room for, besides its longest list
 
 
 class Reader(Struct):
@@ -29,40 +31,53 @@ class Reader(Struct):
 
 
 @kernel
-def _decode(codes: U8, n_bytes: int, ids: I32) -> int:
-    # No branch depends on a byte: code lengths are too irregular to predict.
-    count = value = shift = 0
-    for at in range(n_bytes):
-        byte = codes[at]
-        value += (byte & 0x7F) << shift
-        ids[count] = value
-        continues = byte >> 7
-        count += 1 - continues
-        shift = (shift + 7) & -continues
-    return count
+def decode_list(reader: Reader, vertex: int, ids: I32) -> int:
+    start = reader.offsets[vertex]
+    return decode(reader.codes[start:], reader.offsets[vertex + 1] - start, ids)
 
 
 @inlined
 def read_list(reader: Reader, vertex: int) -> tuple[I32, int]:
     """A vertex's neighbours, ascending, and their number."""
-    start = reader.offsets[vertex]
-    length = reader.offsets[vertex + 1] - start
     if reader.coded:
-        return reader.decoded, _decode(reader.codes[start:], length, reader.decoded)
-    return reader.ids[start:], length
+        return reader.decoded, decode_list(reader, vertex, reader.decoded)
+    start = reader.offsets[vertex]
+    return reader.ids[start:], reader.offsets[vertex + 1] - start
 
 
-@kernel
-def encode(ids: I32, count: int, codes: U8) -> int:
-    """Write a list in the byte code, and return its length in bytes. It may overwrite the seven that follow."""
+@inlined
+def _put_gap(gap: int, codes: U8) -> int:
+    """Write one number, and return its length. It may overwrite the seven bytes that follow."""
+    further = highest(gap | 1) * 37 >> 8  # the bit's index divided by seven
+    code = gap + (gap & -0x80)  # each addition moves the higher bits up by one
+    code += code & -0x8000
+    code += code & -0x800000
+    code += code & -0x80000000
+    store_word(codes, 0, code | 0x80808080 << 8 * further >> 32 & 0x80808080)
+    return 1 + further
+
+
+@entry
+def encode_lists(offsets: I64, n_lists: int, ids: I32, places: I64, codes: U8) -> int:
+    """Write plain lists in the byte code, and change their offsets to match. `places` has a zero for each entry."""
+    for index in range(n_lists):
+        places[offsets[index]] = -1
     length = previous = 0
-    for at in range(count):
-        gap, previous = ids[at] - previous, ids[at]
-        further = highest(gap | 1) * 37 >> 8  # the bit's index divided by seven
-        code = gap & 0x7F | gap << 1 & 0x7F00 | gap << 2 & 0x7F0000 | gap << 3 & 0x7F000000 | gap << 4 & 0x7F00000000
-        store_word(codes, length, code | 0x80808080 & first_bits(8 * further))
-        length += 1 + further
+    for at in range(offsets[n_lists]):  # one loop for all lists, whose ends would be mispredicted
+        gap, previous, places[at] = ids[at] - (previous & ~places[at]), ids[at], length
+        length += _put_gap(gap, codes[length:])
+    places[offsets[n_lists]] = length
+    for index in range(n_lists + 1):
+        offsets[index] = places[offsets[index]]
     return length
+
+
+@entry
+def decode_lists(reader: Reader, first: int, last: int, offsets: I64, ids: I32) -> None:
+    offsets[0] = length = 0
+    for vertex in range(first, last):
+        length += decode_list(reader, vertex, ids[length:])
+        offsets[vertex + 1 - first] = length
 
 
 @inlined
@@ -74,12 +89,10 @@ def prefetch_list(reader: Reader, vertex: int) -> None:
 
 
 @kernel
-def count_codes(codes: U8, n_bytes: int) -> int:
-    """How many numbers the bytes hold, or -1 if one of them is cut off or longer than five bytes."""
-    count = run = too_long = 0
+def is_well_coded(codes: U8, n_bytes: int) -> bool:
+    """Whether no number is cut off or longer than five bytes."""
+    run = too_long = 0
     for at in range(n_bytes):
-        continues = codes[at] >> 7
-        count += 1 - continues
-        run = (run + 1) & -continues
+        run = (run + 1) & -(codes[at] >> 7)
         too_long |= run >= LONGEST_CODE
-    return -1 if run | too_long else count
+    return run | too_long == 0

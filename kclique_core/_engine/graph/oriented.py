@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._native import I32, I64, U8, Struct, entry, inlined
+from ..._native import I32, I64, U8, entry, inlined
 from ..._native.short_lists import copy_flagged, flag_later
 from ..._native.words import larger, smaller
 from ..running.pages import paged_empty
 from ..running.pool import Team
-from .adjacency import Adjacency
+from .adjacency import Adjacency, Lists
 from .top import NO_TOP, Top, top_of
 
 # A neighbourhood of more vertices is split by a sparse step before it gets a bit matrix, which would take
@@ -46,53 +48,57 @@ class Oriented:
 
 def direct(graph: Adjacency, key: I32, team: Team) -> Oriented:
     """Orient a graph by (key, number), in parallel."""
-    out = _later_neighbours(graph, key, team)
+    out = later_neighbours(graph, key, team)
     if out.max_degree > LARGEST_WHOLE and not np.array_equal(key, by_degree := graph.degrees(team)):
-        links = _later_neighbours(graph, by_degree, team)
+        links = later_neighbours(graph, by_degree, team)
         if links.max_degree < out.max_degree:
             return Oriented(out, links, top_of(links, by_degree))
     return Oriented(out, out, top_of(out, key))
 
 
-class _Orienting(Struct):
-    """One thread's view of the arrays, and the longest out-list that it has met."""
-
-    offsets: I64
-    ids: I32
-    key: I32
-    keys_ahead: I32  # those of some entries
-    out_offsets: I64
-    out_ids: I32
-    max_degree: int = 0
-
-
-def _later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
+def later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
+    """The lists of an undirected graph, less the neighbours that are earlier by (key, number)."""
     if graph.compressed:
-        return graph.select(team, key=key)
-    # Every count pays for this step, so plain lists have loops of their own, which write the result in place.
+        return graph.rewritten(team, partial(_later_in_slice, key), compressed=True)
+    # Every count pays for this step, so plain lists are written in place: first marked and counted, then copied.
     offsets, ids = paged_empty(graph.n + 1, np.int64), paged_empty(graph.n_entries // 2, np.int32)
-    flags: dict[tuple[int, int], tuple[U8, int]] = {}
+    marks: dict[tuple[int, int], _Marks] = {}
 
-    def new_state() -> _Orienting:
-        ahead = np.empty(_BLOCK + 8, np.int32)
-        return _Orienting(
-            offsets=graph.offsets, ids=graph.data, key=key, keys_ahead=ahead, out_offsets=offsets, out_ids=ids
-        )
+    def mark(_: None, first: int, last: int) -> None:
+        marks[first, last] = _marked(key, first, graph.offsets[first : last + 1], graph.data, offsets[first:])
 
-    def mark(state: _Orienting, first: int, last: int) -> None:
-        is_later = np.empty(graph.offsets[last] - graph.offsets[first] + 8, np.uint8)
-        flags[first, last] = is_later, _mark_later(state, first, last, is_later)
+    team.part(0, 0.7).sweep(mark, lambda: None, graph.offsets, _WEIGHT)
+    slices = sorted(marks)
+    starts = dict(zip(slices, accumulate((marks[span].size for span in slices), initial=0), strict=False))
 
-    states = team.part(0, 0.7).sweep(mark, new_state, graph.offsets, _WEIGHT)
-    slices = sorted(flags)
-    starts = dict(zip(slices, accumulate((flags[span][1] for span in slices), initial=0), strict=False))
+    def copy(_: None, first: int, last: int) -> None:
+        is_later, count, _longest = marks[first, last]
+        entries, start = graph.data[graph.offsets[first] :], starts[first, last]
+        _copy_later(entries, is_later, count, last - first, offsets[first:], start, ids)
 
-    def copy(state: _Orienting, first: int, last: int) -> None:
-        _copy_later(state, first, last, starts[first, last], *flags[first, last])
-
-    team.part(0.7, 1).sweep(copy, lambda: states[0], graph.offsets, _WEIGHT)
+    team.part(0.7, 1).sweep(copy, lambda: None, graph.offsets, _WEIGHT)
     offsets[-1] = len(ids)
-    return Adjacency(offsets, ids, max(state.max_degree for state in states), len(ids))
+    return Adjacency(offsets, ids, max(each.longest for each in marks.values()), len(ids))
+
+
+def _later_in_slice(key: I32, first: int, offsets: I64, ids: I32) -> Lists:
+    out_offsets = np.empty_like(offsets)
+    is_later, count, _ = _marked(key, first, offsets, ids, out_offsets)
+    out_offsets[-1], out_ids = count, np.empty(count, np.int32)
+    _copy_later(ids, is_later, count, 0, out_offsets, 0, out_ids)
+    return out_offsets, out_ids
+
+
+class _Marks(NamedTuple):
+    is_later: U8
+    size: int
+    longest: int
+
+
+def _marked(key: I32, first: int, offsets: I64, ids: I32, out_offsets: I64) -> _Marks:
+    """The entries to keep, of the lists from `first` on. The out-offsets are from the start of the slice."""
+    is_later, keys = np.empty(offsets[-1] - offsets[0] + 8, np.uint8), np.empty(_BLOCK + 8, np.int32)
+    return _Marks(is_later, *_mark_later(key, first, len(offsets) - 1, offsets, ids, keys, is_later, out_offsets))
 
 
 @inlined
@@ -105,30 +111,30 @@ def _look_up(key: I32, ids: I32, count: int, keys: I32) -> None:
 
 
 @entry
-def _mark_later(state: _Orienting, first: int, last: int, is_later: U8) -> int:
-    """Mark the entries to keep and count them. The out-offsets are from the start of the slice."""
-    offsets, ids, key, keys, out_offsets = state.offsets, state.ids, state.key, state.keys_ahead, state.out_offsets
+def _mark_later(
+    key: I32, first: int, n_lists: int, offsets: I64, ids: I32, keys: I32, is_later: U8, out_offsets: I64
+) -> tuple[int, int]:
     kept = longest = 0
-    block = known = offsets[first]
+    block = known = offsets[0]
     is_later = is_later[-block:]
-    for vertex in range(first, last):
-        own, start, end = key[vertex] << 32 | vertex, kept, offsets[vertex + 1]
-        for at in range(offsets[vertex], end, 8):
+    for index in range(n_lists):
+        own, start, end = key[first + index] << 32 | first + index, kept, offsets[index + 1]
+        for at in range(offsets[index], end, 8):
             if at + 8 > known:  # keys are fetched a block at a time, so that their cache misses overlap
                 block, known = at, at + _BLOCK
-                _look_up(key, ids[at:], smaller(known, offsets[last]) - at, keys)
+                _look_up(key, ids[at:], smaller(known, offsets[n_lists]) - at, keys)
             kept += flag_later(ids[at:], keys[at - block :], end - at, own, is_later[at:])
-        out_offsets[vertex] = start
+        out_offsets[index] = start
         longest = larger(longest, kept - start)
-    state.max_degree = larger(state.max_degree, longest)
-    return kept
+    return kept, longest
 
 
 @entry
-def _copy_later(state: _Orienting, first: int, last: int, start: int, is_later: U8, size: int) -> None:
-    ids, out_offsets, out_ids = state.ids[state.offsets[first] :], state.out_offsets, state.out_ids[start:]
-    for vertex in range(first, last):
-        out_offsets[vertex] += start
+def _copy_later(ids: I32, is_later: U8, size: int, n_lists: int, out_offsets: I64, start: int, out_ids: I32) -> None:
+    """Copy the marked entries to `start` and on, and move the offsets there too."""
+    for index in range(n_lists):
+        out_offsets[index] += start
+    out_ids = out_ids[start:]
     at = to = 0
     while to + 8 <= size:
         to += copy_flagged(ids[at:], is_later[at:], out_ids[to:])

@@ -15,7 +15,7 @@ from ..._native.words import atomic_load, atomic_max, bit, lowest, stride, words
 from ..graph.adjacency import Adjacency
 from ..graph.cleaning import simple_adjacency
 from ..graph.orders import CoreDecomposition
-from ..graph.oriented import Oriented
+from ..graph.oriented import Oriented, later_neighbours
 from ..running.pool import STOP, Team
 from ..search.matrix import size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
@@ -104,7 +104,7 @@ def find_largest_clique(graph: Adjacency, team: Team) -> np.ndarray:
     setup = team.part(0.05, 0.05)
     sources, targets = graph.induced(np.sort(kept), setup).edges()
     core = simple_adjacency(new_numbers[sources], new_numbers[targets], len(kept), setup)
-    out = core.select(setup, key=-np.arange(core.n, dtype=np.int32))
+    out = later_neighbours(core, -np.arange(core.n, dtype=np.int32), setup)
 
     _search_roots.compile()
     oriented = Oriented(out, out)

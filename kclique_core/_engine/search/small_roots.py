@@ -26,7 +26,7 @@ from ..._native.squares import (
     with_reverses,
 )
 from ..._native.words import first_bits, prefetch
-from ..graph.lists import Reader, prefetch_list, read_list
+from ..graph.lists import DECODED_AHEAD, Reader, decode_list, prefetch_list, read_list
 from .neighbourhood import Neighbourhood
 from .solver import Solver, solve
 from .tasks import EVERY, LARGEST_CHUNK, is_kept, own_mark
@@ -114,26 +114,9 @@ def _among(members: I32, targets: I32, count: int, is_wide: bool) -> int:
 
 
 @inlined
-def _fill(small: SmallRoots, links: Reader, n_cells: int, is_wide: bool) -> int:
-    """Give each cell the members that it points to. Returns the work."""
-    cells, members, rows, starts, lengths = small.cells, small.members, small.rows, small.starts, small.lengths
-    offsets, ids, work = links.offsets, links.ids, 8 * n_cells
-    for at in range(n_cells):
-        prefetch(offsets, members[cells[at]])
-    if links.coded:
-        for at in range(n_cells):
-            prefetch_list(links, members[cells[at]])
-        for at in range(n_cells):
-            targets, count = read_list(links, members[cells[at]])
-            for first in range(0, count, 8):
-                rows[cells[at]] |= _among(members[cells[at] & -MOST_SMALL :], targets[first:], count - first, is_wide)
-            work += 2 * count
-        return work
-    for at in range(n_cells):
-        cell = cells[at]
-        start, end = offsets[members[cell]], offsets[members[cell] + 1]
-        starts[at], lengths[at] = start, end - start << 16 | cell
-        prefetch(ids, start)
+def _compare(small: SmallRoots, ids: I32, n_cells: int, is_wide: bool) -> int:
+    """Look for the members in the lists that `starts` and `lengths` describe. Returns the work."""
+    members, rows, starts, lengths, work = small.members, small.rows, small.starts, small.lengths, 0
     while n_cells:  # each pass takes eight more of every list that is not done
         work += 6 * n_cells
         n_left = 0
@@ -144,6 +127,35 @@ def _fill(small: SmallRoots, links: Reader, n_cells: int, is_wide: bool) -> int:
             starts[n_left], lengths[n_left] = start + 8, length - (8 << 16)
             n_left += length >= 9 << 16
         n_cells = n_left
+    return work
+
+
+@inlined
+def _fill(small: SmallRoots, links: Reader, n_cells: int, is_wide: bool) -> int:
+    """Give each cell the members that it points to. Returns the work."""
+    cells, members, starts, lengths = small.cells, small.members, small.starts, small.lengths
+    offsets, ids, work = links.offsets, links.decoded if links.coded else links.ids, 8 * n_cells
+    for at in range(n_cells):
+        prefetch(offsets, members[cells[at]])
+    for at in range(n_cells if links.coded else 0):
+        prefetch(links.codes, offsets[members[cells[at]]])
+    while n_cells:
+        if links.coded:
+            n_ready = start = 0
+            while n_ready < n_cells and start <= DECODED_AHEAD:
+                count = decode_list(links, members[cells[n_ready]], ids[start:])
+                starts[n_ready], lengths[n_ready] = start, count << 16 | cells[n_ready]
+                n_ready, start = n_ready + 1, start + count
+            work += start
+        else:
+            n_ready = n_cells
+            for at in range(n_cells):
+                cell = cells[at]
+                start, end = offsets[members[cell]], offsets[members[cell] + 1]
+                starts[at], lengths[at] = start, end - start << 16 | cell
+                prefetch(ids, start)
+        work += _compare(small, ids, n_ready, is_wide)
+        cells, n_cells = cells[n_ready:], n_cells - n_ready
     return work
 
 

@@ -1,3 +1,7 @@
+import math
+import mmap
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -55,6 +59,40 @@ def test_gaps_of_every_code_length():
     assert coded.offsets[1] == 1 + 2 + 2 + 3 + 3 + 4
     assert coded.neighbours(0).tolist() == targets.tolist()
     assert coded.is_valid()
+
+
+def spelled_out(vertices):
+    for previous, vertex in pairwise([0, *vertices]):
+        digits = [(vertex - previous) >> shift & 127 for shift in range(0, max(1, (vertex - previous).bit_length()), 7)]
+        yield from [digit | 128 for digit in digits[:-1]] + digits[-1:]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_byte_code_against_its_definition(seed):
+    """Codes of one to five bytes at every place of a vector, in lists that end where their memory does."""
+    rng = np.random.default_rng(seed)
+    sums = [np.cumsum(rng.integers(1, 2 ** rng.integers(1, 30, size) + 1)) - 1 for size in rng.integers(0, 60, 300)]
+    lists = [each[each < 2**31 - 1].tolist() for each in sums] + [[], [0], [2**31 - 3]]
+    ids = np.array([vertex for each in lists for vertex in each], np.int32)
+    plain = Adjacency(np.cumsum([0, *map(len, lists)]), ids, max(map(len, lists)), len(ids))
+    coded = plain.compress()
+    assert coded.data.tolist() == [byte for each in lists for byte in spelled_out(each)]
+
+    last_bytes = np.frombuffer(mmap.mmap(-1, 16 * mmap.PAGESIZE), np.uint8)[-len(coded.data) :]
+    last_bytes[:] = coded.data
+    coded = Adjacency(coded.offsets, last_bytes, coded.max_degree, coded.n_entries)
+    assert coded.degrees().tolist() == list(map(len, lists))
+    assert [coded.neighbours(vertex).tolist() for vertex in range(len(lists))] == lists
+    assert coded.expand().same_as(plain)
+
+
+def test_small_roots_whose_lists_fill_the_decoder_several_times(tmp_path):
+    reference = nx.relabel_nodes(nx.complete_graph(700), lambda v: v + 50)
+    reference.add_edges_from((root, 50 + (root + step) % 40) for root in range(50) for step in range(14))
+    plain = kc.load(np.array(reference.edges))
+    kc.save(plain, tmp_path / "graph.kcg", compress=True)
+    expected = math.comb(700, 4) + 50 * math.comb(14, 3)
+    assert kc.count(kc.load(tmp_path / "graph.kcg"), 4, orientation="original") == expected
 
 
 @pytest.mark.parametrize(
