@@ -7,6 +7,8 @@ a time, and pad the last eight by repeating the final vertex, which changes noth
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
+from itertools import cycle
 from typing import Any
 
 from numba import types
@@ -17,6 +19,7 @@ from .memory import Pointer
 from .words import call_llvm, instruction
 
 _STEP = 8
+_CHAINS = 4  # sets that are filled in turn, so that setting one bit does not wait for the last
 
 
 def _for_each_slot(builder: Any, vertices: Any, count: Any, slots: Any, use: Callable[[Any], None]) -> None:
@@ -37,13 +40,15 @@ def _for_each_slot(builder: Any, vertices: Any, count: Any, slots: Any, use: Cal
 @instruction(types.int64, Pointer, types.int64, Pointer)
 def slots_as_set(builder: Any, vertices: Any, count: Any, slots: Any) -> Any:
     """The set of the vertices' slots, all of which are below 64."""
-    found = cgutils.alloca_once_value(builder, WORD(0))
+    parts = [cgutils.alloca_once_value(builder, WORD(0)) for _ in range(_CHAINS)]
+    turns = cycle(parts)
 
     def add(slot: Any) -> None:
-        builder.store(builder.or_(builder.load(found), builder.shl(WORD(1), slot)), found)
+        part = next(turns)
+        builder.store(builder.or_(builder.load(part), builder.shl(WORD(1), slot)), part)
 
     _for_each_slot(builder, vertices, count, slots, add)
-    return builder.load(found)
+    return reduce(builder.or_, map(builder.load, parts))
 
 
 @instruction(types.none, Pointer, types.int64, Pointer, Pointer)

@@ -11,7 +11,7 @@ from ..search.neighbourhood import Neighbourhood, claim_tasks, next_problem, pre
 from ..search.small_roots import SmallRoots, solve_small
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
-from ..search.triangles import triangles_of_arcs
+from ..search.triangles import is_nearly_complete, triangles_by_complement, triangles_of_arcs
 from .ledger import Ledger, post
 
 
@@ -83,7 +83,7 @@ def _count_small(counter: Counter) -> None:
 
 @inlined
 def _count_problems(counter: Counter) -> None:
-    hood, search = counter.hood, counter.solver.search
+    hood, search, scratch = counter.hood, counter.solver.search, counter.solver.scratch
     while next_problem(hood):
         needed, words = hood.most - hood.n_held, words_for(hood.size)
         for index in range(hood.size if search.crediting and hood.whole else 0):
@@ -94,10 +94,11 @@ def _count_problems(counter: Counter) -> None:
             cliques = 1
         elif from_arcs and needed == 2:
             cliques = hood.n_arcs
+        elif from_arcs and needed == 3 and search.pivoting and is_nearly_complete(hood.size, hood.n_arcs):
+            prepare_search(hood)
+            cliques = triangles_by_complement(hood.rows, hood.size, words, hood.n_arcs, scratch, search.control)
         elif from_arcs and needed == 3:
-            cliques = triangles_of_arcs(
-                hood.arcs, hood.size, words, hood.n_arcs, counter.solver.scratch, search.control
-            )
+            cliques = triangles_of_arcs(hood.arcs, hood.size, words, hood.n_arcs, scratch, search.control)
         else:
             prepare_search(hood)
             cliques = solve(counter.solver, hood.rows, words, hood.candidates, 0, needed)

@@ -81,12 +81,15 @@ def _sift(small: SmallRoots, hood: Neighbourhood) -> None:
     tasks, around, kept, waiting = hood.tasks, hood.around, small.kept, hood.waiting
     keep, marks, listed, fewest = tasks.keep, tasks.marks, tasks.listed, hood.least - 1
     members, narrow, wide = small.members, small.narrow, small.wide
-    n_narrow = n_wide = n_waiting = 0
+    offsets, n_long = around.offsets, 0
     for task in range(hood.task, hood.task_end):
-        root = tasks.roots[task] if listed else task
-        if listed and task + 8 < tasks.n_tasks:
-            prefetch(around.offsets, tasks.roots[task + 8])
-            prefetch_list(around, tasks.roots[task + 4])
+        waiting[n_long] = root = tasks.roots[task] if listed else task
+        n_long += offsets[root + 1] - offsets[root] >= fewest
+        if listed:
+            prefetch_list(around, root)
+    n_narrow = n_wide = n_waiting = 0
+    for index in range(n_long):
+        root = waiting[index]
         neighbours, size = read_list(around, root)
         if keep != EVERY and size <= _LONGEST_SIFTED:
             own, degree, size = own_mark(tasks, root), size, 0

@@ -10,6 +10,7 @@ from ..._native import I64, inlined, kernel
 from ..._native.lanes import (
     MOST_LANES,
     add_lanes,
+    clear_eight,
     count_common,
     count_shared,
     in_every_lane,
@@ -20,7 +21,7 @@ from ..._native.lanes import (
     union_of_lanes,
     where_member,
 )
-from ..._native.words import atomic_load, bit, lowest, stride, without_lowest
+from ..._native.words import atomic_load, bit, first_bits, larger, lowest, popcount, stride, without_lowest
 from ..running.pool import STOP
 
 
@@ -111,3 +112,26 @@ def triangles_of_arcs(arcs: I64, size: int, words: int, n_arcs: int, free: I64, 
     for index in range(size):
         free[index] = index
     return count_by_rows(arcs, free, size, words, free, 0, free[size:], control)
+
+
+@inlined
+def is_nearly_complete(size: int, n_arcs: int) -> bool:
+    """Whether `triangles_by_complement` pays. The more rows a vector holds, the fewer of its steps it can skip."""
+    return larger(4, lane_count()) * (size * (size - 1) - 2 * n_arcs) <= size * (size - 1)
+
+
+@kernel
+def triangles_by_complement(rows: I64, size: int, words: int, n_arcs: int, free: I64, control: I64) -> int:
+    """For an undirected matrix: all triples, less those with one, two or three missing edges."""
+    n_missing, paths = (size * (size - 1) >> 1) - n_arcs, 0
+    for vertex in range(size if n_missing else 0):
+        lacking = size - 1
+        for word in range(words):
+            at = word * stride(words) + vertex
+            free[at] = ~rows[at] & first_bits(larger(0, vertex - 64 * word))
+            lacking -= popcount(rows[at])
+        paths += lacking * (lacking - 1) >> 1
+    for word in range(words):
+        clear_eight(free, word * stride(words) + size)
+    empty = triangles_of_arcs(free, size, words, n_missing, free[words * stride(words) :], control) if paths else 0
+    return size * (size - 1) * (size - 2) // 6 - n_missing * (size - 2) + paths - empty

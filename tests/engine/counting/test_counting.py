@@ -78,6 +78,15 @@ def test_small_roots_of_every_size(k, compressed, tmp_path):
         assert kc.count_per_vertex(graph, k, **options).to_dict() == naive.per_vertex(reference, found)
 
 
+@pytest.mark.parametrize("density", [0.7, 0.8, 0.9, 0.99, 1])
+def test_four_cliques_of_nearly_complete_neighbourhoods(density):
+    """Roots of every size up to four words, on both sides of the bar for counting in the complement."""
+    arcs = np.triu(np.random.default_rng(1).random((230, 230)) < density, 1).astype(float)
+    inside = (arcs[np.ix_(later, later)] for later in arcs.astype(bool))
+    expected = sum(int((each @ each * each).sum()) for each in inside)
+    assert kc.count(np.argwhere(arcs), 4, orientation="original") == kc.count(np.argwhere(arcs), 4) == expected
+
+
 def test_triangles_of_a_sparse_graph_on_several_threads():
     reference = nx.powerlaw_cluster_graph(25_000, 4, 0.7, seed=1)
     graph, found = kc.load(reference), naive.cliques(reference, 3)
