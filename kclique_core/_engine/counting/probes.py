@@ -3,18 +3,25 @@
 Roots are sampled in classes of similar degree. A probe follows one random path down the levels of more than a word,
 and then runs the real search; the steps of each node count once for every path that it stands for. Small
 roots, and all roots at a small k, are cheap enough to count in full.
+
+The way down is scalar code and the real search mostly vector code, so their steps differ in length, by a factor that
+depends on the processor. They are timed apart.
 """
 
 from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from operator import attrgetter
 
 import numpy as np
 
 from ..._monitor import Monitor
 from ..._native import I32, I64, Struct, entry, inlined, kernel
+from ..._native.clock import clock_address, nanoseconds
 from ..._native.words import (
     bit,
     float_bits,
@@ -49,7 +56,10 @@ class _Prober(Struct):
     solver: Solver
     sets: I64  # the candidates, the next ones, and room for `choose_pivots`
     state: int = 1
-    foreseen: I64  # the bits of a float: the steps of whole searches
+    clock: int
+    searched_steps: int = 0  # of the real searches
+    searched_nanoseconds: int = 0
+    foreseen: I64  # the bits of two floats: the steps of the whole count on the way down, and in the real searches
 
 
 @inlined
@@ -75,7 +85,7 @@ def _is_brief(pivoting: bool, size: int, needed: int) -> bool:
 
 
 @kernel
-def _probe(prober: _Prober, needed: int) -> float:
+def _probe(prober: _Prober, needed: int) -> tuple[float, float]:
     hood, search = prober.hood, prober.solver.search
     words, pivots, paths, steps = words_for(hood.size), 0, 1.0, 0.0
     candidates, following, chosen, inside = (
@@ -118,42 +128,61 @@ def _probe(prober: _Prober, needed: int) -> float:
             candidates[word] = following[word]
         pivots += 0 if held else size_of(chosen, words)
         size, needed, paths = size_of(candidates, words), needed - held, paths * total / share
-    before = search.steps
+    before, started = search.steps, nanoseconds(prober.clock)
     search.steps += 16
     solve(prober.solver, hood.rows, words, candidates, pivots, needed)
-    return steps + paths * (search.steps - before)
+    prober.searched_nanoseconds += nanoseconds(prober.clock) - started
+    prober.searched_steps += search.steps - before
+    return steps, paths * (search.steps - before)
 
 
 @entry
 def _run_prober(prober: _Prober) -> None:
     hood, search = prober.hood, prober.solver.search
-    foreseen, work = 0.0, hood.work
+    descents, searches, work = 0.0, 0.0, hood.work
     while next_problem(hood):
         needed, before, matrix, work = hood.most - hood.n_held, search.steps, hood.work - work, hood.work
         prepare_search(hood)
-        steps, n_probes = _probe(prober, needed), 1
-        while steps > 1.01 * (search.steps - before) and search.steps - before < _SEARCH_PER_MATRIX * matrix:
-            steps, n_probes = steps + _probe(prober, needed), n_probes + 1
-        foreseen += steps / n_probes
-    prober.foreseen[0] = float_bits(foreseen)
+        down, below = _probe(prober, needed)
+        n_probes = 1
+        while down + below > 1.01 * (search.steps - before) and search.steps - before < _SEARCH_PER_MATRIX * matrix:
+            more_down, more_below = _probe(prober, needed)
+            down, below, n_probes = down + more_down, below + more_below, n_probes + 1
+        descents, searches = descents + down / n_probes, searches + below / n_probes
+    prober.foreseen[0], prober.foreseen[1] = float_bits(descents), float_bits(searches)
 
 
 @dataclass
 class _Class:
+    """Each sum is a pair: all but the real searches, and those."""
+
     roots: I32
     batch: int = 1
     n_probed: int = 0
-    spent_steps: int = 0
-    spent_seconds: float = 0.0
-    foreseen_steps: float = 0.0
+    spent_steps: np.ndarray = field(default_factory=partial(np.zeros, 2))
+    spent_seconds: np.ndarray = field(default_factory=partial(np.zeros, 2))
+    foreseen_steps: np.ndarray = field(default_factory=partial(np.zeros, 2))
+    neglect: float = 0.0
 
     @property
     def steps_each(self) -> float:
-        return self.foreseen_steps / self.n_probed
+        return self.foreseen_steps.sum() / self.n_probed
 
     @property
     def seconds_each(self) -> float:
-        return self.steps_each * self.spent_seconds / self.spent_steps
+        return self.foreseen_steps @ (self.spent_seconds / self.spent_steps.clip(1)) / self.n_probed
+
+    def add(self, steps: Sequence[float], seconds: Sequence[float], foreseen: Sequence[float]) -> None:
+        self.n_probed += self.batch
+        self.spent_steps += steps
+        self.spent_seconds += seconds
+        self.foreseen_steps += foreseen
+        if sum(seconds) < _BATCH_SECONDS:
+            self.batch = min(4 * self.batch, len(self.roots))
+        # Time goes to a class by the square root of its cost, so that one which looks cheap is not forgotten.
+        is_known = self.n_probed >= len(self.roots) and self.foreseen_steps.sum() < 1.01 * self.spent_steps.sum()
+        cost = 0 if is_known else self.seconds_each * len(self.roots)
+        self.neglect = math.sqrt(cost) / (self.spent_seconds.sum() or 1e-9)
 
 
 @dataclass(frozen=True)
@@ -172,9 +201,8 @@ def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monito
     out, tasks, rng = plan.graph.out, Tasks(control=new_control()), np.random.default_rng(0)
     counter = Counter.allocate(plan, out, tasks, k, Ledger(counts=np.zeros(out.n * crediting, np.int64)))
     hood, solver = counter.hood, counter.solver
-    prober = _Prober(
-        hood=hood, solver=solver, sets=np.empty(4 * len(hood.candidates), np.int64), foreseen=np.zeros(1, np.int64)
-    )
+    sets, foreseen = np.empty(4 * len(hood.candidates), np.int64), np.zeros(2)
+    prober = _Prober(hood=hood, solver=solver, sets=sets, clock=clock_address(), foreseen=foreseen.view(np.int64))
     hood.read_ahead, degrees = 0, out.degrees()
     kinds = np.ceil(np.log2(np.arange(out.max_degree + 1).clip(1)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[degrees]
     classes = {
@@ -187,29 +215,28 @@ def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monito
         tasks.assign(chosen.roots.take(np.arange(first, first + chosen.batch), mode="wrap"), None, 1)
         is_counted = k <= _LARGEST_SHALLOW_K or degrees[chosen.roots[0]] <= MOST_SMALL
         tasks.chunk, counter.cliques = LARGEST_CHUNK, 0
+        prober.searched_steps = prober.searched_nanoseconds = 0
         work, steps, started = hood.work, counter.steps, time.perf_counter()
         if is_counted:
             run_counter(counter)
         else:
             _run_prober(prober)
         spent, work, steps = time.perf_counter() - started, hood.work - work + 1, counter.steps - steps + 1
-        chosen.n_probed += chosen.batch
-        chosen.spent_seconds += spent
-        chosen.spent_steps += steps
-        chosen.foreseen_steps += steps if is_counted else work + float(prober.foreseen.view(float)[0])
-        if spent < _BATCH_SECONDS:
-            chosen.batch = min(4 * chosen.batch, len(chosen.roots))
-
-    def neglect(chosen: _Class) -> float:
-        """Time goes to a class by the square root of its cost, so that one which looks cheap is not forgotten."""
-        is_known = chosen.n_probed >= len(chosen.roots) and chosen.foreseen_steps < 1.01 * chosen.spent_steps
-        return 0 if is_known else math.sqrt(chosen.seconds_each * len(chosen.roots)) / (chosen.spent_seconds or 1e-9)
+        searched = min(max(0.0, prober.searched_nanoseconds / 1e9), spent)  # the time of day can be set back
+        chosen.add(
+            (steps - prober.searched_steps, prober.searched_steps),
+            (spent - searched, searched),
+            (steps, 0) if is_counted else (work + foreseen[0], foreseen[1]),
+        )
 
     started = time.monotonic()
     for chosen in classes.values():
         monitor.check()
         probe(chosen)
-    while (spent := time.monotonic() - started) < seconds and neglect(chosen := max(classes.values(), key=neglect)):
+    while (spent := time.monotonic() - started) < seconds:
+        chosen = max(classes.values(), key=attrgetter("neglect"))
+        if not chosen.neglect:
+            break
         monitor.update(spent / seconds)
         probe(chosen)
     each = np.zeros((2, 256))

@@ -6,7 +6,9 @@ import pytest
 import kclique_core as kc
 from graphs import complete, hopeless
 from kclique_core._analyses import approximation
-from kclique_core._engine.counting import pace
+from kclique_core._engine.counting import pace, probes
+from kclique_core._native import entry
+from kclique_core._native.clock import clock_address, nanoseconds
 
 
 @pytest.fixture
@@ -112,6 +114,21 @@ def test_probes_foresee_the_steps_of_a_count(method, crediting, monkeypatch):
     [used] = paces
     foreseen = pace.foresee(used._plan, 6, crediting, 0.2, used._team.monitor).steps.sum()
     assert 0.5 < foreseen / used._steps() < 2
+
+
+def test_the_way_down_and_the_real_searches_are_priced_apart():
+    kind = probes._Class(np.arange(10, dtype=np.int32))
+    kind.add(steps=(100, 100), seconds=(100.0, 1.0), foreseen=(200, 50_000))
+    assert (kind.steps_each, kind.seconds_each) == (50_200, pytest.approx(200 + 500))
+
+
+def test_a_kernel_reads_the_time_of_day():
+    @entry
+    def now(address: int) -> int:
+        return nanoseconds(address)
+
+    before, during, after = time.time_ns(), now(clock_address()), time.time_ns()
+    assert before - 1000 <= during <= after + 1000
 
 
 def test_a_forecast_tells_a_moment_from_years():
