@@ -1,6 +1,8 @@
 import math
+import time
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import kclique_core as kc
