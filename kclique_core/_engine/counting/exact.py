@@ -9,7 +9,6 @@ import numpy as np
 from ..._native import I64
 from ..._native.words import INT64_MAX
 from ..graph.lists import NO_WORDS
-from ..running.pages import paged_full
 from ..running.pool import Team
 from ..search.tasks import Plan
 from .ledger import Ledger
@@ -41,7 +40,7 @@ def count_total(k: int, plan: Plan, team: Team) -> int:
 
 def count_vertices(k: int, plan: Plan, team: Team) -> np.ndarray:
     """The k-cliques through each vertex, for k ≥ 2: int64 if the total fits, else Python integers."""
-    counts = paged_full(plan.n, 0, np.int64)
+    counts = np.zeros(plan.n, np.int64)
     if k > plan.clique_bound or count_narrow(plan, k, team, counts) is not None:
         return counts
     return count_vertices_wide(plan, k, team).astype(object)

@@ -10,7 +10,6 @@ import numpy as np
 from ..._native import I32, I64, U8, entry
 from ..._native.byte_codes import DECODED_AT_ONCE, ends_among_32
 from ..._native.words import scramble
-from ..running.pages import paged_empty
 from ..running.pool import Team, quiet_team
 from .lists import DECODED_AHEAD, LONGEST_CODE, Reader, decode_lists, encode_lists, is_well_coded, read_list
 
@@ -49,7 +48,7 @@ class Adjacency:
         return Reader(offsets=self.offsets, ids=self.data)
 
     def degrees(self, team: Team | None = None) -> I32:
-        degrees = paged_empty(self.n, np.int32)
+        degrees = np.empty(self.n, np.int32)
         if self.compressed:
             (team or quiet_team()).sweep(
                 lambda _, first, last: _count_coded(self.offsets, self.data, degrees, first, last),

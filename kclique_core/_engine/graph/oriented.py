@@ -12,7 +12,6 @@ import numpy as np
 from ..._native import I32, I64, U8, entry, inlined
 from ..._native.short_lists import copy_flagged, flag_later
 from ..._native.words import larger, smaller
-from ..running.pages import paged_empty
 from ..running.pool import Team
 from .adjacency import Adjacency, Lists
 from .top import NO_TOP, Top, top_of
@@ -61,7 +60,7 @@ def later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
     if graph.compressed:
         return graph.rewritten(team, partial(_later_in_slice, key), compressed=True)
     # Every count pays for this step, so plain lists are written in place: first marked and counted, then copied.
-    offsets, ids = paged_empty(graph.n + 1, np.int64), paged_empty(graph.n_entries // 2, np.int32)
+    offsets, ids = np.empty(graph.n + 1, np.int64), np.empty(graph.n_entries // 2, np.int32)
     marks: dict[tuple[int, int], _Marks] = {}
 
     def mark(_: None, first: int, last: int) -> None:

@@ -25,7 +25,7 @@ from ..._native.picking import (
     windows_of,
 )
 from ..._native.words import first_bits, lowest, popcount, stride, without_lowest
-from ..running.pages import aligned_zeros
+from ..running.alignment import aligned_zeros
 from .adjacency import Adjacency
 from .lists import NO_BYTES, Reader, read_list
 

@@ -26,7 +26,6 @@ from ..._native.words import (
     smaller,
     without_lowest,
 )
-from ..running.pages import paged_empty, paged_full
 
 _DIGITS = 11  # of base 64 in 63 bits
 _NONE = -1
@@ -56,9 +55,9 @@ class Buckets(Struct):
             counts=counts,
             heads=np.full(64 * _DIGITS, _NONE, np.int32),
             occupied=np.zeros(_DIGITS, np.int64),
-            links=paged_empty(2 * len(counts), np.int32),
-            bucket_of=paged_full(len(counts), _UNFILED, np.uint16),
-            far=paged_empty(len(counts), np.int32),
+            links=np.empty(2 * len(counts), np.int32),
+            bucket_of=np.full(len(counts), _UNFILED, np.uint16),
+            far=np.empty(len(counts), np.int32),
             sample=np.empty(_SAMPLE, np.int64),
         )
 

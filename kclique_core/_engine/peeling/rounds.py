@@ -15,7 +15,6 @@ from ..._native.words import atomic_load
 from ..counting.ledger import Ledger
 from ..counting.narrow import Counter, run_counter, work_of
 from ..graph.adjacency import Adjacency
-from ..running.pages import paged_empty
 from ..running.pool import STOP, Team, new_control
 from ..search.tasks import ALIVE, LATER, Plan, Tasks, list_roots
 from .buckets import Buckets, prefetch_vertex, refile, take_lowest
@@ -121,9 +120,9 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
     """Peel a graph that has cliques, from its per-vertex counts. Leaves `counts` as it was."""
     _peel.compile()
     n, threads = graph.n, min(team.threads, graph.n)
-    remaining, is_changed = paged_empty(n, np.int64), np.zeros(n, np.uint8)
+    remaining, is_changed = np.empty(n, np.int64), np.zeros(n, np.uint8)
     remaining[:] = counts
-    tasks = Tasks(control=new_control(), keep=LATER, marks=paged_empty(n, np.int32))
+    tasks = Tasks(control=new_control(), keep=LATER, marks=np.empty(n, np.int32))
 
     def new_counter() -> Counter:
         ledger = Ledger(counts=remaining, sign=-1, is_changed=is_changed, changed=np.empty(n + 1 + _AHEAD, np.int32))
@@ -135,7 +134,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
         round=Round(buckets=Buckets.allocate(remaining), work_per_vertex=plan.graph.out.n_entries * 20 // n + 50),
         crew_work=_CREW_WORK if threads > 1 else _NEVER,
         n=n,
-        order=paged_empty(n + 1, np.int32),
+        order=np.empty(n + 1, np.int32),
         ends=np.empty(n, np.int64),
         thresholds=np.empty(n, np.int64),
         n_cliques=np.empty(n, np.int64),

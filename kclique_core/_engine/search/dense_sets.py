@@ -15,7 +15,7 @@ from ..._native import I64, call_entry, entry, inlined, kernel
 from ..._native.degrees import degree_above, degree_sum, degrees_within, lowest_degree, no_degrees, without_vertex
 from ..._native.lanes import clear_eight
 from ..._native.words import bit, larger, lowest, popcount, smaller, without_lowest
-from ..running.pages import aligned_zeros
+from ..running.alignment import aligned_zeros
 from .last_levels import last_levels_of_word
 from .small_sets import SMALL_SCRATCH, SPARE_SIZES, choose_core, count_small, is_small
 from .state import Search, capped_binomials, credit_all, is_over
