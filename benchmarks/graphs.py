@@ -39,6 +39,8 @@ FAMILIES: dict[str, Callable[[np.random.Generator, float], np.ndarray]] = {
     "random": lambda random, scale: _uniform(random, int(10_000 * scale**0.5), int(1_000_000 * scale)),
     "planted": _planted,
     "dense": lambda random, scale: _dense(random, int(600 * scale**0.5), 0.5),
+    "denser": lambda random, scale: _dense(random, int(300 * scale**0.5), 0.7),
+    "large-dense": lambda random, scale: _dense(random, int(1500 * scale**0.5), 0.4),
     "nearly-complete": lambda _, scale: _dense(np.random.default_rng(1), int(400 * scale**0.5), 0.9),
 }
 

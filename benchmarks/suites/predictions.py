@@ -95,7 +95,7 @@ SUITES = {
     "forecast": Suite(
         "Forecasting a count's time",
         f"One run. k is raised, by up to {_MOST_RAISES}, until the count takes over {_LONG_SECONDS} s.",
-        cells(biogrid_all=(8,), dense=(7,), nearly_complete=(6,)),
+        cells(biogrid_all=(8,), denser=(8,), large_dense=(6,), nearly_complete=(6,)),
         _forecast,
         _forecast_row,
     ),
