@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 
 from .addresses import WORD, advanced
-from .lanes import nonzero_lanes, part_of, shuffled
+from .lanes import mixed, nonzero_lanes, part_of, shuffled
 from .memory import Pointer
 from .short_lists import load_first, store_chosen
 from .words import instruction
@@ -26,22 +26,18 @@ def _ends(builder: Any, codes: Any) -> Any:
     return nonzero_lanes(builder, builder.icmp_signed(">=", codes, codes.type(None)))
 
 
-def _mixed(builder: Any, first: Any, second: Any, places: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(cgutils.int32_t, len(places))(places))
-
-
 def _shifts(builder: Any, earlier: Any, codes: Any) -> Any:
     """Seven for each byte of the same number that comes before."""
     shifts, unbroken = _BYTES(None), _BYTES(-1)
     for back in range(1, 5):
-        unbroken = builder.and_(unbroken, _mixed(builder, earlier, codes, list(range(16 - back, 32 - back))))
+        unbroken = builder.and_(unbroken, mixed(builder, earlier, codes, list(range(16 - back, 32 - back))))
         shifts = builder.add(shifts, builder.and_(builder.ashr(unbroken, _BYTES(7)), _BYTES(7)))
     return shifts
 
 
 def _running_sums(builder: Any, terms: Any) -> Any:
     for places in ([8, 0, 1, 2, 8, 4, 5, 6], [8, 8, 0, 1, 8, 8, 4, 5], [8, 8, 8, 8, 3, 3, 3, 3]):
-        terms = builder.add(terms, _mixed(builder, terms, _EIGHT(None), places))
+        terms = builder.add(terms, mixed(builder, terms, _EIGHT(None), places))
     return terms
 
 

@@ -55,13 +55,17 @@ def broadcast(builder: Any, scalar: Any, count: int) -> Any:
     return builder.shuffle_vector(first, empty, ir.VectorType(cgutils.int32_t, count)(None))
 
 
+def mixed(builder: Any, first: Any, second: Any, places: list[int]) -> Any:
+    """The lanes at `places`, where those of `second` are numbered after those of `first`."""
+    return builder.shuffle_vector(first, second, ir.VectorType(cgutils.int32_t, len(places))(places))
+
+
 def shuffled(builder: Any, vector: Any, places: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.VectorType(cgutils.int32_t, len(places))(places))
+    return mixed(builder, vector, vector, places)
 
 
 def joined(builder: Any, low: Any, high: Any) -> Any:
-    places = list(range(2 * low.type.count))
-    return builder.shuffle_vector(low, high, ir.VectorType(cgutils.int32_t, len(places))(places))
+    return mixed(builder, low, high, list(range(2 * low.type.count)))
 
 
 def part_of(builder: Any, vector: Any, first: int, count: int) -> Any:

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 
 from .addresses import WORD
-from .lanes import load_vector, part_of, shuffled, store_vector, swap_corners, vector_type
+from .lanes import load_vector, mixed, part_of, shuffled, store_vector, swap_corners, vector_type
 from .memory import Pointer
 from .words import call_llvm, instruction
 
@@ -78,7 +78,7 @@ def closing_of_eight(builder: Any, square: Any) -> Any:
     sums = _closing(builder, builder.trunc(part_of(builder, square, 0, 8), ir.VectorType(cgutils.int8_t, 8)))
     for width in (16, 8):
         sums = builder.add(part_of(builder, sums, 0, width), part_of(builder, sums, width, width))
-    padded = builder.shuffle_vector(sums, sums.type(None), ir.VectorType(cgutils.int32_t, 16)(list(range(16))))
+    padded = mixed(builder, sums, sums.type(None), list(range(16)))
     return builder.zext(padded, _ROWS)
 
 
