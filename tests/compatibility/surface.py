@@ -16,6 +16,7 @@ import json
 import re
 import tempfile
 
+import networkx as nx
 import pandas as pd
 
 import kclique_core as kc
@@ -40,6 +41,17 @@ COMMAND_LINES = [
     "peel --approximate",
     "peel --approximate --per-vertex",
     "densest",
+    "count --approximate --seed 1",
+    "groups",
+    "groups --per-group",
+    "groups --around 0",
+    "communities",
+    "communities --per-group",
+    "truss",
+    "truss --per-edge",
+    "nucleus",
+    "nucleus --per-group",
+    "nucleus --cores",
     "convert {folder}/karate.kcg",
 ]
 
@@ -177,6 +189,7 @@ def table_facts(table):
 def tables():
     graph = kc.datasets.load("karate")
     peeling, approximate = kc.peel(graph, 3), kc.approximate_peel(graph, 3)
+    nucleus, dense = kc.nucleus(graph, 2, 3), kc.dense_groups(nx.karate_club_graph(), 3)
     found = {
         "Graph.degrees": graph.degrees(),
         "count_per_vertex": kc.count_per_vertex(graph, 3),
@@ -185,6 +198,12 @@ def tables():
         "Orientation.rank": kc.orient(graph).rank,
         **{f"Peeling.{name}": getattr(peeling, name) for name in ("counts", "cores", "peeled_in", "rounds")},
         "approximate Peeling.rounds": approximate.rounds,
+        **{f"dense Groups.{name}": getattr(dense, name) for name in ("table", "members", "links")},
+        "dense Groups.describe": dense.describe("club").drop(columns="value"),  # whose type is the attribute's
+        "communities": kc.communities(graph, 3).table,
+        "Nucleus.cores": nucleus.cores,
+        "Nucleus.groups": nucleus.groups.table,
+        "truss": kc.truss(graph),
         "experiments.orientations": experiments.orientations(graph, 3),
         "experiments.parallelism": experiments.parallelism(graph, [3]),
         "experiments.thread_scaling": experiments.thread_scaling(graph, 3, [1]),
