@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import re
+import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,11 +20,13 @@ from .._model import vertices as known
 from .._model.grouping import Found
 from .._model.runs import vertex_table
 from .._model.snapshot import Snapshot
+from .._model.sources import silence_the_reader
 from .._text import positions_of
-from .graphml import to_graphml
 from .tables import to_csv
 
 MOST_CLIQUES = 1_000_000  # a spreadsheet has hardly more rows
+
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def _found(shown: Snapshot) -> Found:
@@ -167,7 +172,7 @@ def selection_cliques(shown: Snapshot, cancel: Any, **_: Any) -> bytes:
 
 
 def whole_graph(shown: Snapshot, **watch: Any) -> bytes:
-    return to_graphml(shown.graph, _with_groups(shown), **watch)
+    return _graphml(shown.graph, _with_groups(shown), watch)
 
 
 def group_graph(shown: Snapshot, **watch: Any) -> bytes:
@@ -179,4 +184,40 @@ def densest_graph(shown: Snapshot, **watch: Any) -> bytes:
 
 
 def _part_file(shown: Snapshot, part: kc.Graph, watch: dict[str, Any]) -> bytes:
-    return to_graphml(part, _with_groups(shown).iloc[positions_of(shown.graph.labels, part.labels)], **watch)
+    return _graphml(part, _with_groups(shown).iloc[positions_of(shown.graph.labels, part.labels)], watch)
+
+
+def _legal(value: object) -> str:
+    return _NOT_XML.sub("\ufffd", str(value))
+
+
+def _legal_column(column: pd.Series) -> pd.Series:
+    """`save` would leave out a column with a character that XML lacks, and warn of one that it turns into text."""
+    if column.dtype.kind in "iufb":
+        return column
+    values = column.astype(object)
+    given = values.dropna().tolist()
+    kinds = set(map(type, given))
+    typed = max(map(abs, given)) < 2**63 if kinds == {int} else kinds <= {int, float} or kinds == {bool}
+    return values if typed else values.map(_legal, na_action="ignore")
+
+
+def _graphml(graph: kc.Graph, table: pd.DataFrame, watch: dict[str, Any]) -> bytes:
+    """The graph with its weights, and for its attributes the columns of `table`, which has a row for each vertex."""
+    labels = [_legal(label) for label in graph.labels.tolist()]
+    ids = np.array(labels, object) if graph.labels.dtype.kind != "i" else graph.labels.to_numpy()
+    ids = ids if len(set(labels)) == graph.n else np.arange(graph.n)
+    # A graph cannot shed its own attributes, so it is made anew. A loop at each vertex keeps those without an edge.
+    ends = sparse.triu(known.adjacency(graph), format="csr").nonzero()
+    rows = pd.DataFrame({side: np.append(ids, ids[end]) for side, end in enumerate(ends)})
+    if graph.weights is not None:
+        rows[2] = np.append(np.zeros(graph.n), graph.weights)
+    silence_the_reader()
+    bare = kc.load(rows, columns=list(rows), weights=graph.weights is not None, progress=False, cancel=watch["cancel"])
+    table = table.assign(vertex=labels).rename(columns={"vertex": "vertex" if "label" in table else "label"})
+    columns = {_legal(name): _legal_column(column) for name, column in table.items()}
+    key = "_".join(columns)  # a name that no column has
+    described = bare.with_attributes(pd.DataFrame({key: ids, **columns}), on=key) if graph.n else bare
+    with tempfile.TemporaryDirectory() as folder:
+        kc.save(described, path := Path(folder, "graph.graphml"), **watch)
+        return path.read_bytes()

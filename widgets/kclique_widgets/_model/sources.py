@@ -56,7 +56,7 @@ class Source:
 
     def _read(self, options: dict[str, Any], watch: dict[str, Any]) -> Opened:
         """Keep the weights if there are any, so that their threshold can move without another read."""
-        _silence_the_reader()
+        silence_the_reader()
         if self.kind == "dataset":
             return Opened.of(self, kc.datasets.load(self.value, **watch), {})
         if options.get("weights") or ("weights" not in options and self._can_try_weights()):
@@ -102,7 +102,7 @@ class Opened:
         return dataclasses.replace(self, graph=graph, min_weight=min_weight)
 
     def with_table(self, table: Source, **_: Any) -> Opened:
-        _silence_the_reader()
+        silence_the_reader()
         whole = self.whole.with_attributes(table.value)
         unnamed = [name for name in whole.attributes if re.fullmatch(r"column_\d+", str(name))]
         titles = {unnamed[0]: self._subject_of(table)} if len(unnamed) == 1 and table.kind == "file" else {}
@@ -118,9 +118,9 @@ class Opened:
         return self.titles.get(attribute, str(attribute))
 
 
-def _silence_the_reader() -> None:
-    """Its warnings are in the graph's report too, which the dashboard shows in its own words."""
-    warnings.filterwarnings("ignore", category=UserWarning, module=re.escape(__name__))
+def silence_the_reader() -> None:
+    """Its warnings to this package. They are in the graph's report too, which is shown in other words."""
+    warnings.filterwarnings("ignore", category=UserWarning, module=r"kclique_widgets\._(model\.sources|exports\.files)")
 
 
 def is_dataset(value: Any) -> bool:
