@@ -5,11 +5,11 @@ from __future__ import annotations
 import contextlib
 import functools
 import gc
+import inspect
 import operator
 import os
 import typing
 from collections.abc import Callable, Iterator
-from itertools import starmap
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numba
@@ -88,7 +88,7 @@ def _no_collections() -> Iterator[None]:
 
 
 class entry(Generic[P, R]):
-    """A kernel that Python calls, with positional arguments. It runs without the GIL."""
+    """A kernel that Python calls. It runs without the GIL."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
@@ -116,8 +116,13 @@ class entry(Generic[P, R]):
         [compiled] = self._dispatcher.overloads.values()
         return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
-    def __call__(self, *args: P.args, **_: P.kwargs) -> R:
-        return self.compile()(*starmap(operator.call, zip(self._converters, args, strict=True)))
+    def __call__(self, *args: P.args, **keywords: P.kwargs) -> R:
+        compiled, values = self.compile(), tuple(args)
+        if keywords or len(values) != len(self._converters):
+            bound = inspect.signature(self._function).bind(*args, **keywords)
+            bound.apply_defaults()
+            values = bound.args
+        return compiled(*map(operator.call, self._converters, values))
 
 
 def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:

@@ -1,7 +1,8 @@
 """Numba's type inference and lowering, without the repeated work that takes half of a kernel's compile time.
 
 Numba tries every template of an operator anew at each use, in each round of inference and once more in lowering.
-Kernels use few types, so each answer is remembered here.
+Kernels use few types, so each answer is remembered here. What numba would compile to something other than what
+Python means by it is refused here too.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import contextlib
 from functools import cache
 from typing import Any
 
-from numba.core import cgutils, lowering, typed_passes, typeinfer, types
+from numba.core import cgutils, errors, lowering, typed_passes, typeinfer, types
 from numba.core.compiler_machinery import FunctionPass, register_pass
 
 
@@ -69,7 +70,37 @@ class InferTypes(FunctionPass):
         return True
 
 
+class _NeverTruncating:
+    """A target context that refuses to cut a float down to an integer unasked."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def cast(self, builder: Any, value: Any, given: types.Type, wanted: types.Type) -> Any:
+        if _truncates(given, wanted):
+            raise errors.TypingError(f"a kernel uses {given} as {wanted}, which would drop the fraction; write int(x)")
+        return self._context.cast(builder, value, given, wanted)
+
+
+def _truncates(given: types.Type, wanted: types.Type) -> bool:
+    if isinstance(given, types.BaseTuple) and isinstance(wanted, types.BaseTuple):
+        return any(map(_truncates, given.types, wanted.types))
+    return isinstance(given, types.Float) and isinstance(wanted, types.Integer)
+
+
 class _Lower(lowering.Lower):
+    def init(self) -> None:
+        super().init()
+        self.context: Any = _NeverTruncating(self.context)
+
+    def lower_call(self, resty: types.Type, expr: Any) -> Any:
+        if isinstance(resty, types.SliceType) and [self.typeof(part.name) for part in expr.args[1:]] != [types.none]:
+            raise errors.TypingError("an array in a kernel has no end and no step, so a slice must be a[start:]")
+        return super().lower_call(resty, expr)
+
     def _apply(self, operator: Any, expression: Any, operands: list[Any], wanted: types.Type) -> Any:
         context, signature = self.context, self.fndesc.calltypes[expression]
         values = [

@@ -33,25 +33,36 @@ I32 = npt.NDArray[np.int32]
 U32 = npt.NDArray[np.uint32]
 U16 = npt.NDArray[np.uint16]
 U8 = npt.NDArray[np.uint8]
-_ELEMENTS = {I64: "int64", I32: "int32", U32: "uint32", U16: "uint16", U8: "uint8"}
+F64 = npt.NDArray[np.float64]
+F32 = npt.NDArray[np.float32]
+_ELEMENTS = {I64: "int64", I32: "int32", U32: "uint32", U16: "uint16", U8: "uint8", F64: "float64", F32: "float32"}
 
+_FLOATS = {32: ir.FloatType(), 64: ir.DoubleType()}
 _CACHE_LINE_WORDS = 8
 
 
 class Pointer(types.Type):
-    """An array without a length. ``p[i]`` reads or writes an int64, and ``p[i:]`` is a pointer further on."""
+    """An array without a length. ``p[i]`` reads or writes an int64 or a float64, and ``p[i:]`` is further on."""
 
     def __init__(self, element: str) -> None:
         self.element, self.dtype = element, np.dtype(element)
         self.bits = 8 * self.dtype.itemsize
+        self.number = types.float64 if self.dtype.kind == "f" else types.int64
         super().__init__(f"{element}_pointer")
 
     def widen(self, builder: Any, value: Any) -> Any:
+        """From an element's bits, which LLVM sees as an integer whatever they mean."""
+        if self.number == types.float64:
+            number = builder.bitcast(value, _FLOATS[self.bits])
+            return number if self.bits == 64 else builder.fpext(number, _FLOATS[64])
         if self.bits == 64:
             return value
         return (builder.zext if self.element.startswith("u") else builder.sext)(value, WORD)
 
     def narrow(self, builder: Any, value: Any) -> Any:
+        if self.number == types.float64:
+            number = value if self.bits == 64 else builder.fptrunc(value, _FLOATS[self.bits])
+            return builder.bitcast(number, ir.IntType(self.bits))
         return value if self.bits == 64 else builder.trunc(value, ir.IntType(self.bits))
 
 
@@ -74,10 +85,19 @@ def numba_type(annotation: Any) -> Any:
     return {int: types.int64, float: types.float64, bool: types.int64, type(None): types.none}[annotation]
 
 
+def _whole(value: Any) -> int:
+    """Unlike `int`, it refuses a float."""
+    return int(value) if type(value) is np.bool_ else operator.index(value)
+
+
+def _bits_of(value: float) -> int:
+    return np.float64(float(value)).view(np.int64).item()
+
+
 def converter_for(expected: types.Type) -> Callable[[Any], Any]:
     """Gives what stands for a Python value in a kernel: the number itself, an address, or a checked array's three."""
     if not isinstance(expected, Pointer):
-        return struct_address if isinstance(expected, StructType) else int
+        return struct_address if isinstance(expected, StructType) else float if expected == types.float64 else _whole
     dtype, locate = expected.dtype, array_words if CHECKED else start_of
 
     def convert(array: Any) -> Any:
@@ -90,9 +110,9 @@ def converter_for(expected: types.Type) -> Callable[[Any], Any]:
 
 @dataclass_transform(kw_only_default=True)
 class Struct:
-    """State shared by Python and kernels. Subclasses declare integers, arrays and other structs as fields.
+    """State shared by Python and kernels. Subclasses declare integers, floats, arrays and other structs as fields.
 
-    An instance keeps its arrays alive. Kernels may assign to the integer fields, and Python sees that.
+    An instance keeps its arrays alive. Kernels may assign to the numbers, and Python sees that.
     """
 
     _type: ClassVar[StructType]
@@ -108,12 +128,12 @@ class Struct:
         # The spare cache line keeps two threads' structs from sharing one.
         cls._template = np.zeros(len(fields) * ARRAY_WORDS + _CACHE_LINE_WORDS, np.int64)
         for number, (name, expected) in enumerate(fields.items()):
-            index, convert = number * ARRAY_WORDS, converter_for(expected)
+            index, convert = number * ARRAY_WORDS, _bits_of if expected == types.float64 else converter_for(expected)
             place = slice(index, index + ARRAY_WORDS) if CHECKED else index
             cls._places[name] = place, convert
             if name in cls._defaults:
                 cls._template[place] = convert(cls._defaults[name])
-            setattr(cls, name, _field(name, index if expected == types.int64 else None))
+            setattr(cls, name, _field(name, index, expected))
 
     def __init__(self, **values: Any) -> None:
         self._referents, places = self._defaults | values, self._places
@@ -131,15 +151,17 @@ def struct_address(struct: Struct) -> int:
     return struct._address
 
 
-def _field(name: str, index_of_number: int | None) -> property:
-    def get(self: Struct) -> Any:
-        return self._referents[name] if index_of_number is None else self._words.item(index_of_number)
+def _field(name: str, index: int, kind: types.Type) -> property:
+    getters: dict[types.Type, Callable[[Struct], Any]] = {
+        types.int64: lambda self: self._words.item(index),
+        types.float64: lambda self: self._words.view(np.float64).item(index),
+    }
 
     def put(self: Struct, value: Any) -> None:
         place, convert = self._places[name]
         self._words[place], self._referents[name] = convert(value), value
 
-    return property(get, put)
+    return property(getters.get(kind, lambda self: self._referents[name]), put)
 
 
 @register_model(Pointer)
@@ -169,13 +191,13 @@ class _GetItem(templates.AbstractTemplate):
             return None
         if isinstance(args[1], types.SliceType):
             return args[0](args[0], types.slice2_type)
-        return types.int64(args[0], types.int64)
+        return args[0].number(args[0], types.int64)
 
 
 @templates.infer_global(operator.setitem)
 class _SetItem(templates.AbstractTemplate):
     def generic(self, args: Any, _: Any) -> Any:
-        return types.none(args[0], types.int64, types.int64) if isinstance(args[0], Pointer) else None
+        return types.none(args[0], types.int64, args[0].number) if isinstance(args[0], Pointer) else None
 
 
 @lower_builtin(operator.getitem, Pointer, types.Integer)
@@ -188,7 +210,7 @@ def _advance(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return advanced(builder, args[0], builder.extract_value(args[1], 0))
 
 
-@lower_builtin(operator.setitem, Pointer, types.Integer, types.Integer)
+@lower_builtin(operator.setitem, Pointer, types.Integer, types.Number)
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     builder.store(signature.args[0].narrow(builder, args[2]), element_address(builder, args[0], args[1]))
     return context.get_dummy_value()

@@ -8,6 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.errors import TypingError
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
@@ -39,7 +40,7 @@ def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
 def instruction(result: types.Type | type[Pointer], *operands: types.Type | type[Pointer]) -> Callable[[Any], Any]:
     """Declare an intrinsic from a function that emits LLVM.
 
-    `Pointer` accepts an array of any element, and as the result stands for the first operand's type.
+    `Pointer` accepts an array of any integers, and as the result stands for the first operand's type.
     """
 
     def declare(emit: Callable[..., Any]) -> Any:
@@ -48,7 +49,9 @@ def instruction(result: types.Type | type[Pointer], *operands: types.Type | type
             return context.get_dummy_value() if value is None else value
 
         def resolve(*given: Any) -> Any:
-            pairs = zip(operands, given, strict=True)
+            pairs = list(zip(operands, given, strict=True))
+            if any(wanted is Pointer and getattr(actual, "number", _INT) != _INT for wanted, actual in pairs):
+                raise TypingError(f"{emit.__name__} takes arrays of integers, not of floats")
             kind: Any = given[0] if result is Pointer else result
             return kind(*(actual if wanted is Pointer else wanted for wanted, actual in pairs)), generate
 
@@ -151,12 +154,6 @@ def either(builder: Any, first: Any, second: Any) -> Any:
     result = builder.select(builder.icmp_unsigned("!=", first, WORD(0)), first, second)
     result.set_metadata("unpredictable", builder.module.add_metadata([]))
     return result
-
-
-@instruction(_INT, types.float64)
-def float_bits(builder: Any, number: Any) -> Any:
-    """A float as the word that stores it."""
-    return builder.bitcast(number, WORD)
 
 
 @instruction(_INT, _INT, _INT)

@@ -20,11 +20,10 @@ from operator import attrgetter
 import numpy as np
 
 from ..._monitor import Monitor
-from ..._native import I32, I64, Struct, entry, inlined, kernel
+from ..._native import F64, I32, I64, Struct, entry, inlined, kernel
 from ..._native.clock import clock_address, nanoseconds
 from ..._native.words import (
     bit,
-    float_bits,
     lowest,
     scramble,
     shift_down,
@@ -59,7 +58,7 @@ class _Prober(Struct):
     clock: int
     searched_steps: int = 0  # of the real searches
     searched_nanoseconds: int = 0
-    foreseen: I64  # the bits of two floats: the steps of the whole count on the way down, and in the real searches
+    foreseen: F64  # the steps of the whole count on the way down, and in the real searches
 
 
 @inlined
@@ -149,7 +148,7 @@ def _run_prober(prober: _Prober) -> None:
             more_down, more_below = _probe(prober, needed)
             down, below, n_probes = down + more_down, below + more_below, n_probes + 1
         descents, searches = descents + down / n_probes, searches + below / n_probes
-    prober.foreseen[0], prober.foreseen[1] = float_bits(descents), float_bits(searches)
+    prober.foreseen[0], prober.foreseen[1] = descents, searches
 
 
 @dataclass
@@ -202,7 +201,7 @@ def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monito
     counter = Counter.allocate(plan, out, tasks, k, Ledger(counts=np.zeros(out.n * crediting, np.int64)))
     hood, solver = counter.hood, counter.solver
     sets, foreseen = np.empty(4 * len(hood.candidates), np.int64), np.zeros(2)
-    prober = _Prober(hood=hood, solver=solver, sets=sets, clock=clock_address(), foreseen=foreseen.view(np.int64))
+    prober = _Prober(hood=hood, solver=solver, sets=sets, clock=clock_address(), foreseen=foreseen)
     hood.read_ahead, degrees = 0, out.degrees()
     kinds = np.ceil(np.log2(np.arange(out.max_degree + 1).clip(1)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[degrees]
     classes = {

@@ -13,12 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._native import I32, I64, Struct, entry, inlined, kernel
+from ..._native import F64, I32, I64, Struct, entry, inlined, kernel
 from ..._native.words import (
     INT64_MAX,
     atomic_add,
     atomic_load,
-    float_bits,
     larger,
     lowest,
     scramble,
@@ -40,7 +39,7 @@ _LOG_UNIT = 1 << 16  # logarithms to base 2 are in these parts
 _CHANCE_BITS = 32
 _CHANCE_STEPS = 16  # for each halving
 _CHANCES = np.round(2 ** (_CHANCE_BITS - np.arange(_CHANCE_BITS * _CHANCE_STEPS + 1) / _CHANCE_STEPS)).astype(np.int64)
-_RECORD = 7
+_COUNTS, _MEASURES = 3, 4  # the integers and the floats of `Draws`
 
 
 class Draws(NamedTuple):
@@ -78,6 +77,7 @@ class _Sampler(Struct):
     later: _Level
     candidates: I64
     records: I64
+    measures: F64
     n_records: I64
     exact_high: int = 0  # the exact counts, summed as halves
     exact_low: int = 0
@@ -157,10 +157,11 @@ def _sample_root(sampler: _Sampler, needed: int, wanted: int, total: int) -> Non
         weight = math.exp(log_weight - largest)
         hits, sums, squares = hits + (log_weight > -math.inf), sums + weight, squares + weight * weight
     log_top = _log_ways(sampler, sampler.first.most_degree, needed - 1) / _LOG_UNIT - _CHANCE_BITS
-    record = sampler.records[_RECORD * atomic_add(sampler.n_records, 0, 1) :]
+    row = atomic_add(sampler.n_records, 0, 1)
+    record, measures = sampler.records[_COUNTS * row :], sampler.measures[_MEASURES * row :]
     record[0], record[1], record[2] = root, hits, search.steps
-    record[3] = float_bits(log_top * math.log(2) + math.log(total / needed))
-    record[4], record[5], record[6] = float_bits(largest), float_bits(sums), float_bits(squares)
+    measures[0] = log_top * math.log(2) + math.log(total / needed)
+    measures[1], measures[2], measures[3] = largest, sums, squares
 
 
 @entry
@@ -200,7 +201,8 @@ class Sampler:
         shared = {
             "log_factorials": np.round(gammaln(np.arange(1, room + 1)) / math.log(2) * _LOG_UNIT).astype(np.int64),
             "chances": _CHANCES,
-            "records": np.empty((self.n_roots, _RECORD), np.int64),
+            "records": np.empty((self.n_roots, _COUNTS), np.int64),
+            "measures": np.empty((self.n_roots, _MEASURES)),
             "n_records": np.zeros(1, np.int64),
         }
 
@@ -231,5 +233,6 @@ class Sampler:
             sampler.exact_high = sampler.exact_low = sampler.hood.read_ahead = 0
         team.run([partial(_run_sampler, sampler) for sampler in self._samplers], tasks.control, tasks.fraction_done)
         exact = sum((sampler.exact_high << 32) + sampler.exact_low for sampler in self._samplers)
-        found = records[records[: n_records[0], 0].argsort()].T.copy()
-        return exact, Draws(found[0].astype(np.int32), found[1], found[2], *found[3:].view(float))
+        order = records[: n_records[0], 0].argsort()
+        sampled, hits, steps = records[order].T.copy()
+        return exact, Draws(sampled.astype(np.int32), hits, steps, *self._samplers[0].measures[order].T.copy())
