@@ -85,9 +85,9 @@ class _NeverTruncating:
         return self._context.cast(builder, value, given, wanted)
 
 
-def _truncates(given: types.Type, wanted: types.Type) -> bool:
-    if isinstance(given, types.BaseTuple) and isinstance(wanted, types.BaseTuple):
-        return any(map(_truncates, given.types, wanted.types))
+def _truncates(given: Any, wanted: Any) -> bool:
+    if all(isinstance(kind, types.BaseTuple) for kind in (given, wanted)):
+        return any(map(_truncates, given, wanted))
     return isinstance(given, types.Float) and isinstance(wanted, types.Integer)
 
 
