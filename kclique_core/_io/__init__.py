@@ -1,7 +1,7 @@
 """Reading and writing graphs.
 
 A file goes through `streams` (archives and encodings) and `detect` to one reader of the `registry`. Every
-reader returns `Edges`, and states its guesses in the `Reading`.
+reader returns `Edges`, and states its guesses in the `Request`.
 """
 
 from .loader import load

@@ -14,7 +14,7 @@ from .formats.ligra import TITLES
 from .formats.metis import is_metis
 from .formats.pajek import ASIDES
 from .native.kcg import MAGIC
-from .request import CUT_OFF, Reading, shown
+from .request import CUT_OFF, Request, shown
 from .streams.archives import Source
 from .streams.decoding import SAMPLE_BYTES, is_comment, marked_encoding, rough_start, sample_lines
 from .tables.columns import endpoint_columns
@@ -122,27 +122,27 @@ _NEVER_EMPTY = (
 )
 
 
-def choose_reader(source: Source, reading: Reading) -> str:
-    """The name of the reader for this file. Sets `reading.format` where the content tells it."""
-    if reading.format is None:
-        reading.format = _detect(source, reading)
-    elif reading.format in ("edgelist", "matrix"):  # these also say how to take a sheet or an array
-        return _binary_format(source, source.start(SAMPLE_BYTES), reading) or reading.format
-    return reading.format or "edgelist"
+def choose_reader(source: Source, request: Request) -> str:
+    """The name of the reader for this file. Sets `request.format` where the content tells it."""
+    if request.format is None:
+        request.format = _detect(source, request)
+    elif request.format in ("edgelist", "matrix"):  # these also say how to take a sheet or an array
+        return _binary_format(source, source.start(SAMPLE_BYTES), request) or request.format
+    return request.format or "edgelist"
 
 
-def _detect(source: Source, reading: Reading) -> str | None:
+def _detect(source: Source, request: Request) -> str | None:
     """The name of the format, or None for a text table, whose reader tells its kinds apart."""
     start = source.start(SAMPLE_BYTES)
-    if binary := _binary_format(source, start, reading):
+    if binary := _binary_format(source, start, request):
         return binary
     text = rough_start(source).lstrip()
     for pattern, what, remedy in _FAILED_DOWNLOADS:
         if re.match(pattern, text):
-            raise reading.error(f"this is {what}, not a graph", remedy)
+            raise request.error(f"this is {what}, not a graph", remedy)
     if not text and len(start) < SAMPLE_BYTES:
         if source.suffix in _NEVER_EMPTY or (not source.packed and source.suffix in (".gz", ".bz2", ".xz", ".zip")):
-            raise reading.error("the file is empty", CUT_OFF)
+            raise request.error("the file is empty", CUT_OFF)
         return None
     if _XML_START.match(text):
         root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)|<!DOCTYPE[^\[>]*(\[.*?(\]|\Z))?", "", text))
@@ -153,7 +153,7 @@ def _detect(source: Source, reading: Reading) -> str | None:
         if root[1].lower() == "graph" and root.end() < len(root.string.rstrip()):
             return "xgmml"
         remedy = CUT_OFF if root.end() == len(root.string) else "Export the graph as one of those"
-        raise reading.error(f"this is XML with the root {shown(root[1])}, not GraphML, GEXF or XGMML", remedy)
+        raise request.error(f"this is XML with the root {shown(root[1])}, not GraphML, GEXF or XGMML", remedy)
     if cx.START.match(text) or (source.suffix in (".cx", ".cx2") and text.startswith("[")):
         return "cx"
     if _JSON_START.match(text) or (source.suffix == ".json" and re.match(r"(//.*\s*)*[{[]", text)):
@@ -164,20 +164,20 @@ def _detect(source: Source, reading: Reading) -> str | None:
     if graphviz.START.match(text) and (is_plainly_dot or re.search(r"--|->|[;=]|\}\s*\Z", text)):
         return "dot"
     if re.match(r"[\[{]\([^\n]*\), ?\(|\[\['", text):
-        raise reading.error("this is a printed Python list", "Pass the list itself, or write one edge per line")
+        raise request.error("this is a printed Python list", "Pass the list itself, or write one edge per line")
     if gdf.SECTION.match(text):
         return "gdf"
     if ucinet.START.match(text):
         return "dl"
     for pattern, suffix, what, remedy in _OTHER_FORMATS:
         if re.match(pattern, text) or (suffix and source.suffix == suffix):
-            raise reading.error(f"this is {what}, a format that is not read", remedy)
+            raise request.error(f"this is {what}, a format that is not read", remedy)
     if is_graph6(text, source.suffix):
         return "graph6"
-    return _line_format(source, reading)
+    return _line_format(source, request)
 
 
-def _binary_format(source: Source, start: bytes, reading: Reading) -> str | None:
+def _binary_format(source: Source, start: bytes, request: Request) -> str | None:
     if start and MAGIC.startswith(start[:4]):
         return "kcg"
     if start.startswith(b"MATLAB 5.0 MAT-file"):
@@ -191,22 +191,22 @@ def _binary_format(source: Source, start: bytes, reading: Reading) -> str | None
         return "npz" if start[30 : 30 + name_length].endswith(b".npy") else "excel"
     for magic, what, remedy in _UNREADABLE:
         if re.match(magic, start):
-            raise reading.error(f"this is {what}", remedy)
+            raise request.error(f"this is {what}", remedy)
     controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", start[:4096]))
     if not marked_encoding(start) and (b"\0" in start or controls > 8 + len(start[:4096]) / 16):
-        raise reading.error("this is binary data in no known format", f"Check that it is a graph. {CUT_OFF}")
+        raise request.error("this is binary data in no known format", f"Check that it is a graph. {CUT_OFF}")
     return None
 
 
-def _line_format(source: Source, reading: Reading) -> str | None:
-    sample, suffix = sample_lines(source, reading), source.suffix
+def _line_format(source: Source, request: Request) -> str | None:
+    sample, suffix = sample_lines(source, request), source.suffix
     lines = [line.strip() for line in sample.lines if line.strip()]
     rows = [line for line in lines if not is_comment(line)]
     if lines and re.match(r"(?i)%+\s*MatrixMarket", lines[0]):
         return "mtx"
     if not rows:
         return None
-    if reading.two_mode == LINES:
+    if request.two_mode == LINES:
         return "adjlist"
     if _is_ligra(rows):
         return "ligra"
@@ -220,7 +220,7 @@ def _line_format(source: Source, reading: Reading) -> str | None:
         return "adjlist"
     if _is_sif(rows, suffix):
         return "sif"
-    is_table = reading.columns is not None or reading.header is not None or reading.column_names or reading.weighs
+    is_table = request.columns is not None or request.header is not None or request.column_names or request.weighs
     return "adjlist" if not is_table and is_adjacency_list(sample) else None
 
 

@@ -21,7 +21,7 @@ from .detect import choose_reader
 from .native.kcg import read_kcg
 from .objects import object_edges
 from .registry import READERS, WITH_COLUMNS, WITH_TWO_MODES, format_name
-from .request import Edges, Limits, Reading, start_reading
+from .request import Edges, Limits, Request, start_request
 from .streams.archives import is_file, open_source
 from .vertices.joining import join_table
 
@@ -98,103 +98,103 @@ def load(
     >>> graph.n, graph.m, graph.report.repeated_edges
     (3, 2, 1)
     """
-    reading = start_reading(format_name(format), columns, header, min_weight, limits, weights, two_mode)
+    request = start_request(format_name(format), columns, header, min_weight, limits, weights, two_mode)
     if isinstance(source, Graph):
-        if (format, reading.columns, header, two_mode) != (None, None, None, None) or weights == "count":
+        if (format, request.columns, header, two_mode) != (None, None, None, None) or weights == "count":
             raise ValueError('a Graph is already read, so it takes no format, columns, header, two_mode or "count"')
-        if reading.weighs and source._weights is None:
-            raise ValueError(f"a Graph is already read, and this one has no weights for {reading.weight_option}")
+        if request.weighs and source._weights is None:
+            raise ValueError(f"a Graph is already read, and this one has no weights for {request.weight_option}")
         if min_weight is None and vertices is None:
             return source
     with Monitor(progress, cancel, "Loading") as monitor:
-        reading.monitor = monitor.part(0, _READING_SHARE)
+        request.monitor = monitor.part(0, _READING_SHARE)
         found: Edges | Graph = source
         if not isinstance(source, Graph):
-            found = _read_file(source, reading) if is_file(source) else _read_object(source, reading)
+            found = _read_file(source, request) if is_file(source) else _read_object(source, request)
         if isinstance(found, Graph):
             if weights == "count":
-                raise reading.error(
+                raise request.error(
                     "a .kcg file has no rows to count", "Pass weights=True for the weights that it holds"
                 )
             graph = found if min_weight is None else found.with_min_weight(min_weight)
         else:
-            graph = _built(found, reading, weights, min_weight, monitor.part(_READING_SHARE, 1))
-        for sentence in reading.warnings:
-            warn_caller(f"{reading.name}: {sentence}")
+            graph = _built(found, request, weights, min_weight, monitor.part(_READING_SHARE, 1))
+        for sentence in request.warnings:
+            warn_caller(f"{request.name}: {sentence}")
         if vertices is not None:
-            graph = _with_table(graph, vertices, None, Reading(limits=reading.limits, monitor=monitor.part(1, 1)))
+            graph = _with_table(graph, vertices, None, Request(limits=request.limits, monitor=monitor.part(1, 1)))
     return graph
 
 
-def _built(found: Edges, reading: Reading, weights: bool | str, min_weight: float | None, monitor: Monitor) -> Graph:
-    if reading.two_mode is not None:
-        found = project(found, reading)
+def _built(found: Edges, request: Request, weights: bool | str, min_weight: float | None, monitor: Monitor) -> Graph:
+    if request.two_mode is not None:
+        found = project(found, request)
         assert found.weights is not None
         if min_weight is not None:
             keep = found.weights >= min_weight
-            reading.light_edges = len(keep) - int(np.count_nonzero(keep))
+            request.light_edges = len(keep) - int(np.count_nonzero(keep))
             found = Edges(found.sources[keep], found.targets[keep], found.labels, found.weights[keep], found.attributes)
         found = found if weights else found._replace(weights=None)
-    elif reading.keeps_weights and found.weights is None:
+    elif request.keeps_weights and found.weights is None:
         assert len(found.sources) == 0
         found = found._replace(weights=np.empty(0))
     report = Report(
-        source=reading.name,
-        format=reading.format or "",
-        light_edges=reading.light_edges,
-        notes=tuple(reading.notes),
+        source=request.name,
+        format=request.format or "",
+        light_edges=request.light_edges,
+        notes=tuple(request.notes),
     )
-    counts = weights == "count" and reading.two_mode is None
+    counts = weights == "count" and request.two_mode is None
     graph = build_graph(
         *found[:3], report, monitor, weights=found.weights, count_rows=counts, attributes=found.attributes
     )
     return graph.with_min_weight(min_weight) if counts and min_weight is not None else graph
 
 
-def _with_table(graph: Graph, table: Any, on: Hashable | None, reading: Reading | None = None) -> Graph:
-    reading = reading or Reading()
-    graph = join_table(graph, table, on, reading)
-    for sentence in reading.warnings:
-        warn_caller(f"{reading.name}: {sentence}")
+def _with_table(graph: Graph, table: Any, on: Hashable | None, request: Request | None = None) -> Graph:
+    request = request or Request()
+    graph = join_table(graph, table, on, request)
+    for sentence in request.warnings:
+        warn_caller(f"{request.name}: {sentence}")
     return graph
 
 
 Graph._join_table = _with_table
 
 
-def _read_object(source: Any, reading: Reading) -> Edges:
-    if reading.format not in (None, "edgelist", "matrix"):
-        raise ValueError(f'for data in memory, format must be "edgelist" or "matrix", not {reading.format!r}')
-    return object_edges(source, reading)
+def _read_object(source: Any, request: Request) -> Edges:
+    if request.format not in (None, "edgelist", "matrix"):
+        raise ValueError(f'for data in memory, format must be "edgelist" or "matrix", not {request.format!r}')
+    return object_edges(source, request)
 
 
-def _read_file(given: Any, reading: Reading) -> Edges | Graph:
+def _read_file(given: Any, request: Request) -> Edges | Graph:
     try:
-        with open_source(given, reading) as source:
-            reader = choose_reader(source, reading)
+        with open_source(given, request) as source:
+            reader = choose_reader(source, request)
             if reader not in WITH_COLUMNS:
-                reading.refuse_table_options()
+                request.refuse_table_options()
             if reader == "kcg":
-                if reading.two_mode is not None:
-                    raise reading.error("two_mode was given, but a .kcg file holds a finished graph", "Leave it out")
-                graph = read_kcg(source.path or source.seekable(reading).read(), reading.name)
+                if request.two_mode is not None:
+                    raise request.error("two_mode was given, but a .kcg file holds a finished graph", "Leave it out")
+                graph = read_kcg(source.path or source.seekable(request).read(), request.name)
                 if graph._weights is None:
-                    reading.refuse_weights()
+                    request.refuse_weights()
                 return graph
-            edges = READERS[reader](source, reading)
-            if reading.two_mode is not None and reader not in WITH_TWO_MODES:
-                edges = marked_side(edges, reading)
+            edges = READERS[reader](source, request)
+            if request.two_mode is not None and reader not in WITH_TWO_MODES:
+                edges = marked_side(edges, request)
     except RecursionError:
-        raise LimitError(f"{reading.name} is nested more deeply than Python can follow") from None
+        raise LimitError(f"{request.name} is nested more deeply than Python can follow") from None
     if twins := look_alikes(edges.labels):
         one, other = (ascii(label[:60]) for label in twins)
-        reading.warn(f"The labels {one} and {other} look the same but are different vertices.")
+        request.warn(f"The labels {one} and {other} look the same but are different vertices.")
     return edges
 
 
 def read_quietly(file: Any) -> Edges:
     """The rows of a text file as `load` would take them, without its warnings."""
-    found = _read_file(file, Reading())
+    found = _read_file(file, Request())
     assert isinstance(found, Edges)
     return found
 

@@ -15,7 +15,7 @@ from .detect import choose_reader
 from .formats.binary.excel import sheet_as_text
 from .formats.binary.parquet_and_numpy import npy_array, open_parquet
 from .registry import TEXT_TABLES, format_name
-from .request import Limits, Reading, start_reading
+from .request import Limits, Request, start_request
 from .streams.archives import Source, is_file, open_source
 from .streams.decoding import rough_start, sample_lines
 from .tables.columns import Columns
@@ -109,54 +109,54 @@ def preview(
         raise TypeError(f"preview takes a path or an open file, not {type(source).__name__}")
     if not is_integer(rows) or rows < 1:
         raise ValueError(f"rows must be a positive integer, not {rows!r}")
-    reading = start_reading(format_name(format), columns, header, None, limits, False, two_mode)
+    request = start_request(format_name(format), columns, header, None, limits, False, two_mode)
     found: dict[str, Any] = {}
     position = source.tell() if hasattr(source, "seekable") and source.seekable() else None
     try:
-        with open_source(source, reading) as file:
-            _look(file, reading, rows, found)
+        with open_source(source, request) as file:
+            _look(file, request, rows, found)
     except (GraphFormatError, LimitError) as error:
         found["problem"] = str(error)
     finally:
         if position is not None:
             source.seek(position)
     return Preview(
-        format=reading.format, vertex_table=reading.is_vertex_table, two_mode=reading.two_mode_choices, **found
+        format=request.format, vertex_table=request.is_vertex_table, two_mode=request.two_mode_choices, **found
     )
 
 
-def _look(source: Source, reading: Reading, rows: int, found: dict[str, Any]) -> None:
+def _look(source: Source, request: Request, rows: int, found: dict[str, Any]) -> None:
     """Fill in the fields of a preview, one by one, so that an error leaves those found before it."""
     if "\0" not in (start := rough_start(source)):
         found["text"] = "\n".join(line[:_WIDEST_LINE] for line in start.rstrip("\n").split("\n")[:rows])
-    reader = choose_reader(source, reading)
+    reader = choose_reader(source, request)
     if reader in ("parquet", "npy"):
         frame = (
-            open_parquet(source, reading)[1]
+            open_parquet(source, request)[1]
             if reader == "parquet"
-            else array_frame(npy_array(source, reading), reading)
+            else array_frame(npy_array(source, request), request)
         )
         corner = frame.iloc[:rows, :_MOST_COLUMNS]
         found.update(table=corner.astype("str").where(corner.notna(), ""))
-        if matrix_edges(frame, reading) is None:
-            found["columns"] = _positions(frame_columns(frame, reading))
+        if matrix_edges(frame, request) is None:
+            found["columns"] = _positions(frame_columns(frame, request))
         else:
             found["table"] = None
     elif reader == "excel":
-        _look_at_table(sheet_as_text(source, reading, 2000)[0], reading, rows, found, sheet=True)
+        _look_at_table(sheet_as_text(source, request, 2000)[0], request, rows, found, sheet=True)
     elif reader in TEXT_TABLES:
-        _look_at_table(source, reading, rows, found, sheet=False)
+        _look_at_table(source, request, rows, found, sheet=False)
 
 
-def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str, Any], sheet: bool) -> None:
-    sample = sample_lines(source, reading)
-    layout = find_layout(sample, reading, sheet)
-    if sideways_rows(layout, reading) is not None:
-        reading.format = reading.format or table_format(layout)
+def _look_at_table(source: Source, request: Request, rows: int, found: dict[str, Any], sheet: bool) -> None:
+    sample = sample_lines(source, request)
+    layout = find_layout(sample, request, sheet)
+    if sideways_rows(layout, request) is not None:
+        request.format = request.format or table_format(layout)
         return
-    if layout.rows and _starts_with_size_line(source, layout, reading):
+    if layout.rows and _starts_with_size_line(source, layout, request):
         layout = replace(layout, rows=layout.rows[1:], header=True)
-    chosen, shown_rows = reading.format, [row.fields for row in layout.rows[:rows]]
+    chosen, shown_rows = request.format, [row.fields for row in layout.rows[:rows]]
     names: list[Hashable] = list(layout.names or ())
     width = min(max([len(names), *map(len, shown_rows)]), _MOST_COLUMNS)
     cells = [(row + [""] * width)[:width] for row in shown_rows]
@@ -166,27 +166,27 @@ def _look_at_table(source: Source, reading: Reading, rows: int, found: dict[str,
     )
     if not sheet:
         found["text"] = "\n".join(line[:_WIDEST_LINE] for line in sample.lines[:rows])
-    reading.format = chosen or table_format(layout)
-    declared_in_comments(layout.comments, source.suffix, reading)
+    request.format = chosen or table_format(layout)
+    declared_in_comments(layout.comments, source.suffix, request)
     # The format that was guessed must not count as one that was asked for.
-    guessed, reading.format = reading.format, chosen
+    guessed, request.format = request.format, chosen
     try:
-        matrix = is_matrix(layout, reading)
+        matrix = is_matrix(layout, request)
     finally:
-        reading.format = guessed
+        request.format = guessed
     if matrix:
-        reading.format, found["table"] = chosen or "matrix", None
+        request.format, found["table"] = chosen or "matrix", None
     elif layout.rows:
-        found["columns"] = _positions(table_columns(layout, reading))
+        found["columns"] = _positions(table_columns(layout, request))
 
 
-def _starts_with_size_line(source: Source, layout: Layout, reading: Reading) -> bool:
+def _starts_with_size_line(source: Source, layout: Layout, request: Request) -> bool:
     """Only the number of rows can tell, so a file whose start leaves it open is read to its end."""
-    if not may_be_size_line(layout, reading):
+    if not may_be_size_line(layout, request):
         return False
     try:
-        declared = declared_in_comments(layout.comments, source.suffix, reading)
-        return read_rows(source, layout, declared, reading)[1] is not None
+        declared = declared_in_comments(layout.comments, source.suffix, request)
+        return read_rows(source, layout, declared, request)[1] is not None
     except GraphFormatError:
         return False
 

@@ -21,11 +21,11 @@ from .formats.matrix_market import read_matrix_market
 from .formats.metis import read_metis
 from .formats.pajek import read_pajek
 from .formats.ucinet import read_dl
-from .request import Edges, Reading
+from .request import Edges, Request
 from .streams.archives import Source
 from .tables.reader import read_table
 
-READERS: dict[str, Callable[[Source, Reading], Edges]] = {
+READERS: dict[str, Callable[[Source, Request], Edges]] = {
     "edgelist": read_table,
     "csv": read_table,
     "tsv": read_table,

@@ -98,7 +98,7 @@ def listed(values: Iterable[object], most: int = 12) -> str:
 
 
 @dataclass(kw_only=True)
-class Reading:
+class Request:
     """What a reader is asked to do, and what it has to tell."""
 
     name: str = ""
@@ -227,7 +227,7 @@ class Reading:
         return np.concatenate([np.empty(0), *(part for part in weights if part is not None)])
 
 
-def start_reading(
+def start_request(
     format: str | None,
     columns: object = None,
     header: object = None,
@@ -235,7 +235,7 @@ def start_reading(
     limits: object = None,
     weights: object = False,
     two_mode: object = None,
-) -> Reading:
+) -> Request:
     """Validate the options that do not depend on the source."""
     chosen = None
     if columns is not None:
@@ -258,7 +258,7 @@ def start_reading(
     by_row = not counts and two_mode is None
     if not (limits is None or isinstance(limits, Limits)):
         raise TypeError(f"limits must be a Limits, such as Limits(vertices=10**9), not {limits!r}")
-    return Reading(
+    return Request(
         format=format,
         asked_format=format,
         columns=chosen,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..request import Edges, Reading, listed, shown
+from ..request import Edges, Request, listed, shown
 from .labels import INTEGER_SPELLING, in_label_order, integer_value, plain_integers
 
 _INT32 = np.iinfo(np.int32)
@@ -30,9 +30,9 @@ class EdgeCollector:
     With `from_text`, ids that all spell integers become integers.
     """
 
-    def __init__(self, reading: Reading, *, from_text: bool = True) -> None:
+    def __init__(self, request: Request, *, from_text: bool = True) -> None:
         self.rows = 0
-        self._reading = reading
+        self._request = request
         self._from_text = from_text
         self._chunks: list[_Chunk] = []
 
@@ -43,9 +43,9 @@ class EdgeCollector:
         if len(sources) == 0:
             return
         self.rows += len(sources)
-        self._reading.check("edges", self.rows)
+        self._request.check("edges", self.rows)
         if weights is not None:
-            keep, weights = self._reading.sift(weights)
+            keep, weights = self._request.sift(weights)
         if self._from_text and not isinstance(sources, np.ndarray):
             first = plain_integers(sources)
             second = None if first is None else plain_integers(targets)
@@ -74,7 +74,7 @@ class EdgeCollector:
     def finish(self) -> Edges:
         if not self._chunks:
             return in_label_order([], [], [])
-        span, weights = self.id_span(), self._reading.joined([chunk.weights for chunk in self._chunks])
+        span, weights = self.id_span(), self._request.joined([chunk.weights for chunk in self._chunks])
         return (self._number_integers(*span) if span else self._number_names())._replace(weights=weights)
 
     def _number_integers(self, low: int, high: int) -> Edges:
@@ -82,19 +82,19 @@ class EdgeCollector:
         if low >= 0 and high < 4 * self.rows + 2**16:  # a table over the ids costs no more than the edges
             present = np.zeros(high + 1, bool)
             for column in columns:
-                self._reading.monitor.check()
+                self._request.monitor.check()
                 present[column.astype(np.intp)] = True
             labels = pd.Index(np.flatnonzero(present))
             lookup = None if len(labels) == high + 1 else (np.cumsum(present, dtype=np.int32) - 1).take
         else:
             distinct = []
             for column in columns:
-                self._reading.monitor.check()
+                self._request.monitor.check()
                 distinct.append(pd.unique(column))
             labels = pd.Index(np.sort(pd.unique(np.concatenate(distinct))), dtype=np.int64)
             lookup = labels.copy().get_indexer  # the copy takes its hash table with it
         del columns
-        self._reading.check("vertices", len(labels))
+        self._request.check("vertices", len(labels))
         return Edges(*self._joined([lookup] * len(self._chunks)), labels)
 
     def _number_names(self) -> Edges:
@@ -102,16 +102,16 @@ class EdgeCollector:
 
         for place, chunk in enumerate(self._chunks):
             if chunk.names is None:
-                self._reading.monitor.check()
+                self._request.monitor.check()
                 self._chunks[place] = _encoded(
                     pa.array(chunk.sources), pa.array(chunk.targets), chunk.keep, chunk.weights
                 )
         merged = pa.chunked_array([chunk.names for chunk in self._chunks]).dictionary_encode()
         names = merged.chunks[-1].dictionary
-        self._reading.check("vertices", len(names))
+        self._request.check("vertices", len(names))
         sources, targets = self._joined([part.indices.to_numpy().take for part in merged.chunks])
         if self._from_text:
-            return _interpreted(sources, targets, names, self._reading)
+            return _interpreted(sources, targets, names, self._request)
         return Edges(sources, targets, pd.Index(names.to_pandas(), dtype="str"))
 
     def _joined(self, lookups: list[Any]) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +119,7 @@ class EdgeCollector:
         total = sum(len(c.sources) if c.keep is None else int(c.keep.sum()) for c in self._chunks)
         sources, targets = np.empty(total, np.int32), np.empty(total, np.int32)
         while self._chunks:
-            self._reading.monitor.check()
+            self._request.monitor.check()
             chunk, lookup = self._chunks.pop(), lookups.pop()
             for joined, ids in ((sources, chunk.sources), (targets, chunk.targets)):
                 kept = ids if chunk.keep is None else ids[chunk.keep]
@@ -138,7 +138,7 @@ def _encoded(sources: Any, targets: Any, keep: np.ndarray | None, weights: np.nd
     return _Chunk(codes[0::2], codes[1::2], encoded.dictionary, keep, weights)
 
 
-def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: Reading) -> Edges:
+def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, request: Request) -> Edges:
     """Give distinct texts their meaning: 1 and 1.0e+00 are one vertex, and all-integer ids are integers."""
     import pyarrow.compute as pc
 
@@ -155,7 +155,7 @@ def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: 
             if (short := _ROUNDED.fullmatch(text)) and len(short[1]) < int(short[2]):
                 rounded = text
     if rounded:
-        reading.warn(
+        request.warn(
             f"Ids such as {shown(rounded)} look rounded, as by a spreadsheet, which merges different "
             "vertices. Export the ids as text."
         )
@@ -163,13 +163,13 @@ def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, reading: 
     if not kept.all():
         position = (np.cumsum(kept, dtype=np.int32) - 1)[same_as]
         sources, targets = position[sources], position[targets]
-        reading.note("Took different spellings of an integer, such as 1 and 1.0, as one vertex.")
+        request.note("Took different spellings of an integer, such as 1 and 1.0, as one vertex.")
     n_names = int(is_name.sum())
     if n_names == 0:
         return in_label_order(sources, targets, list(first_spelling))
     strays = names.filter(is_name).to_pylist() if n_names <= min(4, len(first_spelling) / 2) else []
-    if reading.two_mode is None and len(first_spelling) > 3 and strays != ["-"] and not all(map(str.isdigit, strays)):
-        reading.warn(
+    if request.two_mode is None and len(first_spelling) > 3 and strays != ["-"] and not all(map(str.isdigit, strays)):
+        request.warn(
             f"Every id is an integer except {listed(strays)}, so all labels are "
             "text. If those are not vertices, remove their rows."
         )

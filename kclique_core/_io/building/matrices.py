@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..request import Edges, Reading
+from ..request import Edges, Request
 from .labels import in_label_order
 from .two_mode import incidence
 
@@ -25,50 +25,50 @@ def looks_like_adjacency(values: np.ndarray) -> bool:
     return bool((values == values.T).all() and (values.diagonal() == values[0, 0]).all() and values[0, 0] == 1)
 
 
-def doubt_adjacency(values: np.ndarray, reading: Reading) -> None:
+def doubt_adjacency(values: np.ndarray, request: Request) -> None:
     """Warn where a small table that was taken for a matrix makes as much sense as a list of edges."""
     if len(values) > 8 or np.isin(values, (0, 1)).all() or (values == values.T).all():
         return
     ends = values[:, :2].real.astype(float)
     if (ends >= 0).all() and (ends == np.trunc(ends)).all() and (ends[:, 0] != ends[:, 1]).all():
-        reading.warn('Read the square table as a matrix. Pass format="edgelist" if each row is an edge.')
+        request.warn('Read the square table as a matrix. Pass format="edgelist" if each row is an edge.')
 
 
-def require_square(shape: Sequence[int], reading: Reading) -> None:
+def require_square(shape: Sequence[int], request: Request) -> None:
     """Only under `two_mode` may the sides differ."""
     if len(shape) != 2:
-        raise reading.error(f"the matrix has the shape {tuple(shape)}", "Pass a square matrix")
-    if shape[0] != shape[1] and reading.two_mode is None:
-        raise reading.two_mode_error(f"the matrix has {shape[0]:,} rows and {shape[1]:,} columns")
-    reading.check("vertices", max(shape))
+        raise request.error(f"the matrix has the shape {tuple(shape)}", "Pass a square matrix")
+    if shape[0] != shape[1] and request.two_mode is None:
+        raise request.two_mode_error(f"the matrix has {shape[0]:,} rows and {shape[1]:,} columns")
+    request.check("vertices", max(shape))
 
 
 def nonzero_entries(
-    rows: np.ndarray, columns: np.ndarray, values: np.ndarray, reading: Reading
+    rows: np.ndarray, columns: np.ndarray, values: np.ndarray, request: Request
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The rows, the columns and, if they are kept, the weights of the entries that are edges."""
     keep = values != 0
     if values.dtype.kind in "fc" and (missing := np.isnan(values)).any():
-        reading.note("Took missing entries of the matrix as no edge.")
+        request.note("Took missing entries of the matrix as no edge.")
         keep &= ~missing
     if not keep.all():
         rows, columns, values = rows[keep], columns[keep], values[keep]
-    return reading.heavy(rows, columns, values)
+    return request.heavy(rows, columns, values)
 
 
 def entry_edges(
     entries: tuple[np.ndarray, np.ndarray, np.ndarray | None],
     labels: Sequence[Hashable] | pd.RangeIndex,
     column_labels: Sequence[Hashable] | pd.RangeIndex,
-    reading: Reading,
+    request: Request,
 ) -> Edges:
     """The edges, or the memberships, that the `nonzero_entries` of a matrix stand for."""
     rows, columns, weights = entries
     for last in {str(axis[-1]) for axis in (labels, column_labels) if len(axis)}:
         if last.lower() in _MARGINS:
-            reading.warn(f"The matrix ends in {last!r}, which was read like the others. If it holds sums, remove it.")
-    if reading.two_mode is not None:
-        return incidence(rows, columns, labels, column_labels, reading)
+            request.warn(f"The matrix ends in {last!r}, which was read like the others. If it holds sums, remove it.")
+    if request.two_mode is not None:
+        return incidence(rows, columns, labels, column_labels, request)
     if isinstance(labels, pd.RangeIndex):
         return Edges(rows, columns, labels, weights)
     return in_label_order(rows, columns, labels, weights)
@@ -76,34 +76,34 @@ def entry_edges(
 
 def dense_edges(
     values: np.ndarray,
-    reading: Reading,
+    request: Request,
     labels: Sequence[Hashable] | None = None,
     column_labels: Sequence[Hashable] | None = None,
 ) -> Edges:
-    require_square(values.shape, reading)
+    require_square(values.shape, request)
     if values.dtype.kind not in "biufc":
         try:
             values = values.astype(float)
         except (TypeError, ValueError):
-            raise reading.error("the matrix has entries that are not numbers", "Use 0 for no edge") from None
-    reading.check("edges", int(np.count_nonzero(values)))
-    note_matrix(reading)
+            raise request.error("the matrix has entries that are not numbers", "Use 0 for no edge") from None
+    request.check("edges", int(np.count_nonzero(values)))
+    note_matrix(request)
     rows, columns = np.nonzero(values)
-    entries = nonzero_entries(rows, columns, values[rows, columns], reading)
+    entries = nonzero_entries(rows, columns, values[rows, columns], request)
     height, width = values.shape
-    return entry_edges(entries, labels or pd.RangeIndex(height), column_labels or pd.RangeIndex(width), reading)
+    return entry_edges(entries, labels or pd.RangeIndex(height), column_labels or pd.RangeIndex(width), request)
 
 
-def note_matrix(reading: Reading) -> None:
-    reading.note(f"Read the table as an {'adjacency' if reading.two_mode is None else 'incidence'} matrix.")
+def note_matrix(request: Request) -> None:
+    request.note(f"Read the table as an {'adjacency' if request.two_mode is None else 'incidence'} matrix.")
 
 
-def sparse_edges(matrix: Any, reading: Reading) -> Edges:
-    require_square(matrix.shape, reading)
-    reading.check("edges", matrix.nnz)
+def sparse_edges(matrix: Any, request: Request) -> Edges:
+    require_square(matrix.shape, request)
+    request.check("edges", matrix.nnz)
     entries = matrix.tocoo()
     if not getattr(matrix, "has_canonical_format", True):  # an entry stored twice stands for the sum
         entries = entries.copy()
         entries.sum_duplicates()
-    found = nonzero_entries(entries.row, entries.col, entries.data, reading)
-    return entry_edges(found, pd.RangeIndex(matrix.shape[0]), pd.RangeIndex(matrix.shape[1]), reading)
+    found = nonzero_entries(entries.row, entries.col, entries.data, request)
+    return entry_edges(found, pd.RangeIndex(matrix.shape[0]), pd.RangeIndex(matrix.shape[1]), request)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..building.collector import EdgeCollector
 from ..building.two_mode import memberships
-from ..request import Edges, Reading, shown
+from ..request import Edges, Request, shown
 from ..streams.archives import Source
 from ..streams.decoding import Sample, blocks, blocks_from, is_comment, sample_lines
 from ..tables.columns import endpoint_columns, is_id_name, simplified
@@ -91,51 +91,51 @@ def is_adjacency_list(sample: Sample) -> bool:
     return (len(widths) > 2 and mutual >= 0.25) or (known >= 0.8 and mutual >= 0.5 and not numbered)
 
 
-def read_sif(source: Source, reading: Reading) -> Edges:
-    dialect = Dialect(sif_delimiter(sample_lines(source, reading).lines))
-    return _read_lists((split_block(block, dialect) for block in blocks(source, reading)), 2, reading)
+def read_sif(source: Source, request: Request) -> Edges:
+    dialect = Dialect(sif_delimiter(sample_lines(source, request).lines))
+    return _read_lists((split_block(block, dialect) for block in blocks(source, request)), 2, request)
 
 
-def read_adjacency_list(source: Source, reading: Reading) -> Edges:
-    lines = sample_lines(source, reading).lines
+def read_adjacency_list(source: Source, request: Request) -> Edges:
+    lines = sample_lines(source, request).lines
     dialect = Dialect(_list_delimiter(lines))
     table: Iterable[Rows]
     if _has_colons(lines):
-        table = (_without_punctuation(split_block(block, Dialect())) for block in blocks(source, reading))
+        table = (_without_punctuation(split_block(block, Dialect())) for block in blocks(source, request))
     elif dialect.delimiter is None:  # networkx quotes nothing
-        table = (split_block(block, dialect) for block in blocks(source, reading))
+        table = (split_block(block, dialect) for block in blocks(source, request))
     else:
         first = _first_records(lines, dialect.delimiter)
-        table = table_rows(blocks_from(first[0].line if first else 1, source, reading), dialect, reading)
-    if reading.two_mode is not None:
-        return _read_groups(table, reading)
-    reading.note("Took each line as a vertex and its neighbours.")
-    return _read_lists(table, 1, reading)
+        table = table_rows(blocks_from(first[0].line if first else 1, source, request), dialect, request)
+    if request.two_mode is not None:
+        return _read_groups(table, request)
+    request.note("Took each line as a vertex and its neighbours.")
+    return _read_lists(table, 1, request)
 
 
-def _read_groups(table: Iterable[Rows], reading: Reading) -> Edges:
+def _read_groups(table: Iterable[Rows], request: Request) -> Edges:
     """Memberships: in a line, or of the first field ("rows") in the others, or the reverse ("columns")."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    collector = EdgeCollector(reading)
+    collector = EdgeCollector(request)
     for rows in table:
         row, place = rows.places()
-        cells = np.flatnonzero(flags(pc.not_equal(rows.cells, "")) & ((place > 0) | (reading.two_mode == LINES)))
+        cells = np.flatnonzero(flags(pc.not_equal(rows.cells, "")) & ((place > 0) | (request.two_mode == LINES)))
         fields = rows.cells.take(cells)
-        if reading.two_mode == LINES:
+        if request.two_mode == LINES:
             collector.add(fields, pa.array(rows.lines[row[cells]]).cast(pa.string()))
         else:
             heads = rows.cells.take(rows.starts[row[cells]])
-            collector.add(*((heads, fields) if reading.takes_rows() else (fields, heads)))
+            collector.add(*((heads, fields) if request.takes_rows() else (fields, heads)))
     return memberships(collector.finish(), from_text=True)
 
 
-def _read_lists(table: Iterable[Rows], first_neighbour: int, reading: Reading) -> Edges:
+def _read_lists(table: Iterable[Rows], first_neighbour: int, request: Request) -> Edges:
     import pyarrow.compute as pc
 
-    reading.refuse_weights()
-    collector = EdgeCollector(reading)
+    request.refuse_weights()
+    collector = EdgeCollector(request)
     for rows in table:
         row, place = rows.places()
         filled = flags(pc.not_equal(rows.cells, ""))
@@ -144,7 +144,7 @@ def _read_lists(table: Iterable[Rows], first_neighbour: int, reading: Reading) -
         unfinished = ~filled[rows.starts] | (alone & (np.bincount(row[filled], minlength=len(alone)) > 1))
         if unfinished.any():
             at = int(unfinished.argmax())
-            raise reading.error(
+            raise request.error(
                 f"the row {shown(' '.join(rows.row(at)))} lacks a source or a target",
                 "Write a source, a relation and one or more targets"
                 if first_neighbour == 2

@@ -11,23 +11,23 @@ import numpy as np
 
 from ..building.attributes import Attributes
 from ..building.labels import in_label_order, is_integer, typed_labels
-from ..request import Edges, Reading, listed, shown
+from ..request import Edges, Request, listed, shown
 from ..tables.columns import WEIGHT_NAMES, simplified
 from ..tables.frames import numeric_weights
 
 DIRECTED = "The graph is directed; directions were ignored."
 
 
-def names_or_ids(names: Sequence[Any], ids: Sequence[Hashable], reading: Reading) -> Sequence[Hashable]:
+def names_or_ids(names: Sequence[Any], ids: Sequence[Hashable], request: Request) -> Sequence[Hashable]:
     """The names where every node has one and all differ, otherwise the ids."""
     given = [name for name in names if isinstance(name, Hashable) and name is not None and name != ""]
     if not given:
         return ids
     if len(set(given)) < len(ids):
-        reading.note("The labels are the node ids, because some names are missing or repeated.")
+        request.note("The labels are the node ids, because some names are missing or repeated.")
         return ids
     if given != list(ids):
-        reading.note("The labels are the nodes' names.")
+        request.note("The labels are the nodes' names.")
     return given
 
 
@@ -39,19 +39,19 @@ def _is_number(value: Any) -> bool:
     return not isinstance(value, bool)
 
 
-def weight_attribute(examples: Mapping[Any, Any], reading: Reading) -> Hashable:
+def weight_attribute(examples: Mapping[Any, Any], request: Request) -> Hashable:
     """Which edge attribute is the weight, given a value of each."""
     named = {simplified(name): name for name in examples}
     known = [named[name] for name in WEIGHT_NAMES if name in named]
     choices = known[:1] or [name for name, value in examples.items() if _is_number(value)]
     if not choices:
-        reading.refuse_weights()
+        request.refuse_weights()
     if len(choices) > 1:
-        raise reading.error(
-            f"{reading.weight_option} was given, but any of {listed(choices)} could be the weight",
+        raise request.error(
+            f"{request.weight_option} was given, but any of {listed(choices)} could be the weight",
             "Call one of these attributes weight",
         )
-    reading.note(f"Took {shown(choices[0])} as the weight.")
+    request.note(f"Took {shown(choices[0])} as the weight.")
     return choices[0]
 
 
@@ -64,8 +64,8 @@ def _only_count(ids: Sequence[Hashable]) -> bool:
 class NodeGraph:
     """Nodes and edges in any order. The id is the identity; a name is only a candidate for the label."""
 
-    def __init__(self, reading: Reading) -> None:
-        self._reading = reading
+    def __init__(self, request: Request) -> None:
+        self._request = request
         self._position: dict[Hashable, int] = {}
         self._names: dict[Hashable, Any] = {}  # by id, in order of declaration
         self._name_key = "label"  # what the file calls the names
@@ -87,13 +87,13 @@ class NodeGraph:
 
     def _place(self, node: Hashable) -> int:
         place = self._position.setdefault(node, len(self._position))
-        if place >= self._reading.limits.vertices:
-            self._reading.check("vertices", place + 1)
+        if place >= self._request.limits.vertices:
+            self._request.check("vertices", place + 1)
         return place
 
     def add_node(self, node: Hashable, name: Any = None, line: int | None = None) -> None:
         if node in self._names:
-            raise self._reading.error(f"two nodes have the id {shown(node)}", "Give each its own id", line)
+            raise self._request.error(f"two nodes have the id {shown(node)}", "Give each its own id", line)
         self._place(node)
         self._names[node] = name
 
@@ -110,12 +110,12 @@ class NodeGraph:
 
     def add_edge(self, source: Hashable, target: Hashable, attributes: Mapping[Any, Any]) -> None:
         self._ends.extend((self._place(source), self._place(target)))
-        self._reading.check("edges", self.n_edges)
+        self._request.check("edges", self.n_edges)
         self.describe_last_edge(attributes)
 
     def describe_last_edge(self, attributes: Mapping[Any, Any]) -> None:
         """Of several numbers under one name, as for several spans of time, the largest stays."""
-        if self._reading.weighs and self._ends:
+        if self._request.weighs and self._ends:
             for name, value in attributes.items():
                 values = self._of_edges.setdefault(name, {})
                 before = values.get(self.n_edges - 1)
@@ -123,24 +123,24 @@ class NodeGraph:
                     values[self.n_edges - 1] = value
 
     def _weights(self) -> np.ndarray | None:
-        if not self._reading.weighs or not self._ends:
+        if not self._request.weighs or not self._ends:
             return None
         examples = {name: next(iter(values.values())) for name, values in self._of_edges.items()}
-        name = weight_attribute(self.defaults | examples, self._reading)
+        name = weight_attribute(self.defaults | examples, self._request)
         values, default = self._of_edges.get(name, {}), self.defaults.get(name)
-        return numeric_weights([values.get(edge, default) for edge in range(self.n_edges)], self._reading)
+        return numeric_weights([values.get(edge, default) for edge in range(self.n_edges)], self._request)
 
     def finish(self, *, from_text: bool = True, untyped: bool = False) -> Edges:
         """`from_text` says that the ids and names are text, and `untyped` that the attributes are too."""
-        reading = self._reading
+        request = self._request
         undeclared = [node for node in self._position if node not in self._names]
         if undeclared and self._names:
-            reading.warn(f"Edges use ids that no node declares, kept as vertices: {listed(undeclared, 5)}.")
+            request.warn(f"Edges use ids that no node declares, kept as vertices: {listed(undeclared, 5)}.")
         ends = np.array(self._ends, np.int32)
-        sources, targets, weights = reading.heavy(ends[0::2], ends[1::2], self._weights())
+        sources, targets, weights = request.heavy(ends[0::2], ends[1::2], self._weights())
         ids = list(self._position)
         names = [self._names.get(node) for node in ids]
-        labels: Sequence[Any] = names_or_ids(names, ids, reading)
+        labels: Sequence[Any] = names_or_ids(names, ids, request)
         # Whichever of the two is not the label becomes an attribute, if it says anything.
         key, other = (self._name_key, names) if labels is ids else ("id", [] if _only_count(ids) else ids)
         if any(one not in (None, "") and str(one) != str(label) for one, label in zip(other, labels, strict=False)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..request import CUT_OFF, Edges, Reading
+from ..request import CUT_OFF, Edges, Request
 from ..streams.archives import Source
 from ..streams.decoding import COMMENT_MARKS, Sample, blocks_from, is_comment, sample_lines
 from ..tables.fields import Dialect, cell_line_finder, flags, lines_of, numbers, split_block
@@ -65,42 +65,42 @@ def is_metis(sample: Sample, by_suffix: bool) -> bool:
     return mutual > 0 or len(widths) > 3
 
 
-def read_metis(source: Source, reading: Reading) -> Edges:
+def read_metis(source: Source, request: Request) -> Edges:
     import pyarrow.compute as pc
 
-    header = _header(sample_lines(source, reading).lines)
+    header = _header(sample_lines(source, request).lines)
     if header is None:
-        raise reading.error("the first line is not a METIS header, such as '34 78 0'", "Check the format")
+        raise request.error("the first line is not a METIS header, such as '34 78 0'", "Check the format")
     if header.stride == 1:
-        reading.refuse_weights()
-    edges = NumberedEdges(header.n, header.m, reading)
+        request.refuse_weights()
+    edges = NumberedEdges(header.n, header.m, request)
     n_lists = 0
-    for block in blocks_from(header.line + 1, source, reading):
+    for block in blocks_from(header.line + 1, source, request):
         # A blank line is a vertex without neighbours, and a comment is no vertex.
         is_list = ~flags(pc.match_substring_regex(lines_of(block), r"^\s*[%#]"))
         rows = split_block(block, Dialect(), COMMENT_MARKS)
         vertices = n_lists + np.cumsum(is_list)[rows.lines - block.first_line] - 1
         n_lists += int(is_list.sum())
         if (surplus := vertices >= header.n).any():
-            raise reading.error(
+            raise request.error(
                 f"the header declares {header.n:,} vertices but more lines follow",
                 'Remove stray blank lines, or pass format="edgelist" if each line is an edge',
                 int(rows.lines[surplus.argmax()]),
             )
         if (odd := (rows.widths < header.leading) | ((rows.widths - header.leading) % header.stride > 0)).any():
-            raise reading.error("a weight that the header promises is missing", CUT_OFF, int(rows.lines[odd.argmax()]))
+            raise request.error("a weight that the header promises is missing", CUT_OFF, int(rows.lines[odd.argmax()]))
         for at, name in enumerate(header.attribute_names() if len(vertices) else ()):
             values = zip(vertices.tolist(), rows.column(at).to_pylist(), strict=True)
             edges.attributes.values.setdefault(name, {}).update(values)
         row, place = rows.places()
         cells = np.flatnonzero((place >= header.leading) & ((place - header.leading) % header.stride == 0))
         line_of, weights = cell_line_finder(rows, cells), None
-        if reading.weighs:
-            weights = numbers(rows.cells.take(cells + 1), line_of, reading, "the weight")
+        if request.weighs:
+            weights = numbers(rows.cells.take(cells + 1), line_of, request, "the weight")
         edges.add(vertices[row[cells]], edges.positions(rows.cells.take(cells), line_of), weights)
     if edges.rows == header.m and n_lists >= header.n:  # some writers list or count each edge only once
-        reading.compare_count(2 * header.m, edges.rows, "ends of edges")
+        request.compare_count(2 * header.m, edges.rows, "ends of edges")
     else:
         edges.require(header.m, edges.rows // 2)
-    reading.note("The format lists each edge from both ends.")
+    request.note("The format lists each edge from both ends.")
     return edges.finish()

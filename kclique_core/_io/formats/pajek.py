@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..building.labels import in_label_order, typed_labels
 from ..building.two_mode import one_side
-from ..request import CUT_OFF, Edges, Reading, shown
+from ..request import CUT_OFF, Edges, Request, shown
 from ..streams.archives import Source
 from ..streams.decoding import is_comment, numbered_lines
 from .declared_nodes import DIRECTED, names_or_ids
@@ -31,17 +31,17 @@ def _words(line: str) -> list[str]:
 
 
 class _Network:
-    def __init__(self, sizes: list[str], line: int, reading: Reading) -> None:
+    def __init__(self, sizes: list[str], line: int, request: Request) -> None:
         numbers = counts(sizes)
         if not numbers:
-            raise reading.error("*Vertices lacks the number of vertices", "Write it after the word", line)
+            raise request.error("*Vertices lacks the number of vertices", "Write it after the word", line)
         self._first_set = numbers[1] if len(numbers) > 1 and 0 < numbers[1] < numbers[0] else 0
-        if reading.two_mode is not None and not self._first_set:
-            raise reading.error("two_mode was given, but *Vertices has no second number", "Leave it out", line)
-        if self._first_set and reading.two_mode is None:
-            raise reading.two_mode_error(f"*Vertices has a second number, {numbers[1]:,}")
-        self._edges = NumberedEdges(numbers[0], 0, reading)
-        self._reading = reading
+        if request.two_mode is not None and not self._first_set:
+            raise request.error("two_mode was given, but *Vertices has no second number", "Leave it out", line)
+        if self._first_set and request.two_mode is None:
+            raise request.two_mode_error(f"*Vertices has a second number, {numbers[1]:,}")
+        self._edges = NumberedEdges(numbers[0], 0, request)
+        self._request = request
         self._names: dict[int, str] = {}
         self._by_name: dict[str, int] = {}
         self._ends, self._weights = array("i"), array("d")
@@ -55,26 +55,26 @@ class _Network:
                 return number - 1
         elif word in self._by_name:
             return self._by_name[word]
-        raise range_error(word, 1, self._edges.n, "vertex", line, self._reading)
+        raise range_error(word, 1, self._edges.n, "vertex", line, self._request)
 
     def _number(self, word: str, line: int) -> float:
         try:
             return float(word)
         except ValueError:
-            raise self._reading.error(f"{shown(word)} is not a number", "Correct it", line) from None
+            raise self._request.error(f"{shown(word)} is not a number", "Correct it", line) from None
 
     def _add(self, source: int, target: int, weight: float = 1.0) -> None:
         self._ends.extend((source, target))
-        if self._reading.weighs:
+        if self._request.weighs:
             self._weights.append(weight)
-        if len(self._ends) > 2 * self._reading.limits.edges:
-            self._reading.check("edges", len(self._ends) // 2)
+        if len(self._ends) > 2 * self._request.limits.edges:
+            self._request.check("edges", len(self._ends) // 2)
 
     def read(self, section: str, words: list[str], line: int) -> None:
         if section == "*vertices":
             vertex = self._vertex(words[0], line)
             if vertex in self._names:
-                raise self._reading.error(f"vertex {vertex + 1} is declared twice", "Start edges with *Edges", line)
+                raise self._request.error(f"vertex {vertex + 1} is declared twice", "Start edges with *Edges", line)
             self._names[vertex] = words[1] if len(words) > 1 else ""
             self._by_name.setdefault(self._names[vertex], vertex)
             self._by_name.pop("", None)
@@ -85,7 +85,7 @@ class _Network:
             self._weighted = True
             for word in words:
                 if self._entries == self._shape[0] * self._shape[1]:
-                    raise self._reading.error("the matrix has too many entries", "Make it square", line)
+                    raise self._request.error("the matrix has too many entries", "Make it square", line)
                 if weight := self._number(word, line):
                     row, column = divmod(self._entries, self._shape[1])
                     self._add(row, self._first_set + column, weight)
@@ -100,7 +100,7 @@ class _Network:
                 words = words[1:]
             source_word, target_word, weight_word = [*words, "", "", ""][:3]
             weight = 1.0
-            if self._reading.weighs and re.match(r"[-+.0-9]", weight_word):
+            if self._request.weighs and re.match(r"[-+.0-9]", weight_word):
                 weight, self._weighted = self._number(weight_word, line), True
             self._add(self._vertex(source_word, line), self._vertex(target_word, line), weight)
 
@@ -110,32 +110,32 @@ class _Network:
             self._entries = 0
 
     def finish(self, has_links: bool, columns: dict[str, list[str]]) -> Edges:
-        reading, n = self._reading, self._edges.n
+        request, n = self._request, self._edges.n
         if not has_links and 0 < len(self._names) < n:
             self._edges.require(n, len(self._names), "vertices")
         if not has_links:
-            reading.warn(f"The file has no *Edges or *Arcs section. {CUT_OFF}.")
+            request.warn(f"The file has no *Edges or *Arcs section. {CUT_OFF}.")
         if self._ends and not self._weighted:
-            reading.refuse_weights()
+            request.refuse_weights()
         ends = np.array(self._ends, np.int32)
-        self._edges.add(ends[0::2], ends[1::2], np.array(self._weights) if reading.weighs else None)
+        self._edges.add(ends[0::2], ends[1::2], np.array(self._weights) if request.weighs else None)
         attributes, ids = self._edges.attributes.values, range(1, n + 1)
         attributes.update({name: dict(enumerate(values)) for name, values in columns.items() if len(values) == n})
-        names = names_or_ids([name for _, name in sorted(self._names.items())], ids, reading)
+        names = names_or_ids([name for _, name in sorted(self._names.items())], ids, request)
         if names is ids and any(name not in ("", str(vertex + 1)) for vertex, name in self._names.items()):
             attributes["label"] = self._names
         edges = self._edges.finish()
         if self._first_set:
             edges = edges if names is ids else edges._replace(labels=pd.Index(names))
-            return one_side(edges, np.arange(n) >= self._first_set, reading)
+            return one_side(edges, np.arange(n) >= self._first_set, request)
         return edges if names is ids else in_label_order(*edges[:2], typed_labels(list(map(str, names))), *edges[3:])
 
 
-def read_pajek(source: Source, reading: Reading) -> Edges:
+def read_pajek(source: Source, request: Request) -> Edges:
     network, section, has_links = None, "", False
     columns: dict[str, list[str]] = {}  # the partitions and vectors
     values: list[str] = []
-    for line, text in numbered_lines(source, reading):
+    for line, text in numbered_lines(source, request):
         words = [] if is_comment(text) else _words(text)
         if not words:
             continue
@@ -145,9 +145,9 @@ def read_pajek(source: Source, reading: Reading) -> Edges:
             elif section in _PER_VERTEX:
                 values += words
             elif not section:
-                raise reading.error("a Pajek file starts with *Vertices", "Check the format", line)
+                raise request.error("a Pajek file starts with *Vertices", "Check the format", line)
             elif section not in (*ASIDES, "*description") and counts(words[:2]):  # these may be edges
-                raise reading.error(f"{shown(section)} is not a Pajek section", "Use *Edges or *Arcs", line)
+                raise request.error(f"{shown(section)} is not a Pajek section", "Use *Edges or *Arcs", line)
             continue
         keyword = words[0].lower().split(":")[0]
         if keyword == "*vertices" and section in ASIDES:
@@ -156,19 +156,19 @@ def read_pajek(source: Source, reading: Reading) -> Edges:
             network.end_section(section)
         if keyword == "*vertices":
             if network:
-                raise reading.error("the file holds several networks", "Save each in its own file", line)
-            network = _Network(words[1:3], line, reading)
+                raise request.error("the file holds several networks", "Save each in its own file", line)
+            network = _Network(words[1:3], line, request)
         elif keyword in _PER_VERTEX:
             name = " ".join(words[1:]) or keyword[1:]
             values = columns[name if name not in columns else f"{name} {len(columns) + 1}"] = []
         elif keyword not in _LINKS and any(known.startswith(keyword) for known in _LINKS):
-            raise reading.error(f"{shown(words[0])} is not a Pajek section", f"Use *Edges or *Arcs. {CUT_OFF}", line)
+            raise request.error(f"{shown(words[0])} is not a Pajek section", f"Use *Edges or *Arcs. {CUT_OFF}", line)
         elif network is None and keyword in _LINKS:
-            raise reading.error("the edges come before *Vertices", "Declare the vertices first", line)
+            raise request.error("the edges come before *Vertices", "Declare the vertices first", line)
         if keyword.startswith("*arcs"):
-            reading.note(DIRECTED)
+            request.note(DIRECTED)
         section, has_links = keyword, has_links or keyword in _LINKS
     if network is None:
-        raise reading.error("there is no *Vertices line", CUT_OFF)
+        raise request.error("there is no *Vertices line", CUT_OFF)
     network.end_section(section)
     return network.finish(has_links, columns)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..building.labels import typed_labels
 from ..building.matrices import entry_edges, nonzero_entries
-from ..request import CUT_OFF, Edges, Reading, shown
+from ..request import CUT_OFF, Edges, Request, shown
 from ..streams.archives import Source
 from ..streams.decoding import numbered_lines
 from .numbered_nodes import counts, range_error
@@ -42,43 +42,43 @@ class _Axis:
     labels: dict[str, int] = field(default_factory=dict)
     _folded: dict[str, int] = field(default_factory=dict)  # UCINET ignores case
 
-    def declare(self, text: str, reading: Reading) -> None:
+    def declare(self, text: str, request: Request) -> None:
         labels = _words(text)
         if len(labels) > self.size:  # labels with spaces, one in each line or between commas
             labels = [part.strip(' \t"') for part in re.split(r"[\n,]", text) if part.strip()]
         if len(labels) != self.size or len(set(labels)) < self.size:
-            raise reading.error(
+            raise request.error(
                 f"there are {len(set(labels)):,} different labels for {self.size:,} vertices",
                 "Give each vertex its own, and quote those with spaces",
             )
         self.labels = {label: place for place, label in enumerate(labels)}
         self._folded = {label.casefold(): place for label, place in self.labels.items()}
 
-    def position(self, word: str, line: int, reading: Reading) -> int:
+    def position(self, word: str, line: int, request: Request) -> int:
         number = None if self.embedded else counts([word])
         if number and 1 <= number[0] <= self.size:
             return number[0] - 1
         if (place := self.labels.get(word, self._folded.get(word.casefold()))) is not None:
             return place
         if not self.embedded:
-            raise range_error(word, 1, self.size, "vertex", line, reading)
+            raise range_error(word, 1, self.size, "vertex", line, request)
         if len(self.labels) == self.size:
-            raise reading.error(f"{shown(word)} is one label more than the header's {self.size:,}", "Correct it", line)
+            raise request.error(f"{shown(word)} is one label more than the header's {self.size:,}", "Correct it", line)
         return self.labels.setdefault(word, len(self.labels))
 
-    def finished(self, reading: Reading) -> Sequence[Hashable] | pd.RangeIndex:
+    def finished(self, request: Request) -> Sequence[Hashable] | pd.RangeIndex:
         if not self.labels:
             return pd.RangeIndex(1, self.size + 1)
         if unnamed := self.size - len(self.labels):
-            reading.note(f"Left out {unnamed:,} of the declared vertices, which the data never names.")
+            request.note(f"Left out {unnamed:,} of the declared vertices, which the data never names.")
         return typed_labels(list(self.labels))
 
 
 class _Table:
     """The header, and the entries that follow it."""
 
-    def __init__(self, header: str, reading: Reading) -> None:
-        self._reading = reading
+    def __init__(self, header: str, request: Request) -> None:
+        self._request = request
         start, *parts = _LABELS.split(header)
         sections = [
             (kind or "", mark, text) for kind, mark, text in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
@@ -92,11 +92,11 @@ class _Table:
         n = settings.get("n", "")
         sizes = counts([settings.get("nr", n), settings.get("nc", n), settings.get("nm", "1")])
         if sizes is None:
-            raise reading.error("the header does not give the number of vertices", "Write it as N=34")
-        reading.check("vertices", max(sizes[:2]))
+            raise request.error("the header does not give the number of vertices", "Write it as N=34")
+        request.check("vertices", max(sizes[:2]))
         name = settings.get("format", "fullmatrix")
         if (layout := _FORMAT.fullmatch(_SHORT[name[:2]] + name[2:] if name[:2] in _SHORT else name)) is None:
-            raise reading.error(f"the DL format {shown(name)} is not read", "Export a full matrix or an edge list")
+            raise request.error(f"the DL format {shown(name)} is not read", "Export a full matrix or an edge list")
         self.kind, self._n_matrices = layout[1] or layout[2] or "counted", sizes[2]
         self._diagonal = settings.get("diagonal") != "absent"
         self.rows, self.columns = _Axis(sizes[0]), _Axis(sizes[1])
@@ -104,15 +104,15 @@ class _Table:
             axes = {"": [self.rows, self.columns], "row": [self.rows], "col": [self.columns]}.get(kind.lower()[:3], [])
             for axis in axes:
                 if mark == ":":
-                    axis.declare(_SETTING.sub(lambda each: "" if "=" in each[0] else each[0], text), reading)
+                    axis.declare(_SETTING.sub(lambda each: "" if "=" in each[0] else each[0], text), request)
                 else:
                     axis.embedded = True
         known = [set(axis.labels) for axis in (self.rows, self.columns) if axis.labels]
         self.has_two_sets = sizes[0] != sizes[1] or layout[3] == "2" or (len(known) == 2 and known[0] != known[1])
         self._order: Sequence[int] = range(sizes[1])  # the vertex of each column of a matrix
         if self.has_two_sets:
-            if reading.two_mode is None:
-                raise reading.two_mode_error(f"its {sizes[0]:,} rows and {sizes[1]:,} columns are different things")
+            if request.two_mode is None:
+                raise request.two_mode_error(f"its {sizes[0]:,} rows and {sizes[1]:,} columns are different things")
         else:
             if len(known) == 2:
                 self._order = [self.rows.labels[label] for label in self.columns.labels]
@@ -126,65 +126,65 @@ class _Table:
         try:
             value = np.nan if word.lower() in (".", "na") else float(word)
         except ValueError:
-            raise self._reading.error(f"{shown(word)} is not a number", "Correct it", line) from None
+            raise self._request.error(f"{shown(word)} is not a number", "Correct it", line) from None
         if value:
             self.entries.append((row, column, value))
-            self._reading.check("edges", len(self.entries))
+            self._request.check("edges", len(self.entries))
 
     def read_lists(self, lines: _Lines) -> None:
-        reading, counted = self._reading, 0
+        request, counted = self._request, 0
         for line, words in lines:
             if words == ["!"]:  # the next relation
                 counted = 0
             elif self.kind == "counted":  # the lines are the vertices in order, and start with their lengths
-                row, counted = _Axis(self.rows.size).position(str(counted + 1), line, reading), counted + 1
+                row, counted = _Axis(self.rows.size).position(str(counted + 1), line, request), counted + 1
                 for word in words[1:]:
-                    self._add(row, self.columns.position(word, line, reading), "1", line)
+                    self._add(row, self.columns.position(word, line, request), "1", line)
             else:
-                row = self.rows.position(words[0], line, reading)
+                row = self.rows.position(words[0], line, request)
                 value = words[2] if self.kind == "edgelist" and len(words) > 2 else "1"
                 self.has_values |= self.kind == "edgelist" and len(words) > 2
                 for word in words[1:2] if self.kind == "edgelist" else words[1:]:
-                    self._add(row, self.columns.position(word, line, reading), value, line)
+                    self._add(row, self.columns.position(word, line, request), value, line)
 
     def read_matrices(self, lines: _Lines) -> None:
-        reading, words = self._reading, ((word, line) for line, row in lines for word in row if word != "!")
+        request, words = self._request, ((word, line) for line, row in lines for word in row if word != "!")
 
         def take() -> tuple[str, int]:
             if (word := next(words, None)) is None:
-                raise reading.error("the data ends before the matrix is full", CUT_OFF)
+                raise request.error("the data ends before the matrix is full", CUT_OFF)
             return word
 
         width, gap = self.columns.size, not self._diagonal
         for _ in range(self._n_matrices if self.rows.size and width > gap else 0):
             if self.columns.embedded:
-                self._order = [self.columns.position(*take(), reading) for _ in range(width)]
+                self._order = [self.columns.position(*take(), request) for _ in range(width)]
             for place in range(self.rows.size):
-                row = self.rows.position(*take(), reading) if self.rows.embedded else place
+                row = self.rows.position(*take(), request) if self.rows.embedded else place
                 span = {"upperhalf": range(place, width), "lowerhalf": range(min(place + 1, width))}
                 for column in span.get(self.kind, range(width)):
                     if not (gap and column == place):
                         self._add(row, self._order[column], *take())
         if surplus := next(words, None):
-            raise reading.error("the data goes on after the matrix is full", "Check N, NM and FORMAT", surplus[1])
+            raise request.error("the data goes on after the matrix is full", "Check N, NM and FORMAT", surplus[1])
         if self._n_matrices > 1:
-            reading.note(f"Merged the file's {self._n_matrices:,} matrices.")
+            request.note(f"Merged the file's {self._n_matrices:,} matrices.")
 
 
-def read_dl(source: Source, reading: Reading) -> Edges:
-    lines, header = numbered_lines(source, reading), []
+def read_dl(source: Source, request: Request) -> Edges:
+    lines, header = numbered_lines(source, request), []
     for number, text in lines:  # noqa: B007 (the data may start in the last line)
         before, *after = _DATA.split(text, maxsplit=1)
         header.append(before)
         if after:
             break
     else:
-        raise reading.error("there is no DATA: line", CUT_OFF)
-    table = _Table("\n".join(header), reading)
+        raise request.error("there is no DATA: line", CUT_OFF)
+    table = _Table("\n".join(header), request)
     data = ((line, words) for line, text in itertools.chain([(number, after[0])], lines) if (words := _words(text)))
     (table.read_matrices if table.has_values else table.read_lists)(data)
     if not table.has_values:
-        reading.refuse_weights()
+        request.refuse_weights()
     rows, columns, values = np.array(table.entries).reshape(-1, 3).T
-    entries = nonzero_entries(rows.astype(np.int32), columns.astype(np.int32), values, reading)
-    return entry_edges(entries, table.rows.finished(reading), table.columns.finished(reading), reading)
+    entries = nonzero_entries(rows.astype(np.int32), columns.astype(np.int32), values, request)
+    return entry_edges(entries, table.rows.finished(request), table.columns.finished(request), request)

@@ -21,7 +21,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from ..._errors import GraphFormatError
-from ..request import CUT_OFF, Reading, listed
+from ..request import CUT_OFF, Request, listed
 
 _PIECE = 2**20
 _DAMAGE = (
@@ -69,24 +69,24 @@ class Source:
     def start(self, size: int) -> bytes:
         return self.open().read(size)
 
-    def pieces(self, reading: Reading, size: int = _PIECE) -> Iterator[bytes]:
+    def pieces(self, request: Request, size: int = _PIECE) -> Iterator[bytes]:
         stream = self.open()
         while piece := stream.read(size):
             yield piece
-            reading.monitor.update(self.fraction())
+            request.monitor.update(self.fraction())
 
-    def seekable(self, reading: Reading) -> IO[bytes]:
+    def seekable(self, request: Request) -> IO[bytes]:
         """The content with random access, held in memory if it had to be unpacked."""
         if not self.packed:
             return self.open()
         content = io.BytesIO()
-        content.writelines(self.pieces(reading))
+        content.writelines(self.pieces(request))
         content.seek(0)
         return content
 
 
 @contextlib.contextmanager
-def archive_errors(reading: Reading) -> Iterator[None]:
+def archive_errors(request: Request) -> Iterator[None]:
     """Turn the many exceptions of a damaged archive into one."""
     try:
         yield
@@ -95,14 +95,14 @@ def archive_errors(reading: Reading) -> Iterator[None]:
     except (*_DAMAGE, NotImplementedError) as error:
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise
-        raise reading.error(f"the archive is incomplete or damaged ({error})", CUT_OFF) from None
+        raise request.error(f"the archive is incomplete or damaged ({error})", CUT_OFF) from None
 
 
 class _Unpacking(io.RawIOBase):
     """A decompressing stream that counts its bytes against the limit."""
 
-    def __init__(self, stream: IO[bytes], reading: Reading) -> None:
-        self._stream, self._reading, self._size = stream, reading, 0
+    def __init__(self, stream: IO[bytes], request: Request) -> None:
+        self._stream, self._request, self._size = stream, request, 0
 
     def readable(self) -> bool:
         return True
@@ -110,11 +110,11 @@ class _Unpacking(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         if size < 0:
             return b"".join(iter(lambda: self.read(_PIECE), b""))
-        self._reading.monitor.check()
-        with archive_errors(self._reading):
+        self._request.monitor.check()
+        with archive_errors(self._request):
             piece = self._stream.read(size)
         self._size += len(piece)
-        self._reading.check("unpacked_bytes", self._size)
+        self._request.check("unpacked_bytes", self._size)
         return piece
 
 
@@ -123,8 +123,8 @@ def is_file(source: object) -> bool:
 
 
 @contextlib.contextmanager
-def open_source(given: Any, reading: Reading) -> Iterator[Source]:
-    """Open a path or take an open file, and go down to the one graph in it. Sets `reading.name`."""
+def open_source(given: Any, request: Request) -> Iterator[Source]:
+    """Open a path or take an open file, and go down to the one graph in it. Sets `request.name`."""
     with contextlib.ExitStack() as stack:
         path = None
         if isinstance(given, str | os.PathLike):
@@ -133,18 +133,18 @@ def open_source(given: Any, reading: Reading) -> Iterator[Source]:
             path = Path(os.fsdecode(given)).expanduser()
             given = stack.enter_context(open(path, "rb"))
         name = getattr(given, "name", None)
-        reading.name = Path(name).name if isinstance(name, str | Path) and name else "the open file"
+        request.name = Path(name).name if isinstance(name, str | Path) and name else "the open file"
         stream = given
         if not _is_plain_bytes(given):
             stream, path = stack.enter_context(tempfile.SpooledTemporaryFile(64 * _PIECE)), None
-            _copy(given, stream, reading)
-        size = reading.packed_bytes = stream.seek(0, os.SEEK_END)
+            _copy(given, stream, request)
+        size = request.packed_bytes = stream.seek(0, os.SEEK_END)
 
         def rewound() -> IO[bytes]:
             stream.seek(0)
             return stream
 
-        yield _unwrapped(Source(reading.name, rewound, lambda: stream.tell() / max(size, 1), path), reading)
+        yield _unwrapped(Source(request.name, rewound, lambda: stream.tell() / max(size, 1), path), request)
 
 
 def _is_plain_bytes(stream: Any) -> bool:
@@ -155,104 +155,104 @@ def _is_plain_bytes(stream: Any) -> bool:
         return False
 
 
-def _copy(given: Any, copy: IO[bytes], reading: Reading) -> None:
+def _copy(given: Any, copy: IO[bytes], request: Request) -> None:
     """Copy a pipe, a text file or the rest of a file. Text becomes UTF-8, marked as such."""
     try:
         while piece := given.read(_PIECE):
-            reading.monitor.check()
+            request.monitor.check()
             if isinstance(piece, str):
                 piece = (piece if copy.tell() else "\ufeff" + piece).encode("utf-8", "backslashreplace")
             copy.write(piece)
     except UnicodeError as error:
-        raise reading.error(f"the text cannot be decoded ({error})", 'Open the file in mode "rb"') from None
+        raise request.error(f"the text cannot be decoded ({error})", 'Open the file in mode "rb"') from None
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile) as error:
-        raise reading.error(f"the stream is incomplete or damaged ({error})", CUT_OFF) from None
+        raise request.error(f"the stream is incomplete or damaged ({error})", CUT_OFF) from None
 
 
-def _unwrapped(source: Source, reading: Reading) -> Source:
-    for depth in range(reading.limits.nesting + 2):
-        reading.check("nesting", depth)
+def _unwrapped(source: Source, request: Request) -> Source:
+    for depth in range(request.limits.nesting + 2):
+        request.check("nesting", depth)
         start = source.start(512)
         inner: Source | None = None
-        with archive_errors(reading):
+        with archive_errors(request):
             if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                inner = _zip_member(source, reading)
+                inner = _zip_member(source, request)
             elif start[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in start[:257]:
-                inner = _tar_member(source, reading)
+                inner = _tar_member(source, request)
             for magic, decompress in _COMPRESSIONS.items():
                 if re.match(magic, start):
-                    inner = _decompressed(source, decompress, reading)
+                    inner = _decompressed(source, decompress, request)
         if inner is None:
             break
         source = inner
-    if source.packed and _may_be_a_bomb(source, reading):
-        _drain(source, reading)  # so that it meets the limit before anything is parsed and kept
+    if source.packed and _may_be_a_bomb(source, request):
+        _drain(source, request)  # so that it meets the limit before anything is parsed and kept
     return source
 
 
-def _may_be_a_bomb(source: Source, reading: Reading) -> bool:
+def _may_be_a_bomb(source: Source, request: Request) -> bool:
     """Whether the start unpacks to many times more than edge lists do."""
     size = 2 * _PIECE
-    return len(source.start(size)) == size and source.fraction() * reading.packed_bytes < size / 12
+    return len(source.start(size)) == size and source.fraction() * request.packed_bytes < size / 12
 
 
-def _drain(source: Source, reading: Reading) -> None:
+def _drain(source: Source, request: Request) -> None:
     stream = source.open()
     while stream.read(_PIECE):
-        reading.monitor.check()
+        request.monitor.check()
 
 
-def _inside(outer: Source, name: str, opener: Callable[[], Any], reading: Reading) -> Source:
+def _inside(outer: Source, name: str, opener: Callable[[], Any], request: Request) -> Source:
     def guarded() -> Any:
-        with archive_errors(reading):
-            return _Unpacking(opener(), reading)
+        with archive_errors(request):
+            return _Unpacking(opener(), request)
 
     return replace(outer, name=name, open=guarded, path=None, packed=True)
 
 
-def _decompressed(outer: Source, decompress: Callable[[Any], Any], reading: Reading) -> Source:
-    return _inside(outer, _ARCHIVE_SUFFIX.sub("", outer.name), lambda: decompress(outer.open()), reading)
+def _decompressed(outer: Source, decompress: Callable[[Any], Any], request: Request) -> Source:
+    return _inside(outer, _ARCHIVE_SUFFIX.sub("", outer.name), lambda: decompress(outer.open()), request)
 
 
-def _zip_member(outer: Source, reading: Reading) -> Source | None:
+def _zip_member(outer: Source, request: Request) -> Source | None:
     """The graph in a zip archive, or None where the archive is itself a workbook or an .npz file."""
-    archive = zipfile.ZipFile(outer.seekable(reading))
+    archive = zipfile.ZipFile(outer.seekable(request))
     members = {member.filename: member for member in archive.infolist() if not member.filename.endswith("/")}
     if any(member.flag_bits & 1 for member in members.values()):
-        raise reading.error("the archive is encrypted", "Unpack it with its password first")
+        raise request.error("the archive is encrypted", "Unpack it with its password first")
     if "content.xml" in members and "mimetype" in members:
-        raise reading.error("this is an OpenDocument file", "Save it as .xlsx or CSV")
+        raise request.error("this is an OpenDocument file", "Save it as .xlsx or CSV")
     if "[Content_Types].xml" in members or (members and all(name.endswith(".npy") for name in members)):
-        reading.check("unpacked_bytes", sum(member.file_size for member in archive.infolist()))
+        request.check("unpacked_bytes", sum(member.file_size for member in archive.infolist()))
         return None
     starts = {name: archive.open(members[name]).read(2048) for name in members if not _METADATA.search(name)}
-    name = _graph_member(list(members), starts, reading)
-    reading.check("unpacked_bytes", members[name].file_size)
-    return _inside(outer, name, lambda: archive.open(members[name]), reading)
+    name = _graph_member(list(members), starts, request)
+    request.check("unpacked_bytes", members[name].file_size)
+    return _inside(outer, name, lambda: archive.open(members[name]), request)
 
 
-def _tar_member(outer: Source, reading: Reading) -> Source:
+def _tar_member(outer: Source, request: Request) -> Source:
     def files() -> Iterator[tuple[str, Any]]:
         archive = tarfile.open(fileobj=outer.open(), mode="r|", bufsize=2**16)  # noqa: SIM115
         for member in archive:
             if member.isfile():
-                reading.check("unpacked_bytes", member.size)
+                request.check("unpacked_bytes", member.size)
                 yield member.name, archive.extractfile(member)
 
     names, starts = [], {}
     for name, content in files():
         if name in starts:
-            raise reading.error(f"the archive holds {name!r} twice", "Unpack it and load the file itself")
+            raise request.error(f"the archive holds {name!r} twice", "Unpack it and load the file itself")
         names.append(name)
         if not _METADATA.search(name):
             starts[name] = content.read(2048)
     if outer.packed:  # a compressed stream proves its checksum only at its very end
-        _drain(outer, reading)
-    chosen = _graph_member(names, starts, reading)
-    return _inside(outer, chosen, lambda: next(file for name, file in files() if name == chosen), reading)
+        _drain(outer, request)
+    chosen = _graph_member(names, starts, request)
+    return _inside(outer, chosen, lambda: next(file for name, file in files() if name == chosen), request)
 
 
-def _graph_member(names: list[str], starts: dict[str, bytes], reading: Reading) -> str:
+def _graph_member(names: list[str], starts: dict[str, bytes], request: Request) -> str:
     """The one member that holds a graph, given the first bytes of those that are not plainly metadata."""
     candidates = list(starts)
     # SuiteSparse puts name/name.mtx beside name/name_coord.mtx and name/name_nodename.txt.
@@ -265,14 +265,14 @@ def _graph_member(names: list[str], starts: dict[str, bytes], reading: Reading) 
         candidates = [name for name in candidates if not is_aside(name)] or candidates
     if not candidates:
         content = f", only {listed(names)}" if names else ""
-        raise reading.error(f"the archive holds no graph{content}", "Check that it is the right download")
+        raise request.error(f"the archive holds no graph{content}", "Check that it is the right download")
     if len(candidates) > 1:
-        raise reading.error(
+        raise request.error(
             f"the archive holds several graphs: {listed(candidates, 30)}", "Unpack it and load one of them"
         )
     chosen = candidates[0]
     skipped = [name for name in names if name != chosen]
-    reading.note(f"Took {chosen!r} from the archive" + (f" and skipped {listed(skipped)}." if skipped else "."))
+    request.note(f"Took {chosen!r} from the archive" + (f" and skipped {listed(skipped)}." if skipped else "."))
     return chosen
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..request import CUT_OFF, Reading
+from ..request import CUT_OFF, Request
 from .archives import Source
 
 BLOCK_BYTES = 4 * 2**20
@@ -77,28 +77,28 @@ def rough_start(source: Source) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _transcoded(source: Source, reading: Reading, size: int) -> Iterator[bytes]:
+def _transcoded(source: Source, request: Request, size: int) -> Iterator[bytes]:
     encoding = marked_encoding(source.start(512))
     if encoding is None:
-        yield from source.pieces(reading, size)
+        yield from source.pieces(request, size)
         return
-    reading.note(f"Decoded the text as {encoding.upper()}.")
+    request.note(f"Decoded the text as {encoding.upper()}.")
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
-        for piece in source.pieces(reading, size):
+        for piece in source.pieces(request, size):
             yield decoder.decode(piece).encode()
         decoder.decode(b"", final=True)
     except UnicodeError:
-        raise reading.error(f"the text is not valid {encoding.upper()}", CUT_OFF) from None
+        raise request.error(f"the text is not valid {encoding.upper()}", CUT_OFF) from None
 
 
-def _whole_lines(source: Source, reading: Reading, size: int, any_length: bool) -> Iterator[bytes]:
+def _whole_lines(source: Source, request: Request, size: int, any_length: bool) -> Iterator[bytes]:
     unfinished: list[bytes] = []
     pending = 0
     after_return = False
-    for piece in _transcoded(source, reading, size):
+    for piece in _transcoded(source, request, size):
         if b"\0" in piece:
-            raise reading.error("the file holds binary data where text should be", "Check that it is a graph")
+            raise request.error("the file holds binary data where text should be", "Check that it is a graph")
         if after_return and piece.startswith(b"\n"):
             piece = piece[1:]
         after_return = piece.endswith(b"\r")
@@ -106,10 +106,10 @@ def _whole_lines(source: Source, reading: Reading, size: int, any_length: bool) 
             piece = _with_line_feeds(piece)
         end = piece.rfind(b"\n") + 1
         if not any_length:
-            reading.check("line_length", pending + (piece.find(b"\n") if end else len(piece)))
-            if end > reading.limits.line_length:
+            request.check("line_length", pending + (piece.find(b"\n") if end else len(piece)))
+            if end > request.limits.line_length:
                 breaks = np.flatnonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
-                reading.check("line_length", int(np.diff(breaks).max(initial=1)) - 1)
+                request.check("line_length", int(np.diff(breaks).max(initial=1)) - 1)
         if end:
             yield b"".join([*unfinished, memoryview(piece)[:end]])
             unfinished, pending = [], 0
@@ -117,7 +117,7 @@ def _whole_lines(source: Source, reading: Reading, size: int, any_length: bool) 
         pending += len(piece) - end
     if last := b"".join(unfinished).rstrip(b"\x1a"):  # DOS ends a file with Ctrl-Z
         if not any_length:
-            reading.check("line_length", len(last))
+            request.check("line_length", len(last))
         yield last + b"\n"
 
 
@@ -128,19 +128,19 @@ def _with_line_feeds(piece: bytes) -> bytes:
     return piece.translate(None, b"\r") + (b"\n" if piece.endswith(b"\r") else b"")
 
 
-def blocks(source: Source, reading: Reading, size: int | None = None, *, any_length: bool = False) -> Iterator[Block]:
+def blocks(source: Source, request: Request, size: int | None = None, *, any_length: bool = False) -> Iterator[Block]:
     """The file in blocks of lines. `any_length` is for documents, which may be one long line."""
     line = 1
     encoding = None  # settled by the first block that is not ASCII
-    for data in _whole_lines(source, reading, size or BLOCK_BYTES, any_length):
+    for data in _whole_lines(source, request, size or BLOCK_BYTES, any_length):
         if not data.isascii():
-            data, encoding = _as_utf8(data, encoding, line, reading)
+            data, encoding = _as_utf8(data, encoding, line, request)
         n_lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
         yield Block(line, n_lines, data)
         line += n_lines
 
 
-def _as_utf8(data: bytes, encoding: str | None, line: int, reading: Reading) -> tuple[bytes, str]:
+def _as_utf8(data: bytes, encoding: str | None, line: int, request: Request) -> tuple[bytes, str]:
     if encoding != "cp1252":
         try:
             data.decode()
@@ -149,14 +149,14 @@ def _as_utf8(data: bytes, encoding: str | None, line: int, reading: Reading) -> 
             lines = (text for text in data.split(b"\n") if not text.isascii())
             valid = [len(text.decode(errors="ignore").encode()) == len(text) for text in lines]
             if encoding == "utf-8" or 4 * sum(valid) >= len(valid):
-                raise reading.error(
+                raise request.error(
                     "the file mixes UTF-8 with another encoding, which would split a name in two",
                     "Save all of it as UTF-8",
                     line + data.count(b"\n", 0, error.start),
                 ) from None
         else:
             return re.sub(rb"\n(?:\xef\xbb\xbf)+", b"\n", b"\n" + data)[1:], "utf-8"
-    reading.warn("The text is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+    request.warn("The text is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0].encode(), "cp1252"
 
 
@@ -168,35 +168,35 @@ def lines_from(block: Block, line: int) -> Block:
     return Block(line, block.n_lines - skipped, block.data.split(b"\n", skipped)[-1])
 
 
-def blocks_from(line: int, source: Source, reading: Reading) -> Iterator[Block]:
-    for block in blocks(source, reading):
+def blocks_from(line: int, source: Source, request: Request) -> Iterator[Block]:
+    for block in blocks(source, request):
         if (rest := lines_from(block, line)).n_lines:
             yield rest
 
 
-def numbered_lines(source: Source, reading: Reading) -> Iterator[tuple[int, str]]:
-    for block in blocks(source, reading, 2**19):
+def numbered_lines(source: Source, request: Request) -> Iterator[tuple[int, str]]:
+    for block in blocks(source, request, 2**19):
         yield from enumerate(block.data.decode().split("\n")[:-1], block.first_line)
 
 
-def whole_text(source: Source, reading: Reading) -> str:
-    return "".join(block.data.decode() for block in blocks(source, reading, any_length=True))
+def whole_text(source: Source, request: Request) -> str:
+    return "".join(block.data.decode() for block in blocks(source, request, any_length=True))
 
 
-def text_to_parse(source: Source, reading: Reading) -> str:
+def text_to_parse(source: Source, request: Request) -> str:
     """`whole_text`, for a parser that is slow enough to report nearly all the progress itself."""
-    whole = reading.monitor
-    reading.monitor = whole.part(0, 0.05)
-    text = whole_text(source, reading)
-    reading.monitor = whole.part(0.05, 1)
+    whole = request.monitor
+    request.monitor = whole.part(0, 0.05)
+    text = whole_text(source, request)
+    request.monitor = whole.part(0.05, 1)
     return text
 
 
-def sample_lines(source: Source, reading: Reading) -> Sample:
+def sample_lines(source: Source, request: Request) -> Sample:
     """The lines of a small file, or else the leading comments and up to a thousand rows."""
     lines: list[str] = []
     n_rows = size = 0
-    quiet = replace(reading, monitor=reading.monitor.part(0, 0), notes=[], warnings=[])
+    quiet = replace(request, monitor=request.monitor.part(0, 0), notes=[], warnings=[])
     for block in blocks(source, quiet, SAMPLE_BYTES):
         if n_rows >= _FEWEST_ROWS or (n_rows >= 2 and size > 64 * SAMPLE_BYTES):
             return Sample(lines, False)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 from ..building.labels import is_integer
-from ..request import AXES, Reading, listed, shown
+from ..request import AXES, Request, listed, shown
 
 _OPPOSITES = (
     ("source", "target"),
@@ -137,12 +137,12 @@ def names_two_sets(one: object, other: object) -> bool:
 def choose_columns(
     names: Sequence[Hashable] | None,
     kinds: Sequence[str],
-    reading: Reading,
+    request: Request,
     *,
     counts_rows: bool = False,
     revise: Callable[[tuple[int, int], list[int]], tuple[int, int]] = lambda ends, _: ends,
 ) -> Columns:
-    """Apply `reading.columns`, or guess and say so.
+    """Apply `request.columns`, or guess and say so.
 
     `kinds` has "number", "text", "relation", "time" or "empty" for each column. `counts_rows` says that the
     first column runs 0, 1, 2 and so on, or from 1. `revise` may put two other candidates for the guessed ends.
@@ -157,60 +157,60 @@ def choose_columns(
         return shown(names[place]) if names is not None and place < len(names) else f"column {place}"
 
     weight = None
-    if reading.columns is not None:
-        source, target, *rest = (column_position(column, names, len(kinds), reading) for column in reading.columns)
+    if request.columns is not None:
+        source, target, *rest = (column_position(column, names, len(kinds), request) for column in request.columns)
         if source == target:
-            raise reading.error("columns gives the same column as source and target", "Choose two columns")
+            raise request.error("columns gives the same column as source and target", "Choose two columns")
         weight = rest[0] if rest else None
-        if reading.two_mode is not None:
-            source, target = _vertices_and_items(names, kinds, [source, target], reading)
-    elif reading.two_mode is not None:
-        source, target = _vertices_and_items(names, kinds, usable, reading)
-        reading.note(f"Took {title(source)} as the vertices and {title(target)} as their items.")
+        if request.two_mode is not None:
+            source, target = _vertices_and_items(names, kinds, [source, target], request)
+    elif request.two_mode is not None:
+        source, target = _vertices_and_items(names, kinds, usable, request)
+        request.note(f"Took {title(source)} as the vertices and {title(target)} as their items.")
     else:
         known = endpoint_columns(names) if names is not None else None
         candidates = [place for place in usable if names is None or not _names_weight(names, place)]
         if len(candidates) < 2:
             candidates = usable if len(usable) >= 2 else list(range(len(kinds)))
         if len(candidates) < 2:
-            raise reading.error("the table has fewer than two columns", "Give each edge a source and a target")
+            raise request.error("the table has fewer than two columns", "Give each edge a source and a target")
         source, target = revise(known or (candidates[0], candidates[1]), candidates)
         if names is not None or len(kinds) > 2:
             sentence = f"Took {title(source)} and {title(target)} as the ends of each edge"
             others = [kinds[place] for place in candidates[2:]]
             if not known and kinds[source] != kinds[target] and {kinds[source], kinds[target]} & set(others):
-                reading.warn(f"{sentence}, though only one of them holds numbers. Pass columns= to choose.")
+                request.warn(f"{sentence}, though only one of them holds numbers. Pass columns= to choose.")
             elif names and not known and names_two_sets(title(source), title(target)):
-                remedy = reading.offer_two_mode([names[source], names[target]])
-                reading.warn(f"{sentence}, but they name two different sets, so its cliques mean nothing. {remedy}.")
+                remedy = request.offer_two_mode([names[source], names[target]])
+                request.warn(f"{sentence}, but they name two different sets, so its cliques mean nothing. {remedy}.")
             elif names and not known and any(_names_weight(names, end) for end in (source, target)):
-                reading.warn(f"{sentence}, though one of them is named like a weight.")
+                request.warn(f"{sentence}, though one of them is named like a weight.")
             else:
-                reading.note(f"{sentence}.")
+                request.note(f"{sentence}.")
     if weight is None:
         spare = [place for place in usable if place not in (source, target)]
         weight = _weight_column(names, kinds, spare)
-        if reading.weighs:
+        if request.weighs:
             if weight is None:
                 numeric = [title(place) for place in spare if kinds[place] == "number"]
                 cause = f"any of {', '.join(numeric[:12])} could be" if numeric else "no column holds"
-                raise reading.error(
-                    f"{reading.weight_option} was given, but {cause} the weight",
+                raise request.error(
+                    f"{request.weight_option} was given, but {cause} the weight",
                     'Name it with columns=(source, target, weight), or pass weights="count" to count the rows',
                 )
-            reading.note(f"Took {title(weight)} as the weight.")
+            request.note(f"Took {title(weight)} as the weight.")
     return Columns(source, target, weight)
 
 
 def _vertices_and_items(
-    names: Sequence[Hashable] | None, kinds: Sequence[str], usable: list[int], reading: Reading
+    names: Sequence[Hashable] | None, kinds: Sequence[str], usable: list[int], request: Request
 ) -> tuple[int, int]:
     """The column that `two_mode` names, and which of the `usable` ones holds the items."""
-    if reading.two_mode in AXES and reading.two_mode not in (names or ()) and len(usable) > 1:
-        return (usable[0], usable[1]) if reading.takes_rows() else (usable[1], usable[0])
-    vertices = column_position(reading.two_mode, names, len(kinds), reading)
-    if reading.columns is not None and vertices not in usable:
-        raise reading.error(f"two_mode names {shown(reading.two_mode)}, which is not in columns", "Name one of them")
+    if request.two_mode in AXES and request.two_mode not in (names or ()) and len(usable) > 1:
+        return (usable[0], usable[1]) if request.takes_rows() else (usable[1], usable[0])
+    vertices = column_position(request.two_mode, names, len(kinds), request)
+    if request.columns is not None and vertices not in usable:
+        raise request.error(f"two_mode names {shown(request.two_mode)}, which is not in columns", "Name one of them")
     others = [place for place in usable if place != vertices]
     if names is None:
         others = [1 - vertices] if vertices < 2 and 1 - vertices in others else others
@@ -225,10 +225,10 @@ def _vertices_and_items(
         ):
             others = [place for place in others if is_likely(simple.get(place, ""))] or others
     if not others:
-        raise reading.error("the table has no column of items", "Give each row a vertex and an item")
+        raise request.error("the table has no column of items", "Give each row a vertex and an item")
     if len(others) > 1:
         choices = listed(names[place] if names and place < len(names) else place for place in others)
-        raise reading.error(f"any of {choices} could hold the items", "Name the two with columns=(vertex, item)")
+        raise request.error(f"any of {choices} could hold the items", "Name the two with columns=(vertex, item)")
     return vertices, others[0]
 
 
@@ -245,19 +245,19 @@ def _weight_column(names: Sequence[Hashable] | None, kinds: Sequence[str], spare
     return numeric[0] if len(numeric) == 1 else None
 
 
-def column_position(column: Hashable, names: Sequence[Hashable] | None, width: int, reading: Reading) -> int:
+def column_position(column: Hashable, names: Sequence[Hashable] | None, width: int, request: Request) -> int:
     if names is not None:
         matches = [place for place, name in enumerate(names) if name == column]
         if not matches and isinstance(column, str):
             matches = [place for place, name in enumerate(names) if simplified(name) == simplified(column)]
         if len(matches) > 1:
-            raise reading.error(f"several columns are called {shown(column)}", "Give columns by position")
+            raise request.error(f"several columns are called {shown(column)}", "Give columns by position")
         if matches:
             return matches[0]
     if is_integer(column) and -width <= (place := int(column)) < width:  # type: ignore[call-overload]
         return place % width
     choices = f"a position from 0 to {width - 1}"
-    raise reading.error(
+    raise request.error(
         f"there is no column {shown(column)}",
         f"Choose from {listed(names)}, or {choices}" if names else f"Choose {choices}, or pass header=True",
     )

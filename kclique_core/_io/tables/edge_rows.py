@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..building.collector import EdgeCollector
-from ..request import CUT_OFF, Edges, Reading, shown
+from ..request import CUT_OFF, Edges, Request, shown
 from ..streams.decoding import COMMENT_MARKS, Block
 from .arrow_blocks import regular_columns
 from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
@@ -35,34 +35,34 @@ def _has_attributes(layout: Layout) -> bool:
     return layout.dialect.delimiter is None and {field[:1] for field in layout.column(2)} == {"{"}
 
 
-def _header_names(layout: Layout, reading: Reading) -> list[str] | None:
+def _header_names(layout: Layout, request: Request) -> list[str] | None:
     """The column names, or None where the row that `header=True` dropped is a size line."""
-    by_name = any(isinstance(column, str) for column in reading.columns or ())
+    by_name = any(isinstance(column, str) for column in request.columns or ())
     return None if layout.dropped and size_numbers(layout.dropped.fields) and not by_name else layout.names
 
 
-def table_columns(layout: Layout, reading: Reading) -> Columns:
-    kinds, names = layout.kinds(), _header_names(layout, reading)
+def table_columns(layout: Layout, request: Request) -> Columns:
+    kinds, names = layout.kinds(), _header_names(layout, request)
     if _has_attributes(layout):
-        return choose_columns(None, kinds, replace(reading, min_weight=None, keeps_weights=False))._replace(weight=None)
+        return choose_columns(None, kinds, replace(request, min_weight=None, keeps_weights=False))._replace(weight=None)
     indexed = len(layout.rows) > 1 and counts_rows(layout.column(0))
-    if indexed and names is None and reading.columns is None and reading.two_mode is None and len(kinds) > 2:
+    if indexed and names is None and request.columns is None and request.two_mode is None and len(kinds) > 2:
         second, third = layout.column(1), layout.column(2)
         if kinds[1] == kinds[2] == "text":
             kinds[0] = "empty"
         elif all(map(str.isdigit, third)) and len(set(third)) > 2 and len(set(second)) < len(second) > 4:
-            reading.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
+            request.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
     glimpse, kinds = layout.glimpse(names), kinds + ["text"] * (2 - len(kinds))
-    if reading.weighs and len(reading.columns or ()) < 3 and _is_mitab(layout):
-        reading.note("Took MITAB's confidence as the weight.")
-        unweighed = replace(reading, min_weight=None, keeps_weights=False)
+    if request.weighs and len(request.columns or ()) < 3 and _is_mitab(layout):
+        request.note("Took MITAB's confidence as the weight.")
+        unweighed = replace(request, min_weight=None, keeps_weights=False)
         return likely_columns(glimpse, kinds, unweighed, counts_rows=indexed)._replace(weight=_CONFIDENCE)
-    columns = likely_columns(glimpse, kinds, reading, counts_rows=indexed)
-    check_reading(glimpse, columns, reading)
-    if reading.columns is None and reading.two_mode is None and not (names and endpoint_columns(names)):
+    columns = likely_columns(glimpse, kinds, request, counts_rows=indexed)
+    check_reading(glimpse, columns, request)
+    if request.columns is None and request.two_mode is None and not (names and endpoint_columns(names)):
         fractional = [end for end in columns[:2] if holds_fractions(layout.column(end))]
         if len(fractional) == 1:
-            reading.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
+            request.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
     return columns
 
 
@@ -85,18 +85,18 @@ def _confidences(fields: Any) -> Any:
 class EdgeRows:
     """Checks the rows of a table and hands their ends to a collector."""
 
-    def __init__(self, layout: Layout, reading: Reading) -> None:
-        self.collector = EdgeCollector(reading)
+    def __init__(self, layout: Layout, request: Request) -> None:
+        self.collector = EdgeCollector(request)
         self.skipped_marks = any(comment.lstrip()[1:2].isalnum() for comment in layout.comments)
-        self._layout, self._reading = layout, reading
-        self._columns = table_columns(layout, reading)
+        self._layout, self._request = layout, request
+        self._columns = table_columns(layout, request)
         self._attributes = _has_attributes(layout)
         self._has_scores = self._columns.weight == _CONFIDENCE and _is_mitab(layout)
-        self._weighs = reading.weighs
+        self._weighs = request.weighs
         self._narrowest = min((len(row.fields) for row in layout.rows), default=2)
         self._numeric_ids = all(is_number(field) for end in self._columns[:2] for field in layout.column(end))
-        self._checks_widths = reading.columns is None and not layout.sheet and not self._attributes
-        names = _header_names(layout, reading)
+        self._checks_widths = request.columns is None and not layout.sheet and not self._attributes
+        names = _header_names(layout, request)
         # Numbers cannot be split as names can, though a decimal comma could split a weight.
         splittable = not self._numeric_ids or (self._weighs and layout.dialect.delimiter == ",")
         self._widest = len(names) if names and layout.dropped and splittable and self._checks_widths else None
@@ -111,7 +111,7 @@ class EdgeRows:
             split = self._narrowest > 3 and not any(is_number(word) or is_date(word) for word in words)
             if split or (self._narrowest > 2 and self._columns[:2] == (0, 1) and not any(map(is_number, third))):
                 ends = self._columns[:2]
-                self._reading.warn(
+                self._request.warn(
                     f"Only {'the first two' if ends == (0, 1) else 'two'} words of each line were taken as vertices. "
                     "If names hold spaces, separate the fields with tabs or commas; "
                     f"if not, columns={ends} confirms it."
@@ -119,12 +119,12 @@ class EdgeRows:
         elif len({len(row.fields) for row in rows[1:]}) > 1 and all("".join(row.fields).isdigit() for row in rows):
             sources = self._layout.column(0)[1:]
             if len(set(sources)) == len(sources):
-                self._reading.warn(f"Only the first two numbers of each line were taken. {_NEIGHBOURS}.")
+                self._request.warn(f"Only the first two numbers of each line were taken. {_NEIGHBOURS}.")
 
     def read(self, table: Iterator[Block]) -> None:
         layout, (source, target, weight) = self._layout, self._columns
         wanted = [source, target, *([weight] if self._weighs and weight is not None else [])]
-        splitter = Splitter(layout.dialect, self._reading)
+        splitter = Splitter(layout.dialect, self._request)
         regular = self._narrowest == layout.width <= (self._widest or layout.width)
         regular = regular and not (self._attributes and self._weighs)
         pairs = regular and self._numeric_ids and {source, target} == {0, 1} and not self._weighs
@@ -148,10 +148,10 @@ class EdgeRows:
     def finish(self, lines: list[str]) -> Edges:
         """The edges, once they have settled what the first rows left open. `lines` are the file's first."""
         layout, edges = self._layout, self.collector.finish()
-        check_reading(layout.glimpse(_header_names(layout, self._reading)), self._columns, self._reading, edges)
+        check_reading(layout.glimpse(_header_names(layout, self._request)), self._columns, self._request, edges)
         # As `save` writes a vertex of that name. A program that quotes all text means nothing by it.
         deliberate = any(f'"{NO_ID}"' in line for line in lines) and not all('"' in line for line in lines)
-        return edges if deliberate else without_missing_id(edges, layout.width, self._reading)
+        return edges if deliberate else without_missing_id(edges, layout.width, self._request)
 
     def add(self, rows: Rows) -> None:
         import pyarrow.compute as pc
@@ -179,7 +179,7 @@ class EdgeRows:
         if faulty.any():
             at = int(faulty.argmax())
             text = shown((self._layout.dialect.delimiter or " ").join(rows.row(at)))
-            raise self._reading.error(
+            raise self._request.error(
                 f"the row {text} {fault.format(width=rows.widths[at])}", remedy, int(rows.lines[at])
             )
 
@@ -196,7 +196,7 @@ class EdgeRows:
                 self._refuse(rows, ~matches(self._widest, "^(?:$|#)"), fault, _SPLIT_NAME)
             return
         odd = rows.widths != self._narrowest
-        if not odd.any() or _header_names(self._layout, self._reading):
+        if not odd.any() or _header_names(self._layout, self._request):
             return
         fault = f"has {{width}} fields where other rows have {self._narrowest}"
         if self._numeric_ids:  # a weight and a time may be optional, but a third number makes a list
@@ -218,21 +218,21 @@ class EdgeRows:
             if values.null_count < len(values):
                 return values.fill_null("")
         if self.collector.rows == 0:
-            self._reading.refuse_weights()
+            self._request.refuse_weights()
         return values.fill_null("")
 
     def _collect(self, sources: Any, targets: Any, weights: Any, lines: Any) -> None:
         import pyarrow.compute as pc
 
-        layout, reading = self._layout, self._reading
+        layout, request = self._layout, self._request
         if layout.dropped and layout.names and endpoint_columns(layout.names) == self._columns[:2]:
             source, target = (layout.names[end] for end in self._columns[:2])
             repeated = flags(pc.and_(pc.equal(sources, source), pc.equal(targets, target)))
             if repeated.any():
-                reading.warn(f"Skipped line {lines[int(repeated.argmax())]}, which repeats the header.")
+                request.warn(f"Skipped line {lines[int(repeated.argmax())]}, which repeats the header.")
                 sources, targets = sources.filter(~repeated), targets.filter(~repeated)
                 weights, lines = weights and weights.filter(~repeated), np.asarray(lines)[~repeated]
         if self._weighs:
             weights = _confidences(weights) if self._has_scores else weights
-            weights = numbers(weights, lambda row: int(lines[row]), reading, "the weight", layout.dialect.delimiter)
+            weights = numbers(weights, lambda row: int(lines[row]), request, "the weight", layout.dialect.delimiter)
         self.collector.add(sources, targets, weights if self._weighs else None)

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._errors import VertexTableError
 from ..building.labels import in_label_order, integer_value, is_text, typed_labels
-from ..request import Edges, Reading, shown
+from ..request import Edges, Request, shown
 from .columns import (
     Columns,
     choose_columns,
@@ -97,20 +97,20 @@ def holds_fractions(column: list[str]) -> bool:
     return any(integer_value(field) is None for field in column)
 
 
-def likely_columns(glimpse: Glimpse, kinds: Sequence[str], reading: Reading, *, counts_rows: bool) -> Columns:
+def likely_columns(glimpse: Glimpse, kinds: Sequence[str], request: Request, *, counts_rows: bool) -> Columns:
     """`choose_columns`, where the data may overrule the order of the columns."""
     kinds = list(kinds)
-    if reading.columns is None and not endpoint_columns(glimpse.names or ()):
+    if request.columns is None and not endpoint_columns(glimpse.names or ()):
         for place in range(len(glimpse.columns)):
             if sum(kind not in ("empty", "time") for kind in kinds[place + 1 :]) < 2:
                 break
             if _holds_times(glimpse, place):
                 kinds[place] = "time"
-                reading.note(f"Skipped {glimpse.title(place)}, which holds times or dates.")
+                request.note(f"Skipped {glimpse.title(place)}, which holds times or dates.")
             elif kinds[place] != "empty" and not (place == 0 and counts_rows):
                 break
-    revise = partial(_better_ends, glimpse, reading)
-    return choose_columns(glimpse.names, kinds, reading, counts_rows=counts_rows, revise=revise)
+    revise = partial(_better_ends, glimpse, request)
+    return choose_columns(glimpse.names, kinds, request, counts_rows=counts_rows, revise=revise)
 
 
 def _holds_times(glimpse: Glimpse, place: int) -> bool:
@@ -157,7 +157,7 @@ def _is_log(glimpse: Glimpse, clock: int, n_ids: int) -> bool:
     return never_equal and (glimpse.n_equal(clock, clock + 1) > 0 or len(pairs) < 0.95 * glimpse.n_rows)
 
 
-def _better_ends(glimpse: Glimpse, reading: Reading, ends: tuple[int, int], candidates: list[int]) -> tuple[int, int]:
+def _better_ends(glimpse: Glimpse, request: Request, ends: tuple[int, int], candidates: list[int]) -> tuple[int, int]:
     """The two columns that share ids, where the chosen ones share none, or whose ids are not missing."""
     width = len(glimpse.columns)
     if max(ends) >= width or width == 2:
@@ -168,7 +168,7 @@ def _better_ends(glimpse: Glimpse, reading: Reading, ends: tuple[int, int], cand
             for one, other in (pair for pair in named if max(pair) < width):
                 fields = {*glimpse.columns[one], *glimpse.columns[other]}
                 if not fields & {"", NO_ID} and len(fields) >= n_ids and not any("|" in field for field in fields):
-                    reading.note(f"Passed over {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, which lack ids.")
+                    request.note(f"Passed over {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, which lack ids.")
                     return one, other
         return ends
     numeric = all(map(glimpse.is_numeric, ends))
@@ -188,12 +188,12 @@ def _better_ends(glimpse: Glimpse, reading: Reading, ends: tuple[int, int], cand
                 fewest if glimpse.complete or not glimpse.are_alike(*ends) else glimpse.n_rows / 10
             )
         if clear:
-            reading.note(f"Passed over {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, which share no id.")
+            request.note(f"Passed over {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, which share no id.")
             return pair
         # A hub's neighbours also overlap with small counts, but each of them stands in one row.
         recur = pair[0] == ends[1] and fewest > 2 and not any(map(glimpse.is_distinct, pair))
         if recur and shared >= max(0.3, 6 * own) and len(ids) >= 5:
-            reading.warn(
+            request.warn(
                 f"The ends, {glimpse.title(ends[0])} and {glimpse.title(ends[1])}, hardly share an id, while "
                 f"{glimpse.title(pair[0])} and {glimpse.title(pair[1])} do. If those are the ends, pass columns={pair}."
             )
@@ -201,15 +201,15 @@ def _better_ends(glimpse: Glimpse, reading: Reading, ends: tuple[int, int], cand
     return ends
 
 
-def check_reading(glimpse: Glimpse, columns: Columns, reading: Reading, edges: Edges | None = None) -> None:
+def check_reading(glimpse: Glimpse, columns: Columns, request: Request, edges: Edges | None = None) -> None:
     """Refuse, or warn of, a table that seems to list something other than edges.
 
     Call it before the rows are read, for what the first ones prove, and again with the edges.
     """
     source, target = columns[:2]
     if max(source, target) < len(glimpse.columns):
-        _doubt_lists(glimpse, columns, reading)
-    chosen = reading.columns is not None or reading.two_mode is not None or reading.asked_format == "edgelist"
+        _doubt_lists(glimpse, columns, request)
+    chosen = request.columns is not None or request.two_mode is not None or request.asked_format == "edgelist"
     if chosen or glimpse.n_rows < 2 or max(source, target) >= len(glimpse.columns):
         return
     if endpoint_columns(glimpse.names or ()) or names_two_sets(glimpse.name(source), glimpse.name(target)):
@@ -219,24 +219,24 @@ def check_reading(glimpse: Glimpse, columns: Columns, reading: Reading, edges: E
     sure = glimpse.complete or not alike
     apart = not glimpse.ids(source) & glimpse.ids(target) and (sure or _are_apart(edges))
     once = glimpse.is_distinct(source) and (sure or _sources_differ(edges))
-    _refuse_vertex_table(glimpse, columns, apart, reading)
-    _check_other_fields(glimpse, columns, once, reading)
+    _refuse_vertex_table(glimpse, columns, apart, request)
+    _check_other_fields(glimpse, columns, once, request)
     n_rows, n_targets = glimpse.n_rows, len(glimpse.ids(target))
     ends = f"{glimpse.title(source)} and {glimpse.title(target)}"
     few = n_targets > 1 and n_rows >= (2 * n_targets if apart else max(20, 5 * n_targets))
     enough = n_rows >= (3 if glimpse.names or not alike else 6 if few else 10)
     if once and enough and not is_weight_name(glimpse.name(target)) and (few or (apart and n_targets > 1)):
-        _doubt_vertex_table(glimpse.title(source), reading)
+        _doubt_vertex_table(glimpse.title(source), request)
     elif apart and (not alike or n_rows >= 6) and n_targets > 1:
-        remedy = reading.offer_two_mode([glimpse.name(end) or end for end in (source, target)])
+        remedy = request.offer_two_mode([glimpse.name(end) or end for end in (source, target)])
         sentence = f"No id is in both {ends}, so there is no triangle. {remedy}"
         if len(glimpse.columns) > 4 and not alike:
-            reading.warn(f"{sentence}, or choose other ends with columns=.")
+            request.warn(f"{sentence}, or choose other ends with columns=.")
         else:
-            reading.note(f"{sentence}.")
+            request.note(f"{sentence}.")
 
 
-def _doubt_lists(glimpse: Glimpse, columns: Columns, reading: Reading) -> None:
+def _doubt_lists(glimpse: Glimpse, columns: Columns, request: Request) -> None:
     """Warn of cells such as "ann; bob", whose parts are ids elsewhere."""
     ids = glimpse.ids(columns.source) | glimpse.ids(columns.target)
     if "|" in (text := "".join(ids)) and ":" in text:  # MITAB lists the aliases of one protein
@@ -247,7 +247,7 @@ def _doubt_lists(glimpse: Glimpse, columns: Columns, reading: Reading) -> None:
             known = [parts for parts in lists if sum(part in ids for part in parts) >= 1 + (mark == ",")]
             is_plural = _PLURAL_NAME.fullmatch(simplified(glimpse.name(end))) and mark != ","
             if lists and (is_plural or (len(known) > 1 and 5 * len(known) > len(glimpse.ids(end)))):
-                reading.warn(
+                request.warn(
                     f"Cells such as {shown(mark.join(min(lists)))} in {glimpse.title(end)} look like lists, but each "
                     "was taken as one id. If they are lists, give each entry its own row."
                 )
@@ -274,7 +274,7 @@ def _sources_differ(edges: Edges | None) -> bool:
     return int(is_source.sum()) == len(edges.sources)
 
 
-def _refuse_vertex_table(glimpse: Glimpse, columns: Columns, apart: bool, reading: Reading) -> None:
+def _refuse_vertex_table(glimpse: Glimpse, columns: Columns, apart: bool, request: Request) -> None:
     """A column called id or name with one row for each, and no column that refers to others."""
     if not glimpse.names:
         return
@@ -288,23 +288,23 @@ def _refuse_vertex_table(glimpse: Glimpse, columns: Columns, apart: bool, readin
     twins = 2 * glimpse.n_equal(*columns[:2]) > glimpse.n_rows
     describes = any(map(is_attribute_name, names))
     if twins or describes or (apart and (glimpse.is_distinct(columns.source) or key == columns.target)):
-        reading.is_vertex_table = True
+        request.is_vertex_table = True
         cause = f"this is a table of vertices, not of edges: each {glimpse.title(key)} has one row"
-        raise VertexTableError(*reading.error(cause, f"{_AS_VERTICES}; {_CONFIRM}").args)
+        raise VertexTableError(*request.error(cause, f"{_AS_VERTICES}; {_CONFIRM}").args)
     if apart or (key in columns[:2] and glimpse.complete and len(glimpse.columns) > 2 and glimpse.n_rows > 5):
-        _doubt_vertex_table(glimpse.title(key), reading)
+        _doubt_vertex_table(glimpse.title(key), request)
 
 
-def _doubt_vertex_table(title: str, reading: Reading) -> None:
-    if not reading.is_vertex_table:
-        reading.warn(
+def _doubt_vertex_table(title: str, request: Request) -> None:
+    if not request.is_vertex_table:
+        request.warn(
             f"Each id in {title} has one row, as in a table of vertices, not of edges. "
             f"If it is one, {_AS_VERTICES.lower()}; {_CONFIRM}."
         )
-    reading.is_vertex_table = True
+    request.is_vertex_table = True
 
 
-def _check_other_fields(glimpse: Glimpse, columns: Columns, once: bool, reading: Reading) -> None:
+def _check_other_fields(glimpse: Glimpse, columns: Columns, once: bool, request: Request) -> None:
     """Look at the fields that the reading ignores: more ids, or a table of measurements."""
     others = [place for place in range(max(columns[:2]) + 1, len(glimpse.columns)) if glimpse.ids(place)]
     if not others:
@@ -314,7 +314,7 @@ def _check_other_fields(glimpse: Glimpse, columns: Columns, once: bool, reading:
     known = sum(field in ids for field in fields) / len(fields)
     numeric = all(map(glimpse.is_numeric, columns[:2]))
     if all(holds_fractions(glimpse.columns[end]) for end in columns[:2]):
-        reading.warn(f"Both ends hold fractions, as measurements do, and were taken as vertices; {_CONFIRM}.")
+        request.warn(f"Both ends hold fractions, as measurements do, and were taken as vertices; {_CONFIRM}.")
     if glimpse.names:
         return
     widths = {sum(bool(glimpse.columns[place][row]) for place in others) for row in range(glimpse.n_rows)}
@@ -322,27 +322,27 @@ def _check_other_fields(glimpse: Glimpse, columns: Columns, once: bool, reading:
     coded = sum(shape(field) in shapes for field in fields) > 0.9 * len(fields)
     lists = 'If each line is a vertex and its neighbours, pass format="adjlist"'
     if not numeric and len(widths) > 2 and (coded or known > 0.3):
-        error = reading.two_mode_error("the lines list groups of different sizes", ["lines"])
+        error = request.two_mode_error("the lines list groups of different sizes", ["lines"])
         error.args = (f"{error} {lists}.",)
         raise error
     if len(widths) == 1 and glimpse.n_rows >= 4:
         if known >= 0.8 and (not numeric or (once and len(others) > 1 and len(set(fields)) > 4)):
-            reading.warn(f"The fields after the ends hold ids too, and were ignored. {lists}; {_CONFIRM}.")
+            request.warn(f"The fields after the ends hold ids too, and were ignored. {lists}; {_CONFIRM}.")
         elif numeric and len(others) >= 6 and once:
-            reading.warn(f"Only two of the numbers in each row were taken, and the rest ignored; {_CONFIRM}.")
+            request.warn(f"Only two of the numbers in each row were taken, and the rest ignored; {_CONFIRM}.")
 
 
-def without_missing_id(edges: Edges, width: int, reading: Reading) -> Edges:
+def without_missing_id(edges: Edges, width: int, request: Request) -> Edges:
     """Databases write - for a missing id, which as a vertex would link rows that have nothing in common."""
     labels = edges.labels
     if not is_text(labels) or not (is_missing := np.asarray(labels == NO_ID)).any():
         return edges
     others = typed_labels(labels[~is_missing].tolist())
     if width <= 3 and not (others and isinstance(others[0], int)):
-        reading.warn(f"{NO_ID!r} was taken as a vertex. If it stands for a missing id, remove its rows.")
+        request.warn(f"{NO_ID!r} was taken as a vertex. If it stands for a missing id, remove its rows.")
         return edges
     keep = ~(is_missing[edges.sources] | is_missing[edges.targets])
-    reading.warn(
+    request.warn(
         f"Dropped {len(keep) - int(keep.sum()):,} of the rows, which have {NO_ID!r} for a missing id. "
         "If other columns identify every vertex, choose them with columns=."
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..request import CUT_OFF, Reading, shown
+from ..request import CUT_OFF, Request, shown
 from ..streams.decoding import COMMENT_MARKS, Block, lines_from
 
 PADDING = " \t\xa0"
@@ -170,9 +170,9 @@ def split_block(block: Block, dialect: Dialect, marks: tuple[str, ...] = COMMENT
     return Rows(lists, block.first_line + np.flatnonzero(keep))
 
 
-def table_rows(blocks: Iterable[Block], dialect: Dialect, reading: Reading) -> Iterator[Rows]:
+def table_rows(blocks: Iterable[Block], dialect: Dialect, request: Request) -> Iterator[Rows]:
     """The rows of any blocks. A quoted field may hold line breaks, so it may run on into the next block."""
-    splitter = Splitter(dialect, reading)
+    splitter = Splitter(dialect, request)
     for block in blocks:
         yield splitter.split(block)
     splitter.finish()
@@ -181,8 +181,8 @@ def table_rows(blocks: Iterable[Block], dialect: Dialect, reading: Reading) -> I
 class Splitter:
     """Splits consecutive blocks, holding back a record whose quote is still open."""
 
-    def __init__(self, dialect: Dialect, reading: Reading) -> None:
-        self._dialect, self._reading = dialect, reading
+    def __init__(self, dialect: Dialect, request: Request) -> None:
+        self._dialect, self._request = dialect, request
         self.held: Block | None = None
 
     def split(self, block: Block) -> Rows:
@@ -196,7 +196,7 @@ class Splitter:
             for record in records(block.data.decode(), self._dialect, block.first_line):
                 found.append(record)
                 if len(found) % 2**15 == 0:
-                    self._reading.monitor.check()
+                    self._request.monitor.check()
         except OpenQuote as quote:
             self.held = lines_from(block, quote.line)
             if held and held.first_line == quote.line:
@@ -205,11 +205,11 @@ class Splitter:
 
     def finish(self) -> None:
         if self.held:
-            raise open_quote_error(self.held.first_line, self._reading)
+            raise open_quote_error(self.held.first_line, self._request)
 
 
-def open_quote_error(line: int, reading: Reading) -> Exception:
-    return reading.error("a quotation mark opens a field but does not close it", f"Close it. {CUT_OFF}", line)
+def open_quote_error(line: int, request: Request) -> Exception:
+    return request.error("a quotation mark opens a field but does not close it", f"Close it. {CUT_OFF}", line)
 
 
 def has_groups(block: Block, dialect: Dialect) -> bool:
@@ -217,7 +217,7 @@ def has_groups(block: Block, dialect: Dialect) -> bool:
     return dialect.delimiter is None and b"(" in block.data and b", " in block.data
 
 
-def numbers(cells: Any, line_of: Any, reading: Reading, what: str, delimiter: str | None = None) -> np.ndarray:
+def numbers(cells: Any, line_of: Any, request: Request, what: str, delimiter: str | None = None) -> np.ndarray:
     """Text as floats, NaN where it is missing. `line_of` gives the line of a cell, for errors."""
     import pyarrow as pa
     import pyarrow.compute as pc
@@ -243,15 +243,15 @@ def numbers(cells: Any, line_of: Any, reading: Reading, what: str, delimiter: st
             doubt = first(comma)
         if doubt >= 0:
             doubt = max(doubt, first(comma))
-            raise reading.error(
+            raise request.error(
                 f"in {what} {shown(cells[doubt].as_py())}, a separator may mark decimals or thousands",
                 "Write the numbers without thousands separators",
                 line_of(doubt),
             )
-        reading.note("Read commas in numbers as decimal commas.")
+        request.note("Read commas in numbers as decimal commas.")
         text = pc.replace_substring(text, ",", ".")
     if (bad := first(pc.invert(pc.match_substring_regex(text, f"^{_FLOAT}$")))) >= 0:
-        raise reading.error(
+        raise request.error(
             f"{what} {shown(cells[bad].as_py())} is not a number", "Write it as a plain number", line_of(bad)
         )
     return pc.utf8_ltrim(text, "+").cast(pa.float64()).to_numpy(zero_copy_only=False)

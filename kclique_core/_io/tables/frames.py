@@ -12,7 +12,7 @@ from ..building.collector import EdgeCollector
 from ..building.labels import in_label_order, is_integer, is_text
 from ..building.matrices import dense_edges, doubt_adjacency, looks_like_adjacency
 from ..building.two_mode import memberships
-from ..request import AXES, Edges, Reading, shown
+from ..request import AXES, Edges, Request, shown
 from .columns import Columns, endpoint_columns, is_id_name, is_index_name
 from .evidence import MOST_COLUMNS, Glimpse, check_reading, likely_columns, without_missing_id
 from .matrix_table import numbers_columns
@@ -22,34 +22,34 @@ _ROWS_PER_CHUNK = 2**20
 _GLIMPSE_ROWS = 400
 
 
-def array_edges(array: np.ndarray, reading: Reading) -> Edges:
-    return frame_edges(array_frame(array, reading), reading)
+def array_edges(array: np.ndarray, request: Request) -> Edges:
+    return frame_edges(array_frame(array, request), request)
 
 
-def _upright(values: np.ndarray, reading: Reading) -> np.ndarray:
+def _upright(values: np.ndarray, request: Request) -> np.ndarray:
     """An array with an edge in each row, if it has one in each column."""
-    if len(values) != 2 or reading.columns is not None or reading.format == "matrix" or reading.two_mode in AXES:
+    if len(values) != 2 or request.columns is not None or request.format == "matrix" or request.two_mode in AXES:
         return values
     is_whole = values.dtype.kind in "iu" or (values.dtype.kind == "f" and (values == np.trunc(values)).all())
-    if is_edge_index(values, reading) if is_whole else values.dtype.kind == "U" and values.shape[1] > 4:
-        reading.note(SIDEWAYS)
+    if is_edge_index(values, request) if is_whole else values.dtype.kind == "U" and values.shape[1] > 4:
+        request.note(SIDEWAYS)
         return values.T
     return values
 
 
-def array_frame(array: np.ndarray, reading: Reading) -> pd.DataFrame:
+def array_frame(array: np.ndarray, request: Request) -> pd.DataFrame:
     if np.ma.is_masked(array):
-        raise reading.error("the array has masked entries", "Drop or fill them first")
+        raise request.error("the array has masked entries", "Drop or fill them first")
     array = np.asarray(array)
     if array.dtype.names:
         return pd.DataFrame(array.ravel())
     if array.size == 0 and array.shape[0] == 0:
         return pd.DataFrame()
     if array.ndim != 2:
-        raise reading.error(f"the array has the shape {array.shape}", "Pass (m, 2) edges or a square matrix")
+        raise request.error(f"the array has the shape {array.shape}", "Pass (m, 2) edges or a square matrix")
     if array.dtype.kind == "S":
         array = np.char.decode(array, "utf-8", "backslashreplace")
-    return pd.DataFrame(_upright(array, reading), copy=False)
+    return pd.DataFrame(_upright(array, request), copy=False)
 
 
 def arrow_frame(source: Any) -> pd.DataFrame | None:
@@ -78,33 +78,33 @@ def _plain_text(column: Any) -> Any:
     return column.cast(text)
 
 
-def frame_edges(frame: pd.DataFrame, reading: Reading) -> Edges:
+def frame_edges(frame: pd.DataFrame, request: Request) -> Edges:
     if frame.shape == (0, 0):
         return in_label_order([], [], [])
     if len(frame) == 2 and frame.shape[1] > 4 and _is_unnamed(frame.columns):
-        frame = array_frame(frame.to_numpy(), reading)
-    frame = with_header(frame, reading)
-    if (matrix := matrix_edges(frame, reading)) is not None:
+        frame = array_frame(frame.to_numpy(), request)
+    frame = with_header(frame, request)
+    if (matrix := matrix_edges(frame, request)) is not None:
         return matrix
     frame = _with_endpoint_index(frame)
-    columns = frame_columns(frame, reading)
-    edges = column_edges(frame, columns, reading)
-    if reading.two_mode is None and not _is_unnamed(frame.columns):
-        check_reading(_glimpse(frame), columns, reading, edges)
+    columns = frame_columns(frame, request)
+    edges = column_edges(frame, columns, request)
+    if request.two_mode is None and not _is_unnamed(frame.columns):
+        check_reading(_glimpse(frame), columns, request, edges)
         if frame.shape[1] > 3:  # a database's export; in a bare table of edges, text stays what it is
-            return without_missing_id(edges, frame.shape[1], reading)
+            return without_missing_id(edges, frame.shape[1], request)
     return edges
 
 
-def with_header(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+def with_header(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     """Take the first row as the column names if there are none and `header=True` asks for it."""
     if len(frame) == 0 or not _is_unnamed(frame.columns):
         return frame
     first = frame.iloc[0].tolist()
-    if reading.header:
+    if request.header:
         return frame.iloc[1:].set_axis(list(map(str, first)), axis=1)
-    if reading.header is None and [str(name).lower() for name in first[:2]] == ["source", "target"]:
-        reading.warn("Took the first row, which looks like a header, as an edge. Pass header=True if it is one.")
+    if request.header is None and [str(name).lower() for name in first[:2]] == ["source", "target"]:
+        request.warn("Took the first row, which looks like a header, as an edge. Pass header=True if it is one.")
     return frame
 
 
@@ -116,15 +116,15 @@ def _with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index() if len(levels) == 2 or endpoint_columns([*levels, *frame.columns]) else frame
 
 
-def frame_columns(frame: pd.DataFrame, reading: Reading) -> Columns:
+def frame_columns(frame: pd.DataFrame, request: Request) -> Columns:
     kinds = ["number" if dtype.kind in "iuf" else "text" for dtype in frame.dtypes]
     counts_rows = False
     if kinds[:1] == ["number"] and len(frame) > 2:
         counts_rows = bool((frame.iloc[:100, 0].diff().iloc[1:] == 1).all())
     glimpse = _glimpse(frame)
-    columns = likely_columns(glimpse, kinds, reading, counts_rows=counts_rows)
+    columns = likely_columns(glimpse, kinds, request, counts_rows=counts_rows)
     if glimpse.names:
-        check_reading(glimpse, columns, reading)
+        check_reading(glimpse, columns, request)
     return columns
 
 
@@ -144,25 +144,25 @@ def _is_unnamed(axis: pd.Index) -> bool:
     return axis.equals(pd.RangeIndex(len(axis)))
 
 
-def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
+def matrix_edges(frame: pd.DataFrame, request: Request) -> Edges | None:
     """The frame as an adjacency matrix, or None if it lists edges."""
-    forced = reading.format == "matrix"
+    forced = request.format == "matrix"
     n_rows, width = frame.shape
-    if not forced and (reading.format == "edgelist" or reading.columns or endpoint_columns(list(frame.columns))):
+    if not forced and (request.format == "edgelist" or request.columns or endpoint_columns(list(frame.columns))):
         return None
     numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
-    if reading.two_mode is not None:
-        is_matrix = forced or (reading.two_mode in AXES and reading.two_mode not in frame.columns and all(numeric[1:]))
-        return _incidence_edges(frame, numeric, reading) if is_matrix else None
+    if request.two_mode is not None:
+        is_matrix = forced or (request.two_mode in AXES and request.two_mode not in frame.columns and all(numeric[1:]))
+        return _incidence_edges(frame, numeric, request) if is_matrix else None
     if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
         if forced or (all(numeric) and n_rows == width and looks_like_adjacency(frame.to_numpy())):
             if not forced:
-                doubt_adjacency(frame.to_numpy(), reading)
-            return dense_edges(frame.to_numpy(), reading)
+                doubt_adjacency(frame.to_numpy(), request)
+            return dense_edges(frame.to_numpy(), request)
         if n_rows == 2 and width > 4:
-            raise reading.error(f"the shape is (2, {width})", "Transpose it, so that each row is an edge")
+            raise request.error(f"the shape is (2, {width})", "Transpose it, so that each row is an edge")
         if n_rows == width > 2 and all(numeric):
-            reading.warn('Read the square table as a list of edges. Pass format="matrix" if it is a matrix.')
+            request.warn('Read the square table as a list of edges. Pass format="matrix" if it is a matrix.')
     else:
         tables = [frame] if n_rows == width else []
         if n_rows == width - 1 and n_rows > 1:  # the row labels are still a column, as after read_csv
@@ -175,20 +175,20 @@ def matrix_edges(frame: pd.DataFrame, reading: Reading) -> Edges | None:
                     and set(map(str, table.index)).isdisjoint(map(str, table.columns))
                     and looks_like_adjacency(values)
                 ):
-                    return dense_edges(values, reading, table.index.tolist())
+                    return dense_edges(values, request, table.index.tolist())
             place = {str(name): at for at, name in enumerate(table.columns)}
             if len(place) == n_rows and set(place) == set(map(str, table.index)):
                 ordered = table.iloc[:, [place[str(label)] for label in table.index]]
-                return dense_edges(ordered.to_numpy(na_value=0), reading, table.index.tolist())
+                return dense_edges(ordered.to_numpy(na_value=0), request, table.index.tolist())
     if forced or _is_incidence(frame, numeric):
-        raise reading.two_mode_error(f"the {n_rows:,} rows and {width:,} columns of the matrix do not match")
+        raise request.two_mode_error(f"the {n_rows:,} rows and {width:,} columns of the matrix do not match")
     return None
 
 
-def _incidence_edges(frame: pd.DataFrame, numeric: list[bool], reading: Reading) -> Edges:
+def _incidence_edges(frame: pd.DataFrame, numeric: list[bool], request: Request) -> Edges:
     if numeric and (not numeric[0] or is_id_name(frame.columns[0]) or is_index_name(frame.columns[0])):
         frame = frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0)
-    return dense_edges(frame.fillna(0).to_numpy(), reading, frame.index.tolist(), frame.columns.tolist())
+    return dense_edges(frame.fillna(0).to_numpy(), request, frame.index.tolist(), frame.columns.tolist())
 
 
 def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
@@ -200,39 +200,39 @@ def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
     return bool(np.isin(values, (0, 1)).all()) and (frame.shape[1] > 3 or len(frame) > 3)
 
 
-def checked_ends(frame: pd.DataFrame, columns: Columns, reading: Reading) -> tuple[Any, Any, np.ndarray | None]:
+def checked_ends(frame: pd.DataFrame, columns: Columns, request: Request) -> tuple[Any, Any, np.ndarray | None]:
     """The sources, the targets, and the weights if they are needed."""
     ends = [frame.iloc[:, columns.source], frame.iloc[:, columns.target]]
     for end in ends:
         if (missing := end.isna()).any():
-            raise reading.error(
+            raise request.error(
                 f"row {shown(frame.index[int(missing.argmax())])} has no vertex in column {shown(end.name)}",
                 "Drop such rows; if pandas took a name such as NA as missing, pass it keep_default_na=False",
             )
     weights = None
-    if reading.weighs and columns.weight is not None:
-        weights = numeric_weights(frame.iloc[:, columns.weight], reading)
-    return _ids(ends[0], reading), _ids(ends[1], reading), weights
+    if request.weighs and columns.weight is not None:
+        weights = numeric_weights(frame.iloc[:, columns.weight], request)
+    return _ids(ends[0], request), _ids(ends[1], request), weights
 
 
-def column_edges(frame: pd.DataFrame, columns: Columns, reading: Reading) -> Edges:
+def column_edges(frame: pd.DataFrame, columns: Columns, request: Request) -> Edges:
     """The edges in known columns of a frame."""
-    reading.check("edges", len(frame))
-    sources, targets, weights = checked_ends(frame, columns, reading)
+    request.check("edges", len(frame))
+    sources, targets, weights = checked_ends(frame, columns, request)
     kinds = {ids.dtype.kind if isinstance(ids, np.ndarray) else "text" for ids in (sources, targets)}
     if kinds not in ({"i"}, {"text"}):
-        edges = _object_edges(sources.tolist(), targets.tolist(), weights, reading)
+        edges = _object_edges(sources.tolist(), targets.tolist(), weights, request)
     else:
-        collector = EdgeCollector(reading, from_text=False)
+        collector = EdgeCollector(request, from_text=False)
         for start in range(0, len(frame), _ROWS_PER_CHUNK):
-            reading.monitor.update(start / len(frame))
+            request.monitor.update(start / len(frame))
             rows = slice(start, start + _ROWS_PER_CHUNK)
             collector.add(sources[rows], targets[rows], None if weights is None else weights[rows])
         edges = collector.finish()
-    return edges if reading.two_mode is None else memberships(edges, from_text=False)
+    return edges if request.two_mode is None else memberships(edges, from_text=False)
 
 
-def numeric_weights(weights: Any, reading: Reading) -> np.ndarray:
+def numeric_weights(weights: Any, request: Request) -> np.ndarray:
     """Weights of any type as numbers, with NaN for the missing ones."""
     series = weights if isinstance(weights, pd.Series) else pd.Series(weights, dtype=object)
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufc":
@@ -240,12 +240,12 @@ def numeric_weights(weights: Any, reading: Reading) -> np.ndarray:
     try:
         return series.to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError, OverflowError) as error:
-        raise reading.error(
-            f"a weight is not a number ({error})", f"Correct it, or omit {reading.weight_option}"
+        raise request.error(
+            f"a weight is not a number ({error})", f"Correct it, or omit {request.weight_option}"
         ) from None
 
 
-def _ids(column: pd.Series, reading: Reading) -> Any:
+def _ids(column: pd.Series, request: Request) -> Any:
     """A column as signed integers, as Arrow text or, failing both, as objects."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(column.dtype.categories.dtype)
@@ -257,7 +257,7 @@ def _ids(column: pd.Series, reading: Reading) -> Any:
             return values.astype(np.int64 if values.max() < 2**63 else object)
         if np.isfinite(values).all() and (values == np.trunc(values)).all():
             if np.abs(values).max() >= 2.0 ** (np.finfo(values.dtype).nmant + 1):
-                raise reading.error(
+                raise request.error(
                     f"ids in column {shown(column.name)} are too large to be exact as {values.dtype}",
                     "Keep ids as integers or text",
                 )
@@ -273,20 +273,20 @@ def _ids(column: pd.Series, reading: Reading) -> Any:
     return column.to_numpy(object)
 
 
-def _object_edges(sources: list[Any], targets: list[Any], weights: np.ndarray | None, reading: Reading) -> Edges:
+def _object_edges(sources: list[Any], targets: list[Any], weights: np.ndarray | None, request: Request) -> Edges:
     position: dict[Hashable, int] = {}
     codes = np.empty((len(sources), 2), np.int32)
     for start in range(0, len(sources), 2**16):
-        reading.monitor.update(start / len(sources))
+        request.monitor.update(start / len(sources))
         rows = slice(start, start + 2**16)
         pairs = zip(sources[rows], targets[rows], strict=True)
         try:
             codes[rows].ravel()[:] = [position.setdefault(end, len(position)) for pair in pairs for end in pair]
         except TypeError as error:
-            raise reading.error(f"a vertex cannot be a label ({error})", "Use hashable labels") from None
-        reading.check("vertices", len(position))
+            raise request.error(f"a vertex cannot be a label ({error})", "Use hashable labels") from None
+        request.check("vertices", len(position))
     twins = (label for label in position if is_integer(label) and str(label) in position)
     if any(isinstance(label, str) for label in position) and (twin := next(twins, None)) is not None:
-        reading.note(f"The number {twin} and the text '{twin}' are different vertices.")
-    first, second, weights = reading.heavy(codes[:, 0], codes[:, 1], weights)
+        request.note(f"The number {twin} and the text '{twin}' are different vertices.")
+    first, second, weights = request.heavy(codes[:, 0], codes[:, 1], weights)
     return in_label_order(first, second, list(position), weights)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ..request import Reading, listed, shown
+from ..request import Request, listed, shown
 from ..streams.decoding import Sample, is_comment
 from .columns import (
     endpoint_columns,
@@ -109,48 +109,48 @@ def _filled(row: Record) -> list[str]:
     return [field for field in row.fields if field]
 
 
-def _first_rows(sample: Sample, dialect: Dialect, reading: Reading, line: int = 1) -> tuple[list[Record], bool]:
+def _first_rows(sample: Sample, dialect: Dialect, request: Request, line: int = 1) -> tuple[list[Record], bool]:
     text = "\n".join([*sample.lines[line - 1 :], ""])
     rows: list[Record] = []
     try:
         rows.extend(islice(records(text, dialect, line), _SAMPLE_ROWS))
     except OpenQuote as quote:
         if sample.complete or not rows:
-            raise open_quote_error(quote.line, reading) from None
+            raise open_quote_error(quote.line, request) from None
     return rows, sample.complete and len(rows) < _SAMPLE_ROWS
 
 
-def find_layout(sample: Sample, reading: Reading, sheet: bool = False) -> Layout:
+def find_layout(sample: Sample, request: Request, sheet: bool = False) -> Layout:
     """`sheet` says that the lines are CSV made from the cells of a spreadsheet."""
-    delimiter = "," if sheet else choose_delimiter(sample.lines, reading.format)
+    delimiter = "," if sheet else choose_delimiter(sample.lines, request.format)
     if delimiter and not sheet:
-        reading.note(f"The fields are separated by {DELIMITERS[delimiter]}.")
+        request.note(f"The fields are separated by {DELIMITERS[delimiter]}.")
     declared = bool(sample.lines and DECLARATION.fullmatch(sample.lines[0]))
-    rows, complete = _first_rows(sample, Dialect(delimiter), reading, 2 if declared else 1)
+    rows, complete = _first_rows(sample, Dialect(delimiter), request, 2 if declared else 1)
     above = sample.lines[: rows[0].line - 1] if rows else sample.lines
     layout = Layout(Dialect(delimiter), rows, complete, list(filter(is_comment, above)), sheet)
     if not rows:
         return layout
-    n_titles = _rows_above_commented_header(sample, layout, reading)
+    n_titles = _rows_above_commented_header(sample, layout, request)
     if n_titles is None:
-        n_titles = _count_titles(rows, delimiter, reading)
+        n_titles = _count_titles(rows, delimiter, request)
     if n_titles:
         span = f"line {rows[0].line}" if n_titles == 1 else f"lines {rows[0].line} to {rows[n_titles - 1].line}"
-        reading.note(f"Skipped {span} as a title.")
+        request.note(f"Skipped {span} as a title.")
         layout = _below(n_titles, layout, sample)
-    if names := _commented_names(layout, reading):
-        reading.note("Took the column names from the comment above the rows.")
-        layout.names, layout.header = names, reading.header is True
+    if names := _commented_names(layout, request):
+        request.note("Took the column names from the comment above the rows.")
+        layout.names, layout.header = names, request.header is True
         return layout
     first, *rest = layout.rows
-    if reading.header or (reading.header is None and _has_header(first, rest, delimiter, reading)):
-        if reading.header is None:
-            reading.note(f"Took line {first.line} as the header.")
+    if request.header or (request.header is None and _has_header(first, rest, delimiter, request)):
+        if request.header is None:
+            request.note(f"Took line {first.line} as the header.")
         layout.header, layout.dropped = True, first
         layout.dialect = Dialect(delimiter, marks_are_labels=delimiter is not None)
-        rows, layout.complete = _first_rows(sample, layout.dialect, reading, first.line)
+        rows, layout.complete = _first_rows(sample, layout.dialect, request, first.line)
         layout.rows = rows[1:]
-        layout.names = ["", *first.fields] if _has_row_names(first, layout.rows, sample, reading) else first.fields
+        layout.names = ["", *first.fields] if _has_row_names(first, layout.rows, sample, request) else first.fields
     return layout
 
 
@@ -159,19 +159,19 @@ def _below(n_titles: int, layout: Layout, sample: Sample) -> Layout:
     return replace(layout, rows=rows, comments=list(filter(is_comment, sample.lines[: rows[0].line - 1])))
 
 
-def _rows_above_commented_header(sample: Sample, layout: Layout, reading: Reading) -> int | None:
+def _rows_above_commented_header(sample: Sample, layout: Layout, request: Request) -> int | None:
     """How many rows stand above a comment that names the columns, if there is one near the top."""
-    if _commented_names(layout, reading):
+    if _commented_names(layout, request):
         return 0
     rows = layout.rows
     for place, row in enumerate(rows[:3]):
         if (
             place
             and is_comment(sample.lines[row.line - 2])
-            and _commented_names(_below(place, layout, sample), reading)
+            and _commented_names(_below(place, layout, sample), request)
         ):
             if any(len(_filled(title)) == len(_filled(row)) for title in rows[:place]):
-                reading.warn(f"Line {row.line - 1} names the columns, so the rows above it are no edges.")
+                request.warn(f"Line {row.line - 1} names the columns, so the rows above it are no edges.")
             return place
         if any(map(is_number, _filled(row)[:2])) or endpoint_columns(row.fields):
             break
@@ -194,7 +194,7 @@ def _rows_above_matrix(rows: list[Record]) -> int:
     return 0
 
 
-def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -> int:
+def _count_titles(rows: list[Record], delimiter: str | None, request: Request) -> int:
     """How many rows stand above the header or, without one, above the data."""
     if above_matrix := _rows_above_matrix(rows):
         return above_matrix
@@ -224,21 +224,21 @@ def _count_titles(rows: list[Record], delimiter: str | None, reading: Reading) -
             alike = [title for title in rows[:place] if len(_filled(title)) == len(_filled(row))]
             if not alike or rows[place - 1].line + 1 < row.line or _is_text_above_numbers(row, rows[place + 1 :]):
                 return place
-            reading.warn(f"Line {row.line} looks like a header, but rows stand above it, so it is an edge.")
+            request.warn(f"Line {row.line} looks like a header, but rows stand above it, so it is an edge.")
             return 0
     place = next((at for at, row in enumerate(rows[:_MOST_TITLES]) if len(_filled(row)) > 1), 0)
     if delimiter and place:
-        if _is_header(rows[place], rows[place + 1 :], delimiter) or reading.header:
+        if _is_header(rows[place], rows[place + 1 :], delimiter) or request.header:
             return place
         apart = rows[place - 1].line + 1 < rows[place].line
         if apart or all(" " in _filled(title)[0] and len(title.fields) == 1 for title in rows[:place]):
-            reading.warn(f"Line {rows[0].line} has a single field, {shown(_filled(rows[0])[0])}, and is no edge.")
+            request.warn(f"Line {rows[0].line} has a single field, {shown(_filled(rows[0])[0])}, and is no edge.")
             return place
     return 0
 
 
-def _has_header(first: Record, rest: list[Record], delimiter: str | None, reading: Reading) -> bool:
-    asked = [simplified(name) for name in reading.column_names]
+def _has_header(first: Record, rest: list[Record], delimiter: str | None, request: Request) -> bool:
+    asked = [simplified(name) for name in request.column_names]
     return bool(set(asked) & set(map(simplified, first.fields))) or _is_header(first, rest, delimiter)
 
 
@@ -288,7 +288,7 @@ def _is_measured(column: list[str]) -> bool:
     return _kind(column) == "number" or (bool(column) and all(map(is_date, column)))
 
 
-def _has_row_names(header: Record, rows: list[Record], sample: Sample, reading: Reading) -> bool:
+def _has_row_names(header: Record, rows: list[Record], sample: Sample, request: Request) -> bool:
     """Whether the header lacks a name for a first column of row names, as R writes it."""
     if not rows or any(len(row.fields) != len(header.fields) + 1 for row in rows):
         return False
@@ -301,12 +301,12 @@ def _has_row_names(header: Record, rows: list[Record], sample: Sample, reading: 
         return False
     if _kind(_column(rows, 1)) == "text":
         return True
-    if shifted := all(map(str.isdigit, _column(rows, 2))) and reading.columns is None:
-        reading.warn("The first column counts the rows and has no name. If it is no index, pass columns=(0, 1).")
+    if shifted := all(map(str.isdigit, _column(rows, 2))) and request.columns is None:
+        request.warn("The first column counts the rows and has no name. If it is no index, pass columns=(0, 1).")
     return shifted
 
 
-def _commented_names(layout: Layout, reading: Reading) -> list[str] | None:
+def _commented_names(layout: Layout, request: Request) -> list[str] | None:
     """The column names in the last comment, such as "#node1 node2", unless the table has its own header."""
     (first, *rest), own_delimiter = layout.rows, layout.dialect.delimiter
     if not layout.comments:
@@ -319,16 +319,16 @@ def _commented_names(layout: Layout, reading: Reading) -> list[str] | None:
         if len(names) != layout.width or [name.lower() for name in names] == [name.lower() for name in first.fields]:
             continue
         ends = endpoint_columns(names)
-        asked = any(name in names for name in reading.column_names)
+        asked = any(name in names for name in request.column_names)
         known = (delimiter or abs(ends[0] - ends[1]) == 1) if ends else any(map(is_weight_name, names[2:]))
         if asked or known:
             return names
     return None
 
 
-def explain_no_header(layout: Layout, reading: Reading) -> None:
+def explain_no_header(layout: Layout, request: Request) -> None:
     """Say that a first row of text was kept as an edge, and warn where that is doubtful."""
-    if reading.header is not None or layout.names or not layout.rows:
+    if request.header is not None or layout.names or not layout.rows:
         return
     (first, *rest), delimiter = layout.rows, layout.dialect.delimiter
     if all(map(is_number, _filled(first)[:2])):
@@ -342,8 +342,8 @@ def explain_no_header(layout: Layout, reading: Reading) -> None:
     alone = alone and not own <= others - _WORDS
     stands_out = len(rest) >= 3 and not own & others and not any(map(is_number, first.fields))
     if endpoint_columns(first.fields) in ((0, 1), (1, 0)) and not first.fields[0][-1:].isdigit():
-        reading.warn(f"{sentence} Pass header=True if it is one.")
+        request.warn(f"{sentence} Pass header=True if it is one.")
     elif alone and (stands_out or (delimiter and len(rest) >= 3 and connected >= 0.9 * len(rest))):
-        reading.warn(f"{sentence} Its names appear in no other early row; pass header=True if it is one.")
+        request.warn(f"{sentence} Its names appear in no other early row; pass header=True if it is one.")
     else:
-        reading.note(sentence)
+        request.note(sentence)

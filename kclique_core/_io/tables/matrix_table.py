@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..building.labels import in_label_order, typed_labels
 from ..building.matrices import doubt_adjacency, entry_edges, looks_like_adjacency, nonzero_entries, note_matrix
-from ..request import AXES, CUT_OFF, Edges, Reading, listed, shown
+from ..request import AXES, CUT_OFF, Edges, Request, listed, shown
 from ..streams.archives import Source
 from ..streams.decoding import blocks_from
 from .columns import endpoint_columns, is_sibling, is_weight_name, simplified
@@ -73,7 +73,7 @@ def _labelled(layout: Layout) -> _Margins | None:
         and not set(map(_loosely, row_names)) <= set(map(_loosely, top))
     ):
         entries = replace(layout, rows=[Record(row.line, row.fields[1:]) for row in rows])
-        if entries.rows[0].fields and _is_square(entries, Reading()):
+        if entries.rows[0].fields and _is_square(entries, Request()):
             return _Margins(top[1:], 0, rows, by_position=True)
     texts = [place for place, field in enumerate(rows[0].fields[: len(top)]) if not _is_entry(field)]
     for place in dict.fromkeys([0, *texts[:3]]):
@@ -93,7 +93,7 @@ def _labelled(layout: Layout) -> _Margins | None:
     return None
 
 
-def _is_square(layout: Layout, reading: Reading) -> bool:
+def _is_square(layout: Layout, request: Request) -> bool:
     rows = [without_empty_end(row.fields) for row in layout.rows]
     width = len(rows[0])
     if width < 3 or any(len(row) != width for row in rows):
@@ -109,7 +109,7 @@ def _is_square(layout: Layout, reading: Reading) -> bool:
     except ValueError:
         return width > 4
     if square := looks_like_adjacency(values):
-        doubt_adjacency(values, reading)
+        doubt_adjacency(values, request)
     return square
 
 
@@ -121,37 +121,37 @@ def _is_triangle(layout: Layout) -> bool:
     return len({row[-1] for row in rows}) == 1 and all(is_number(field) for row in rows[:50] for field in row)
 
 
-def is_matrix(layout: Layout, reading: Reading) -> bool:
+def is_matrix(layout: Layout, request: Request) -> bool:
     """Whether the table is an adjacency matrix. Refuses a matrix between two different sets."""
-    if reading.format == "matrix":
+    if request.format == "matrix":
         return True
-    if reading.format == "edgelist" or reading.columns is not None or not layout.rows:
+    if request.format == "edgelist" or request.columns is not None or not layout.rows:
         return False
-    if reading.two_mode is not None:
-        return reading.two_mode in AXES and not _lists_memberships(layout, reading)
+    if request.two_mode is not None:
+        return request.two_mode in AXES and not _lists_memberships(layout, request)
     if _labelled(layout) or _is_triangle(layout):
         return True
     names = layout.names or []
     if endpoint_columns(names):
         return False
-    if all(names) and not any(map(is_weight_name, names)) and _is_square(layout, reading):
+    if all(names) and not any(map(is_weight_name, names)) and _is_square(layout, request):
         return True
     if _is_rectangular(layout):
-        raise reading.two_mode_error(
+        raise request.two_mode_error(
             "the table looks like a matrix whose rows and columns do not match (if it lists edges, pass "
             "columns=; if rows are missing, it was cut off)"
         )
     return False
 
 
-def _lists_memberships(layout: Layout, reading: Reading) -> bool:
+def _lists_memberships(layout: Layout, request: Request) -> bool:
     """Whether "rows" and "columns" mean the first two fields of each line, as in a sparse matrix."""
-    if says_bipartite(layout.comments) or reading.two_mode in (layout.names or ()):
+    if says_bipartite(layout.comments) or request.two_mode in (layout.names or ()):
         return True
     return layout.width == 2 and not {*layout.column(1)} <= {"", "0", "1"}
 
 
-def _incidence_margins(layout: Layout, reading: Reading) -> _Margins:
+def _incidence_margins(layout: Layout, request: Request) -> _Margins:
     top, rows = _top_and_rows(layout)
     first = [row.fields[0] for row in rows]
     counts = len(set(first)) == len(first) > 2 and not is_number(top[0])
@@ -160,7 +160,7 @@ def _incidence_margins(layout: Layout, reading: Reading) -> _Margins:
     is_data = all(map(_is_entry, names)) and (
         not labelled or len(set(names)) < len(names) or "0" in names[1:] or (bool(top[0]) and set(names) <= {"0", "1"})
     )
-    if reading.header is False or (is_data and not layout.dropped):
+    if request.header is False or (is_data and not layout.dropped):
         return _Margins(None, 0 if labelled and top[0] else None, layout.rows)
     return _Margins(names, 0 if labelled else None, rows)
 
@@ -193,85 +193,85 @@ def _margins(layout: Layout) -> _Margins:
     return _Margins(None, None, layout.rows)
 
 
-def read_matrix(source: Source, layout: Layout, reading: Reading) -> Edges:
+def read_matrix(source: Source, layout: Layout, request: Request) -> Edges:
     if not layout.rows:
         return in_label_order([], [], [])
-    two_mode = reading.two_mode is not None
+    two_mode = request.two_mode is not None
     if not two_mode and _is_triangle(layout):
         n_rows = sum(
             len(rows.lines)
-            for rows in table_rows(blocks_from(layout.first_line, source, reading), layout.dialect, reading)
+            for rows in table_rows(blocks_from(layout.first_line, source, request), layout.dialect, request)
         )
-        return _read_entries(source, layout, _Margins(None, None, layout.rows), n_rows, reading)
-    margins = _incidence_margins(layout, reading) if two_mode else _margins(layout)
+        return _read_entries(source, layout, _Margins(None, None, layout.rows), n_rows, request)
+    margins = _incidence_margins(layout, request) if two_mode else _margins(layout)
     labels, label_column, first_rows, _ = margins
     if not first_rows:
-        raise reading.error("the matrix has no rows", CUT_OFF)
+        raise request.error("the matrix has no rows", CUT_OFF)
     if labels is not None:
         n = len(labels)
     else:
         n = max(len(without_empty_end(row.fields)) for row in first_rows[: None if two_mode else 1])
         n -= label_column is not None
-    return _read_entries(source, layout, margins, n, reading)
+    return _read_entries(source, layout, margins, n, request)
 
 
-def _read_entries(source: Source, layout: Layout, margins: _Margins, n: int, reading: Reading) -> Edges:
+def _read_entries(source: Source, layout: Layout, margins: _Margins, n: int, request: Request) -> Edges:
     labels, label_column, first_rows, by_position = margins
-    two_mode = reading.two_mode is not None
+    two_mode = request.two_mode is not None
     first_width = len(first_rows[0].fields) - (label_column is not None)
     is_lower_half = not two_mode and first_width <= 1 < n - 1
-    reading.check("vertices", n)
-    note_matrix(reading)
+    request.check("vertices", n)
+    note_matrix(request)
 
     row_labels: list[str] = []
     sources, targets, weights = [np.empty(0, np.int64)], [np.empty(0, np.int64)], []
     n_rows = n_edges = 0
-    for rows in table_rows(blocks_from(first_rows[0].line, source, reading), layout.dialect, reading):
+    for rows in table_rows(blocks_from(first_rows[0].line, source, request), layout.dialect, request):
         least = first_width + n_rows + np.arange(len(rows.lines)) if is_lower_half else n
-        row, column, values = _entries(rows, n, label_column, layout, reading, least)
+        row, column, values = _entries(rows, n, label_column, layout, request, least)
         sources.append(row + n_rows)
         targets.append(column)
         weights.append(values)
         n_rows, n_edges = n_rows + len(rows.lines), n_edges + len(row)
-        reading.check("edges", n_edges)
+        request.check("edges", n_edges)
         if label_column is not None:
             row_labels += rows.column(label_column).to_pylist()
     ends = np.concatenate(sources), np.concatenate(targets)
     if two_mode:
-        reading.check("vertices", n_rows)
+        request.check("vertices", n_rows)
         down = typed_labels(row_labels) or pd.RangeIndex(n_rows)
-        return entry_edges((*ends, None), down, typed_labels(labels or []) or pd.RangeIndex(n), reading)
+        return entry_edges((*ends, None), down, typed_labels(labels or []) or pd.RangeIndex(n), request)
     if by_position and n_rows == n:
         labels = row_labels
     if labels is not None and len(set(labels)) < n:
-        raise reading.error("two columns of the matrix have the same label", "Give each its own")
+        raise request.error("two columns of the matrix have the same label", "Give each its own")
     if labels is not None and label_column is not None:
-        order, labels = _matched(labels, row_labels, reading)
+        order, labels = _matched(labels, row_labels, request)
         ends = order[ends[0]], ends[1]
     elif n_rows != n:
-        raise reading.two_mode_error(f"the matrix has {n_rows:,} rows and {n:,} columns")
+        raise request.two_mode_error(f"the matrix has {n_rows:,} rows and {n:,} columns")
     across = pd.RangeIndex(n) if labels is None else typed_labels(labels)
-    return entry_edges((*ends, reading.joined(weights)), across, across, reading)
+    return entry_edges((*ends, request.joined(weights)), across, across, request)
 
 
-def _matched(labels: list[str], row_labels: list[str], reading: Reading) -> tuple[np.ndarray, list[str]]:
+def _matched(labels: list[str], row_labels: list[str], request: Request) -> tuple[np.ndarray, list[str]]:
     """The column that each row stands for, and the columns' labels as the rows spell them."""
     spelled = _spelling(labels, row_labels)
     position = {spelled(label): place for place, label in enumerate(labels)}
     if strangers := [label for label in row_labels if spelled(label) not in position]:
-        raise reading.two_mode_error(f"some rows have no column ({listed(strangers, 4)}; correct any misspelling)")
+        raise request.two_mode_error(f"some rows have no column ({listed(strangers, 4)}; correct any misspelling)")
     order = [position[spelled(label)] for label in row_labels]
     if len(set(order)) < len(order):
-        raise reading.error("two rows of the matrix have the same label", "Give each its own")
+        raise request.error("two rows of the matrix have the same label", "Give each its own")
     if len(order) < len(labels):
-        raise reading.error(f"the matrix has {len(labels):,} columns but only {len(order):,} rows", CUT_OFF)
+        raise request.error(f"the matrix has {len(labels):,} columns but only {len(order):,} rows", CUT_OFF)
     if spelled is not str:
-        reading.note("Matched the labels of rows and columns without regard to case and punctuation.")
+        request.note("Matched the labels of rows and columns without regard to case and punctuation.")
     return np.array(order, np.int64), [label for _, label in sorted(zip(order, row_labels, strict=True))]
 
 
 def _entries(
-    rows: Rows, n: int, label_column: int | None, layout: Layout, reading: Reading, least: int | np.ndarray
+    rows: Rows, n: int, label_column: int | None, layout: Layout, request: Request, least: int | np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The row within the block, the column and the weight of each entry that is an edge.
 
@@ -283,16 +283,16 @@ def _entries(
         cells = np.flatnonzero(column != label_column)
         row, column, widths = row[cells], (column - (column > label_column))[cells], widths - 1
     line_of = cell_line_finder(rows, cells)
-    values = numbers(rows.cells.take(cells), line_of, reading, "the entry", layout.dialect.delimiter)
+    values = numbers(rows.cells.take(cells), line_of, request, "the entry", layout.dialect.delimiter)
     wrong = widths < least
     wrong[row[(column >= n) & ~np.isnan(values)]] = True
     if wrong.any():
         at = int(wrong.argmax())
-        raise reading.error(
+        raise request.error(
             f"the row that starts with {shown(rows.row(at)[0])} has {widths[at]:,} entries, and the matrix has "
             f"{n:,} columns",
             f"Give every row an entry for each column. {CUT_OFF}",
             int(rows.lines[at]),
         )
     inside = column < n
-    return nonzero_entries(row[inside], column[inside], values[inside], reading)
+    return nonzero_entries(row[inside], column[inside], values[inside], request)

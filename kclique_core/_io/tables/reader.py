@@ -9,7 +9,7 @@ import numpy as np
 
 from ..building.labels import in_label_order, is_text
 from ..building.two_mode import memberships
-from ..request import Edges, Reading
+from ..request import Edges, Request
 from ..streams.archives import Source
 from ..streams.decoding import COMMENT_MARKS, blocks_from, sample_lines
 from .edge_rows import EdgeRows
@@ -28,51 +28,51 @@ from .size_lines import (
 )
 
 
-def read_table(source: Source, reading: Reading, *, sheet: bool = False) -> Edges:
-    sample = sample_lines(source, reading)
-    layout = find_layout(sample, reading, sheet)
-    if (sideways := sideways_rows(layout, reading)) is not None:
-        reading.format = reading.format or table_format(layout)
-        return sideways_edges(sideways, reading)
-    declared = declared_in_comments(layout.comments, source.suffix, reading)
-    if is_matrix(layout, reading):
-        reading.format = reading.format or "matrix"
-        return read_matrix(source, layout, reading)
-    reading.format = reading.format or table_format(layout)
+def read_table(source: Source, request: Request, *, sheet: bool = False) -> Edges:
+    sample = sample_lines(source, request)
+    layout = find_layout(sample, request, sheet)
+    if (sideways := sideways_rows(layout, request)) is not None:
+        request.format = request.format or table_format(layout)
+        return sideways_edges(sideways, request)
+    declared = declared_in_comments(layout.comments, source.suffix, request)
+    if is_matrix(layout, request):
+        request.format = request.format or "matrix"
+        return read_matrix(source, layout, request)
+    request.format = request.format or table_format(layout)
     if not layout.rows and layout.complete:
-        reading.warn("The file has no rows, so the graph is empty.")
-        reading.compare_count(declared.edges or 0, 0)
+        request.warn("The file has no rows, so the graph is empty.")
+        request.compare_count(declared.edges or 0, 0)
         return in_label_order([], [], [])
 
-    if reading.columns is None and says_dynamic(layout.comments) and layout.width > 2:
-        return _after_removals(source, layout, reading)
-    explain_no_header(layout, reading)
-    rows, size_line = read_rows(source, layout, declared, reading)
+    if request.columns is None and says_dynamic(layout.comments) and layout.width > 2:
+        return _after_removals(source, layout, request)
+    explain_no_header(layout, request)
+    rows, size_line = read_rows(source, layout, declared, request)
     declared = size_line or declared_by_header(layout, rows.collector) or declared
     if declared.edges is not None and rows.collector.rows != 2 * declared.edges:  # some list both directions
-        reading.compare_count(declared.edges, rows.collector.rows)
-    if reading.two_mode is not None:
+        request.compare_count(declared.edges, rows.collector.rows)
+    if request.two_mode is not None:
         return memberships(rows.finish(sample.lines), from_text=True)
-    edges = with_declared_vertices(rows.finish(sample.lines), declared.vertices, reading)
+    edges = with_declared_vertices(rows.finish(sample.lines), declared.vertices, request)
     labels = edges.labels
     if rows.skipped_marks and is_text(labels) and labels.str.startswith(COMMENT_MARKS).any():
-        reading.warn(
+        request.warn(
             "Some labels start with # or %, and lines that start so were skipped as comments. If those are "
             "edges, quote the labels, or use CSV with a header."
         )
     return edges
 
 
-def _after_removals(source: Source, layout: Layout, reading: Reading) -> Edges:
+def _after_removals(source: Source, layout: Layout, request: Request) -> Edges:
     """KONECT's dynamic networks add an edge with +1 and remove it with -1. This is the graph at the end."""
-    if reading.keeps_weights or reading.min_weight is not None:
-        raise reading.error(
-            "the third column adds and removes edges, and is no weight", f"Leave {reading.weight_option} out"
+    if request.keeps_weights or request.min_weight is not None:
+        raise request.error(
+            "the third column adds and removes edges, and is no weight", f"Leave {request.weight_option} out"
         )
 
     def with_column(place: int) -> Edges:
-        rows = EdgeRows(layout, replace(reading, columns=(0, 1, place), keeps_weights=True, two_mode=None))
-        rows.read(blocks_from(layout.first_line, source, reading))
+        rows = EdgeRows(layout, replace(request, columns=(0, 1, place), keeps_weights=True, two_mode=None))
+        rows.read(blocks_from(layout.first_line, source, request))
         return rows.collector.finish()
 
     edges = with_column(2)
@@ -85,25 +85,25 @@ def _after_removals(source: Source, layout: Layout, reading: Reading) -> Edges:
     latest_first = np.argsort(times, kind="stable")[::-1]
     last = latest_first[np.unique((ends[0] * len(edges.labels) + ends[1])[latest_first], return_index=True)[1]]
     kept = np.sort(last[~(edges.weights[last] < 0)])
-    reading.note(f"KONECT's rows add and remove edges; {len(kept):,} of {len(last):,} are left at the end.")
+    request.note(f"KONECT's rows add and remove edges; {len(kept):,} of {len(last):,} are left at the end.")
     edges = Edges(edges.sources[kept], edges.targets[kept], edges.labels)
-    if reading.two_mode is None:
+    if request.two_mode is None:
         return edges
     return memberships(
-        edges if reading.takes_rows() else Edges(edges.targets, edges.sources, edges.labels), from_text=True
+        edges if request.takes_rows() else Edges(edges.targets, edges.sources, edges.labels), from_text=True
     )
 
 
-def read_rows(source: Source, layout: Layout, declared: Declared, reading: Reading) -> tuple[EdgeRows, Declared | None]:
+def read_rows(source: Source, layout: Layout, declared: Declared, request: Request) -> tuple[EdgeRows, Declared | None]:
     """Every row, and what the first declares if it turns out to be a size line."""
-    rows = EdgeRows(layout, reading)
-    if not may_be_size_line(layout, reading):
-        rows.read(blocks_from(layout.first_line, source, reading))
+    rows = EdgeRows(layout, request)
+    if not may_be_size_line(layout, request):
+        rows.read(blocks_from(layout.first_line, source, request))
         return rows, None
     first = layout.rows[0]
-    rows.read(blocks_from(first.line + 1, source, reading))
+    rows.read(blocks_from(first.line + 1, source, request))
     if declared.edges != rows.collector.rows + 1 and (
-        size_line := judge_first_row(layout, rows.collector, source.suffix, reading)
+        size_line := judge_first_row(layout, rows.collector, source.suffix, request)
     ):
         return rows, size_line
     rows.add(rows_of([first]))

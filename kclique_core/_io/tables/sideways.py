@@ -8,7 +8,7 @@ import numpy as np
 
 from ..building.collector import EdgeCollector
 from ..building.labels import integer_value
-from ..request import Edges, Reading
+from ..request import Edges, Request
 from .columns import endpoint_columns, is_weight_name
 from .fields import is_number, numbers
 from .layout import Layout, counts_rows, without_empty_end
@@ -18,7 +18,7 @@ _WIDEST_EDGE = 4  # a source, a target, a weight and a time
 _TOO_WIDE = 100
 
 
-def is_edge_index(values: np.ndarray, reading: Reading) -> bool:
+def is_edge_index(values: np.ndarray, request: Request) -> bool:
     """Whether two rows of whole numbers are sources and targets. Warns where they could be two edges as well."""
     if len(values) != 2 or values.shape[1] < 3 or np.isin(values, (0, 1)).all():
         return False
@@ -26,16 +26,16 @@ def is_edge_index(values: np.ndarray, reading: Reading) -> bool:
         return True
     numbered = values.min() == 0 and values.max() == len(set(values.ravel().tolist())) - 1
     if numbered and (values[0] != values[1]).all():
-        reading.warn(
+        request.warn(
             "Took each of the two rows as an edge. If they are the sources and the targets, as in an edge_index, "
             "transpose them; if not, columns=(0, 1) confirms it."
         )
     return False
 
 
-def sideways_rows(layout: Layout, reading: Reading) -> list[list[str]] | None:
+def sideways_rows(layout: Layout, request: Request) -> list[list[str]] | None:
     """The sources, the targets and perhaps the weights, if the table lies on its side."""
-    if reading.columns is not None or reading.two_mode is not None or reading.format == "matrix" or not layout.complete:
+    if request.columns is not None or request.two_mode is not None or request.format == "matrix" or not layout.complete:
         return None
     records = [*([layout.dropped] if layout.dropped else []), *layout.rows]
     rows = [without_empty_end(row.fields) for row in records]
@@ -55,7 +55,7 @@ def sideways_rows(layout: Layout, reading: Reading) -> list[list[str]] | None:
         return [row[1:] for row in rows[: 2 + any(map(is_weight_name, heads[2:3]))]]
     whole = [[integer_value(field) for field in row] for row in rows[:2]]
     if all(None not in row for row in whole) and len(rows[0]) > 3:
-        if len(rows) == 2 and same_length and is_edge_index(np.array(whole, object), reading):
+        if len(rows) == 2 and same_length and is_edge_index(np.array(whole, object), request):
             return rows
         if (
             len(rows) == 3
@@ -64,10 +64,10 @@ def sideways_rows(layout: Layout, reading: Reading) -> list[list[str]] | None:
             and max(map(len, map(set, whole))) > 3
             and all(map(is_number, rows[2]))
         ):
-            reading.warn(f"{SIDEWAYS} The third is their weights. If the table is something else, pass columns=.")
+            request.warn(f"{SIDEWAYS} The third is their weights. If the table is something else, pass columns=.")
             return rows
     if min(map(len, rows)) >= _TOO_WIDE and not layout.names and len(set(rows[0])) > 2:
-        raise reading.error(
+        raise request.error(
             f"the file has only {len(rows)} rows, of {max(map(len, rows)):,} fields, so each row is hardly an edge",
             "If they are the sources and the targets, give both the same length. If each is a vertex and its "
             'neighbours, pass format="adjlist"',
@@ -75,16 +75,16 @@ def sideways_rows(layout: Layout, reading: Reading) -> list[list[str]] | None:
     return None
 
 
-def sideways_edges(rows: Sequence[list[str]], reading: Reading) -> Edges:
+def sideways_edges(rows: Sequence[list[str]], request: Request) -> Edges:
     import pyarrow as pa
 
-    reading.note(SIDEWAYS)
+    request.note(SIDEWAYS)
     sources, targets, *rest = (pa.array(row, pa.string()) for row in rows)
     if not rest:
-        reading.refuse_weights()
+        request.refuse_weights()
     if not all(map(all, rows[:2])):
-        raise reading.error("a column lacks a source or a target", "Give it both or remove it")
-    weights = numbers(rest[0], lambda _: None, reading, "the weight") if reading.weighs else None
-    collector = EdgeCollector(reading)
+        raise request.error("a column lacks a source or a target", "Give it both or remove it")
+    weights = numbers(rest[0], lambda _: None, request, "the weight") if request.weighs else None
+    collector = EdgeCollector(request)
     collector.add(sources, targets, weights)
     return collector.finish()

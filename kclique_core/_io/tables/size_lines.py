@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..building.collector import EdgeCollector
-from ..request import CUT_OFF, Edges, Reading
+from ..request import CUT_OFF, Edges, Request
 from .layout import Layout, without_empty_end
 
 _COUNT = r"(0|[1-9][0-9]{0,17})"
@@ -28,14 +28,14 @@ def says_dynamic(comments: list[str]) -> bool:
     return any(re.match(r"\s*%\s*(a?sym|bip)\s+dynamic\b", comment) for comment in comments)
 
 
-def declared_in_comments(comments: list[str], suffix: str, reading: Reading) -> Declared:
+def declared_in_comments(comments: list[str], suffix: str, request: Request) -> Declared:
     """What SNAP, KONECT or Matrix Market comments declare. Refuses two-mode data that was not asked for."""
     konect = False
-    if reading.two_mode is not None:
+    if request.two_mode is not None:
         return Declared()
     for comment in comments:
         if says_bipartite([comment]):
-            raise reading.two_mode_error("its KONECT header says bip")
+            raise request.two_mode_error("its KONECT header says bip")
         konect = konect or bool(re.match(r"\s*%\s*a?sym\b", comment))
         if snap := re.search(rf"(?i)\bnodes:\s*{_COUNT}\s+edges:\s*{_COUNT}", comment):
             return Declared(None, int(snap[2]))  # SNAP's ids have gaps, so its count of nodes names none
@@ -45,7 +45,7 @@ def declared_in_comments(comments: list[str], suffix: str, reading: Reading) -> 
                 if first == second:
                     return Declared(first, third)
                 if second != third:
-                    raise reading.two_mode_error(f"the matrix has {first:,} rows and {second:,} columns")
+                    raise request.two_mode_error(f"the matrix has {first:,} rows and {second:,} columns")
             if second == third:
                 return Declared(second, first)
     return Declared()
@@ -59,9 +59,9 @@ def size_numbers(fields: list[str]) -> list[int] | None:
     return None
 
 
-def may_be_size_line(layout: Layout, reading: Reading) -> bool:
+def may_be_size_line(layout: Layout, request: Request) -> bool:
     """Whether the first row is two or three counts, and the first ids after it fit them."""
-    if reading.header is False or layout.dropped or not layout.rows:
+    if request.header is False or layout.dropped or not layout.rows:
         return False
     numbers = size_numbers(layout.rows[0].fields)
     if numbers is None or (len(layout.rows) == 1 and layout.complete):
@@ -76,7 +76,7 @@ def _fits(span: tuple[int, int] | None, n: int) -> bool:
     return span is not None and span[0] >= 0 and span[1] <= (n if span[0] else n - 1)
 
 
-def judge_first_row(layout: Layout, rest: EdgeCollector, suffix: str, reading: Reading) -> Declared | None:
+def judge_first_row(layout: Layout, rest: EdgeCollector, suffix: str, request: Request) -> Declared | None:
     """What the first row declares if it is a size line, or None if it is an edge."""
     first = layout.rows[0]
     numbers = size_numbers(first.fields)
@@ -90,25 +90,25 @@ def judge_first_row(layout: Layout, rest: EdgeCollector, suffix: str, reading: R
         if not stands_out and suffix != ".mtx":
             return None
         if n == m and _fits(span, n) and (stands_out or numbers[2] >= rest.rows):
-            reading.note(f"Took {place} as the size of a matrix.")
+            request.note(f"Took {place} as the size of a matrix.")
             return Declared(n, numbers[2])
         if numbers[2] == rest.rows and _fits(span, max(n, m)):
-            if reading.two_mode is not None:
+            if request.two_mode is not None:
                 return Declared(None, rest.rows)
-            raise reading.two_mode_error(f"{place} declares {n:,} rows and {m:,} columns")
-    if span is None or not _fits(span, n) or reading.two_mode is not None:
+            raise request.two_mode_error(f"{place} declares {n:,} rows and {m:,} columns")
+    if span is None or not _fits(span, n) or request.two_mode is not None:
         return None
     if m == rest.rows:
-        if stands_out or reading.header or not (rest.has_id(n) and rest.has_id(m)):
-            reading.note(f"Took {place} as the numbers of vertices and edges.")
+        if stands_out or request.header or not (rest.has_id(n) and rest.has_id(m)):
+            request.note(f"Took {place} as the numbers of vertices and edges.")
             return Declared(n, m)
-        reading.warn(
+        request.warn(
             f"Kept {place} as an edge, though it could be the numbers of vertices and edges. "
             "Pass header=True if it is, or header=False if it is not."
         )
     elif (stands_out and len(first.fields) < min(widths)) or m > 2 * span[1] or _counts_both_ways(n, m, rest):
         advice = f" {CUT_OFF}." if m > rest.rows else ""
-        reading.warn(
+        request.warn(
             f"Kept {place} as an edge, though it looks like a size line that declares {m:,} edges where "
             f"{rest.rows:,} follow. Pass header=True if it is one.{advice}"
         )
@@ -127,15 +127,15 @@ def declared_by_header(layout: Layout, rest: EdgeCollector) -> Declared | None:
     return Declared(numbers[0], numbers[2] if len(numbers) == 3 and numbers[0] == numbers[1] else numbers[1])
 
 
-def with_declared_vertices(edges: Edges, n: int | None, reading: Reading) -> Edges:
+def with_declared_vertices(edges: Edges, n: int | None, request: Request) -> Edges:
     """Add the vertices that are declared but have no edge, if the ids number them."""
     labels = edges.labels
     if n is None or labels.dtype != np.int64 or not 0 < len(labels) < n:
         return edges
     if not _fits((labels[0], labels[-1]), n):
         return edges
-    reading.check("vertices", n)
+    request.check("vertices", n)
     base = 0 if labels[0] == 0 else 1
-    reading.note(f"The file declares {n:,} vertices, which were numbered from {base}.")
+    request.note(f"The file declares {n:,} vertices, which were numbered from {base}.")
     position = (labels.to_numpy() - base).astype(np.int32)
     return Edges(position[edges.sources], position[edges.targets], pd.RangeIndex(base, base + n), edges.weights)

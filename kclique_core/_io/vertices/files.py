@@ -11,7 +11,7 @@ from ..detect import choose_reader
 from ..formats.binary.excel import sheet_as_text
 from ..formats.binary.parquet_and_numpy import library_errors, open_parquet, whole_frame
 from ..registry import TEXT_TABLES
-from ..request import Reading, shown
+from ..request import Request, shown
 from ..streams.archives import Source, open_source
 from ..streams.decoding import blocks_from, is_comment, sample_lines
 from ..tables.columns import is_id_name, simplified
@@ -24,28 +24,28 @@ _MOST_TITLES = 12
 _FIRST_ROWS, _FIRST_COLUMNS = 400, 200
 
 
-def read_vertex_file(given: Any, matcher: Matcher, on: Hashable | None, reading: Reading) -> tuple[pd.DataFrame, bool]:
+def read_vertex_file(given: Any, matcher: Matcher, on: Hashable | None, request: Request) -> tuple[pd.DataFrame, bool]:
     """The table, and whether it is text whose types are still to be inferred."""
-    with open_source(given, reading) as source:
-        reader = choose_reader(source, reading)
+    with open_source(given, request) as source:
+        reader = choose_reader(source, request)
         if reader == "parquet":
-            file = open_parquet(source, reading)[0]
-            with library_errors("Parquet", reading):
+            file = open_parquet(source, request)[0]
+            with library_errors("Parquet", request):
                 return whole_frame(file), False
         if reader == "excel":
-            return _text_table(sheet_as_text(source, reading, of_vertices=True)[0], matcher, on, reading, ","), True
+            return _text_table(sheet_as_text(source, request, of_vertices=True)[0], matcher, on, request, ","), True
         if reader not in (*TEXT_TABLES, "sif", "metis", "adjlist"):  # these three are told by the rows' shapes alone
-            raise reading.error(
+            raise request.error(
                 f"this is read as {reader}, not as a table of vertices",
                 "Give a text, Excel or Parquet table, or load this file and pass its attributes",
             )
-        return _text_table(source, matcher, on, reading, None), True
+        return _text_table(source, matcher, on, request, None), True
 
 
 def _text_table(
-    source: Source, matcher: Matcher, on: Hashable | None, reading: Reading, delimiter: str | None
+    source: Source, matcher: Matcher, on: Hashable | None, request: Request, delimiter: str | None
 ) -> pd.DataFrame:
-    lines = sample_lines(source, reading).lines
+    lines = sample_lines(source, request).lines
     delimiter = delimiter or choose_delimiter(lines)
     first = next(
         (at for at, line in enumerate(lines) if line.strip() and not (is_comment(line) or DECLARATION.fullmatch(line))),
@@ -53,13 +53,13 @@ def _text_table(
     )
     rows: list[Record] = []
     dialect = Dialect(delimiter, marks_are_labels=delimiter is not None)
-    for block in table_rows(blocks_from(first + 1, source, reading), dialect, reading):
-        reading.check("vertices", len(rows) + len(block.lines) - _MOST_TITLES)
+    for block in table_rows(blocks_from(first + 1, source, request), dialect, request):
+        request.check("vertices", len(rows) + len(block.lines) - _MOST_TITLES)
         cells = block.cells.to_pylist()
         spans = zip(block.lines.tolist(), block.starts.tolist(), block.widths.tolist(), strict=True)
         rows += [Record(line, cells[start : start + width]) for line, start, width in spans]
     if not rows:
-        raise reading.error("the table of vertices has no rows", "Check that it is the right file")
+        raise request.error("the table of vertices has no rows", "Check that it is the right file")
     header, start = _find_header(rows, matcher, on)
     names = None if header is None else without_empty_end(rows[header].fields)
     padded = 0 if header is None else len(rows[header].fields)
@@ -69,7 +69,7 @@ def _text_table(
         commented = [name.strip().strip('"') for name in lines[first - 1].lstrip("#% \t").split(delimiter)]
         names = commented if len(commented) == width and (delimiter or is_id_name(commented[0])) else None
     if names is None:
-        reading.note("The table of vertices has no header.")
+        request.note("The table of vertices has no header.")
     elif padded and any(row.fields[-1] for row in rows) and all(len(row.fields) == padded + 1 for row in rows):
         names = ["", *names]  # R writes no name above its row names
     rows = [row for row in rows if without_empty_end(row.fields) != names]
@@ -78,7 +78,7 @@ def _text_table(
         names += [""] * (width - len(names))
     for row in rows:
         if any(row.fields[width:]):
-            raise reading.error(
+            raise request.error(
                 f"the row {shown((delimiter or ' ').join(row.fields))} has {len(row.fields)} fields, not {width}",
                 "Quote the values that hold the separator, and name every column",
                 row.line,

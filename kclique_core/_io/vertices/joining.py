@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._graph import Graph
 from ..building.attributes import Attributes, frame_of, inferred, typed_column
-from ..request import Reading, listed, shown
+from ..request import Request, listed, shown
 from ..streams.archives import is_file
 from ..tables.columns import column_position, is_id_name, is_index_name
 from ..tables.frames import arrow_frame
@@ -22,37 +22,37 @@ from .matching import Matcher, spelled
 _INDEX = -1  # in place of a column's position
 
 
-def join_table(graph: Graph, given: Any, on: Hashable | None, reading: Reading) -> Graph:
+def join_table(graph: Graph, given: Any, on: Hashable | None, request: Request) -> Graph:
     matcher = Matcher(graph.labels)
     if is_file(given):
-        table, untyped = read_vertex_file(given, matcher, on, reading)
+        table, untyped = read_vertex_file(given, matcher, on, request)
     else:
-        reading.name, table, untyped = "the table of vertices", _as_frame(given), False
-    key = _id_column(table, matcher, on, untyped, reading)
+        request.name, table, untyped = "the table of vertices", _as_frame(given), False
+    key = _id_column(table, matcher, on, untyped, request)
     ids = _ids(table, key)
     place = "its index" if key == _INDEX else f"column {shown(table.columns[key] or key)}"
     vertices = matcher.positions(ids)
     matched = np.flatnonzero(vertices >= 0)
     if len(matched) == 0:
-        raise reading.error(
+        raise request.error(
             f"no id in {place} is a vertex. It has {listed(ids[:3].tolist()) or 'no rows'}, and the graph has "
             f"{listed(graph.labels[:3].tolist()) or 'no vertex'}",
             "Give the table a column with the ids that the edges use",
         )
-    _refuse_repeats(ids, vertices, place, reading)
+    _refuse_repeats(ids, vertices, place, request)
     rows = np.full(graph.n, -1, np.intp)
     rows[vertices[matched]] = matched
 
     columns = {} if graph._attributes is None else dict(graph._attributes.items())
     new = _other_columns(table, key, rows, untyped)
     if replaced := [name for name in new if name in columns]:
-        reading.note(f"The table of vertices replaced {listed(replaced)}.")
-    reading.note(f"Matched {len(matched):,} vertices to {reading.name} by {place}.")
+        request.note(f"The table of vertices replaced {listed(replaced)}.")
+    request.note(f"Matched {len(matched):,} vertices to {request.name} by {place}.")
     report = replace(
         graph.report,
         unmatched_vertices=graph.n - len(matched),
         unmatched_rows=len(table) - len(matched),
-        notes=(*graph.report.notes, *reading.notes),
+        notes=(*graph.report.notes, *request.notes),
     )
     attributes = frame_of(columns | new)
     return Graph(graph._lists, graph._labels, report, graph._verify, weights=graph._weights, attributes=attributes)
@@ -76,12 +76,12 @@ def _ids(table: pd.DataFrame, key: int) -> pd.Series:
     return pd.Series(table.index.to_flat_index()) if key == _INDEX else table.iloc[:, key].reset_index(drop=True)
 
 
-def _id_column(table: pd.DataFrame, matcher: Matcher, on: Hashable | None, untyped: bool, reading: Reading) -> int:
+def _id_column(table: pd.DataFrame, matcher: Matcher, on: Hashable | None, untyped: bool, request: Request) -> int:
     names = list(table.columns)
     if on is not None:
         if on == table.index.name and on not in names:
             return _INDEX
-        return column_position(on, names, len(names), reading)
+        return column_position(on, names, len(names), request)
     keys = list(range(len(names)))
     # The row numbers that pandas made up are ids only where no column could be.
     numbered = table.index.name is None and table.index.dtype.kind == "i"
@@ -116,11 +116,11 @@ def _is_row_number(table: pd.DataFrame, key: int) -> bool:
     return counts_rows([str(value) for value in table.iloc[:100, key]])
 
 
-def _refuse_repeats(ids: pd.Series, vertices: np.ndarray, place: str, reading: Reading) -> None:
+def _refuse_repeats(ids: pd.Series, vertices: np.ndarray, place: str, request: Request) -> None:
     strangers = pd.Series([spelled(value) for value in ids[vertices < 0].tolist()], dtype=object).dropna()
     repeated = ids[pd.Series(vertices).duplicated() & (vertices >= 0)].tolist()
     if repeated := repeated or strangers[strangers.duplicated()].tolist():
-        raise reading.error(
+        raise request.error(
             f"{place} has the id {shown(repeated[0])} more than once",
             "Keep one row for each vertex, or name the column of ids with with_attributes(table, on=...)",
         )

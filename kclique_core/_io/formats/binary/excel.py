@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...building.labels import is_text
-from ...request import Edges, Reading, listed, shown
+from ...request import Edges, Request, listed, shown
 from ...streams.archives import Source
 from ...tables.columns import endpoint_columns
 from ...tables.reader import read_table
@@ -36,7 +36,7 @@ def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
     return itertools.islice(sheet.iter_rows(values_only=True), _LAST_ROW)
 
 
-def _sheet(workbook: Any, of_vertices: bool, reading: Reading) -> Any:
+def _sheet(workbook: Any, of_vertices: bool, request: Request) -> Any:
     tops = {
         sheet: [row for row in itertools.islice(_cells(sheet), 100) if sum(cell is not None for cell in row) > 1]
         for sheet in workbook.worksheets
@@ -51,17 +51,17 @@ def _sheet(workbook: Any, of_vertices: bool, reading: Reading) -> Any:
         sheets = [sheet for sheet in sheets if is_likely(sheet)] or sheets
     if len(sheets) > 1 and tops[sheets[0]]:
         what = "vertices" if of_vertices else "edges"
-        raise reading.error(
+        raise request.error(
             f"several sheets could hold the {what}: {listed(sheet.title for sheet in sheets)}",
             "Save one by itself, or pass pandas.read_excel(path, sheet_name=...) to load",
         )
     if len(tops) > 1:
-        reading.note(f"Took the sheet {shown(sheets[0].title)}.")
+        request.note(f"Took the sheet {shown(sheets[0].title)}.")
     return sheets[0]
 
 
 def sheet_as_text(
-    source: Source, reading: Reading, most_rows: int | None = None, *, of_vertices: bool = False
+    source: Source, request: Request, most_rows: int | None = None, *, of_vertices: bool = False
 ) -> tuple[Source, set[str]]:
     """The sheet of edges, or of vertices, as CSV, and the text of its cells that are dates or errors."""
     import openpyxl
@@ -70,17 +70,17 @@ def sheet_as_text(
     text = io.TextIOWrapper(content, "utf-8", "backslashreplace", newline="")
     writer, width = csv.writer(text), 0
     mangled = {"#N/A", "#REF!", "#VALUE!", "#NAME?"}
-    with library_errors("Excel", reading), warnings.catch_warnings():
+    with library_errors("Excel", request), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-        workbook = openpyxl.load_workbook(source.seekable(reading), read_only=True, data_only=True, keep_links=False)
-        for row in itertools.islice(_cells(_sheet(workbook, of_vertices, reading)), most_rows):
-            reading.monitor.check()
+        workbook = openpyxl.load_workbook(source.seekable(request), read_only=True, data_only=True, keep_links=False)
+        for row in itertools.islice(_cells(_sheet(workbook, of_vertices, request)), most_rows):
+            request.monitor.check()
             fields = [_text(cell) for cell in row]
             while fields and not fields[-1]:
                 fields.pop()
             width = max(width, len(fields))
             writer.writerow(fields and fields + [""] * (width - len(fields)))
-            reading.check("unpacked_bytes", content.tell())
+            request.check("unpacked_bytes", content.tell())
             mangled.update(_text(cell) for cell in row if isinstance(cell, datetime.date))
     text.detach()
 
@@ -92,11 +92,11 @@ def sheet_as_text(
     return Source("sheet.csv", rewound, lambda: content.tell() / size), mangled
 
 
-def read_excel(source: Source, reading: Reading) -> Edges:
-    text, mangled = sheet_as_text(source, reading)
-    edges = read_table(text, reading, sheet=True)
+def read_excel(source: Source, request: Request) -> Edges:
+    text, mangled = sheet_as_text(source, request)
+    edges = read_table(text, request, sheet=True)
     if is_text(edges.labels) and len(found := edges.labels[edges.labels.isin(mangled)]):
-        reading.warn(
+        request.warn(
             f"Some vertices are dates or errors ({listed(found, 3)}). Excel turns names such as SEPT2 into "
             "dates; format the columns as text."
         )

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...building.attributes import frame_of, typed_column
 from ...building.matrices import dense_edges, looks_like_adjacency, sparse_edges
-from ...request import Edges, Reading, listed
+from ...request import Edges, Request, listed
 from ...streams.archives import Source
 from ...tables.frames import array_edges
 from .parquet_and_numpy import library_errors
@@ -42,10 +42,10 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         place = end
 
 
-def _is_readable(data: memoryview, order: str, depth: int, reading: Reading) -> bool:
+def _is_readable(data: memoryview, order: str, depth: int, request: Request) -> bool:
     """Check an array as SciPy does not, which trusts its types and sizes. False if it is or holds an object."""
-    reading.check("nesting", depth)
-    reading.monitor.check()
+    request.check("nesting", depth)
+    request.monitor.check()
     if not (parts := list(_elements(data, order))):
         return True
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
@@ -60,16 +60,16 @@ def _is_readable(data: memoryview, order: str, depth: int, reading: Reading) -> 
         (name_length,) = struct.unpack(f"{order}i", parts[3][1])
         n_plain, n_arrays = 5, math.prod(shape) * (len(parts[4][1]) // name_length)
     if kind == _SPARSE:
-        reading.check("vertices", max(shape))
+        request.check("vertices", max(shape))
     types = [part[0] for part in parts]
     sound = len(parts[0][1]) == 8 and len(shape) >= 2 and min(shape) >= 0 and len(parts) == n_plain + n_arrays
     sound = sound and (kind == _SPARSE or math.prod(shape) <= len(data))
     if not (sound and _PLAIN_TYPES.issuperset(types[:n_plain]) and {_MATRIX}.issuperset(types[n_plain:])):
         raise ValueError("an array does not hold what it declares")
-    return all(_is_readable(inner, order, depth + 1, reading) for _, inner in parts[n_plain:])
+    return all(_is_readable(inner, order, depth + 1, request) for _, inner in parts[n_plain:])
 
 
-def _sound_copy(content: bytes, reading: Reading) -> io.BytesIO:
+def _sound_copy(content: bytes, request: Request) -> io.BytesIO:
     """The file with its variables unpacked and checked, and without those that are objects."""
     order = "<" if content[126:_HEADER_BYTES] == b"IM" else ">"
     if content[124:_HEADER_BYTES] not in (b"\0\x01IM", b"\x01\0MI") or 0 in content[:4]:
@@ -79,17 +79,17 @@ def _sound_copy(content: bytes, reading: Reading) -> io.BytesIO:
     for kind, data in _elements(memoryview(content)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
             kind, size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(data, 8))
-            reading.check("unpacked_bytes", copy.tell() + size)
+            request.check("unpacked_bytes", copy.tell() + size)
             unpacker = zlib.decompressobj()
             data = memoryview(unpacker.decompress(data, size + 64))[8 : 8 + size]
             if not unpacker.eof:
                 raise ValueError("a compressed variable does not end")
         if kind != _MATRIX:
             raise ValueError("a variable is not an array")
-        if _is_readable(data, order, 1, reading):
+        if _is_readable(data, order, 1, request):
             copy.writelines([struct.pack(f"{order}II", kind, len(data) + -len(data) % 8), data, bytes(-len(data) % 8)])
         else:
-            reading.note("Skipped a variable that holds a MATLAB object, such as a graph or a table.")
+            request.note("Skipped a variable that holds a MATLAB object, such as a graph or a table.")
     copy.seek(0)
     return copy
 
@@ -103,56 +103,56 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def read_mat(source: Source, reading: Reading) -> Edges:
+def read_mat(source: Source, request: Request) -> Edges:
     from scipy import io as scipy_io
     from scipy import sparse
 
-    with library_errors("MATLAB", reading), warnings.catch_warnings(action="ignore"):
-        stored = scipy_io.loadmat(_sound_copy(source.seekable(reading).read(), reading))
+    with library_errors("MATLAB", request), warnings.catch_warnings(action="ignore"):
+        stored = scipy_io.loadmat(_sound_copy(source.seekable(request).read(), request))
         variables = dict(item for name, value in stored.items() for item in _flattened(name, value))
         for value in filter(sparse.issparse, variables.values()):
             if (np.diff(value.indptr) < 0).any():
                 raise ValueError("the index pointer decreases")
             value.check_format(full_check=True)
-    name = _graph_variable(variables, reading)
-    reading.note(f"Took the variable {name!r}.")
+    name = _graph_variable(variables, request)
+    request.note(f"Took the variable {name!r}.")
     matrix = variables.pop(name)
     if sparse.issparse(matrix):
-        edges = sparse_edges(matrix, reading)
+        edges = sparse_edges(matrix, request)
     elif (
-        reading.two_mode is not None
+        request.two_mode is not None
         or min(matrix.shape) > 4
         or looks_like_adjacency(matrix)
         or (matrix.shape == (2, 2) and not matrix.all())
     ):
-        edges = dense_edges(matrix, reading)
+        edges = dense_edges(matrix, request)
     else:
-        return array_edges(matrix, reading)
+        return array_edges(matrix, request)
     n = len(edges.labels)
     if name == "Problem.A":  # SuiteSparse's other vectors, such as singular values, are not about vertices
         variables = {path: value for path, value in variables.items() if path.startswith("Problem.aux.")}
     return edges._replace(labels=pd.RangeIndex(1, n + 1), attributes=_attributes(variables, n))
 
 
-def _graph_variable(variables: dict[str, Any], reading: Reading) -> str:
+def _graph_variable(variables: dict[str, Any], request: Request) -> str:
     names = [
         name
         for name, value in variables.items()
         if value.ndim == 2 and min(value.shape) > 1 and value.dtype.kind in "biufc"
     ]
     if not names:
-        raise reading.error(
+        raise request.error(
             f"no variable is a matrix{f', only {listed(variables)}' if variables else ''}",
             "Save the adjacency matrix; of a graph object G, that is adjacency(G)",
         )
     for is_likely in (
         lambda name: name == "Problem.A",
         lambda name: _GRAPH_NAME.fullmatch(name.rpartition(".")[2]),
-        lambda name: reading.two_mode is not None or variables[name].shape[0] == variables[name].shape[1],
+        lambda name: request.two_mode is not None or variables[name].shape[0] == variables[name].shape[1],
     ):
         names = list(filter(is_likely, names)) or names
     if len(names) > 1:
-        raise reading.error(
+        raise request.error(
             f"several variables could be the graph: {listed(names)}",
             "Open it with scipy.io.loadmat and pass one to load",
         )

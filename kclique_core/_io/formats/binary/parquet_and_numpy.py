@@ -16,7 +16,7 @@ from ...._errors import Cancelled, GraphFormatError, LimitError
 from ...building.collector import EdgeCollector
 from ...building.labels import is_text
 from ...building.matrices import require_square, sparse_edges
-from ...request import CUT_OFF, Edges, Reading, listed
+from ...request import CUT_OFF, Edges, Request, listed
 from ...streams.archives import Source
 from ...tables.columns import Columns, endpoint_columns
 from ...tables.frames import array_edges, checked_ends, column_edges, frame_columns, frame_edges, matrix_edges
@@ -27,26 +27,26 @@ _EDGE_ARRAYS = ("edges", "edge_index", "edge_list", "edgelist")
 
 
 @contextlib.contextmanager
-def library_errors(kind: str, reading: Reading) -> Iterator[None]:
+def library_errors(kind: str, request: Request) -> Iterator[None]:
     """Around another library's parser, which may raise anything on a damaged file."""
     try:
         yield
     except (GraphFormatError, LimitError, Cancelled, MemoryError):
         raise
     except Exception as error:
-        raise reading.error(f"this is not a whole, valid {kind} file ({str(error)[:200]})", CUT_OFF) from error
+        raise request.error(f"this is not a whole, valid {kind} file ({str(error)[:200]})", CUT_OFF) from error
 
 
-def open_parquet(source: Source, reading: Reading) -> tuple[Any, pd.DataFrame]:
+def open_parquet(source: Source, request: Request) -> tuple[Any, pd.DataFrame]:
     """The file, and its first rows."""
     import pyarrow.parquet as pq
 
-    with library_errors("Parquet", reading):
-        file = pq.ParquetFile(source.seekable(reading))
+    with library_errors("Parquet", request):
+        file = pq.ParquetFile(source.seekable(request))
         n_rows = file.metadata.num_rows
-        reading.check("edges", n_rows)
+        request.check("edges", n_rows)
         stored = sum(file.metadata.row_group(group).total_byte_size for group in range(file.num_row_groups))
-        reading.check("unpacked_bytes", max(stored, 8 * n_rows))
+        request.check("unpacked_bytes", max(stored, 8 * n_rows))
         names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
         batches = file.iter_batches(1000, columns=names) if n_rows else iter(())  # pyarrow 18 needs a row group
         first = next(batches, file.schema_arrow.empty_table().select(names))
@@ -57,90 +57,90 @@ def whole_frame(file: Any) -> pd.DataFrame:
     return (file.read() if file.num_row_groups else file.schema_arrow.empty_table()).to_pandas()
 
 
-def read_parquet(source: Source, reading: Reading) -> Edges:
-    file, head = open_parquet(source, reading)
+def read_parquet(source: Source, request: Request) -> Edges:
+    file, head = open_parquet(source, request)
     n_rows = file.metadata.num_rows
-    if n_rows <= max(len(head), head.shape[1]) or reading.two_mode is not None:
-        with library_errors("Parquet", reading):
+    if n_rows <= max(len(head), head.shape[1]) or request.two_mode is not None:
+        with library_errors("Parquet", request):
             frame = whole_frame(file)
-        return frame_edges(frame, reading)
-    matrix_edges(head, reading)  # it has too many rows to be one, but may be two-mode
-    columns = frame_columns(head, reading)
-    wanted = columns[: 3 if reading.weighs else 2]
+        return frame_edges(frame, request)
+    matrix_edges(head, request)  # it has too many rows to be one, but may be two-mode
+    columns = frame_columns(head, request)
+    wanted = columns[: 3 if request.weighs else 2]
     names = [head.columns[place] for place in wanted]
 
     def frames() -> Iterator[pd.DataFrame]:
         batches, done = file.iter_batches(_BATCH_ROWS, columns=list(dict.fromkeys(names))), 0
         while True:
-            with library_errors("Parquet", reading):
+            with library_errors("Parquet", request):
                 if (batch := next(batches, None)) is None:
                     return
                 frame = batch.to_pandas(ignore_metadata=True)[names]
             yield frame.set_axis(pd.RangeIndex(done, done := done + len(frame)))
-            reading.monitor.update(done / n_rows)
+            request.monitor.update(done / n_rows)
 
     ends = [head.iloc[:, place] for place in columns[:2]]
     if not (all(end.dtype.kind == "i" for end in ends) or all(map(is_text, ends))):
-        return column_edges(pd.concat(frames()), Columns(0, 1, 2), reading)
-    collector = EdgeCollector(reading, from_text=False)
+        return column_edges(pd.concat(frames()), Columns(0, 1, 2), request)
+    collector = EdgeCollector(request, from_text=False)
     for frame in frames():
-        collector.add(*checked_ends(frame, Columns(0, 1, 2), reading))
+        collector.add(*checked_ends(frame, Columns(0, 1, 2), request))
     return collector.finish()
 
 
-def _read_array(stream: IO[bytes], size: int, reading: Reading) -> np.ndarray:
+def _read_array(stream: IO[bytes], size: int, request: Request) -> np.ndarray:
     """The array in a stream of `size` bytes, once its header has proved honest."""
-    with library_errors("NumPy", reading):
+    with library_errors("NumPy", request):
         version = np.lib.format.read_magic(stream)
         read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
         shape, _, dtype = read_header(stream)
         if dtype.hasobject:
-            raise reading.error(
+            raise request.error(
                 "the array holds pickled objects, and loading those could run code",
                 "Save numbers or fixed-width text",
             )
         if len(shape) == 2:
-            reading.check("edges", shape[0])
+            request.check("edges", shape[0])
         declared, present = math.prod(shape) * max(dtype.itemsize, 1), size - stream.tell()
         if declared > present:
-            raise reading.error(f"the header declares {declared:,} bytes but {present:,} follow", CUT_OFF)
+            raise request.error(f"the header declares {declared:,} bytes but {present:,} follow", CUT_OFF)
         stream.seek(0)
         array = np.lib.format.read_array(stream, allow_pickle=False)
         return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
-def npy_array(source: Source, reading: Reading) -> np.ndarray:
-    stream = source.seekable(reading)
+def npy_array(source: Source, request: Request) -> np.ndarray:
+    stream = source.seekable(request)
     size = stream.seek(0, os.SEEK_END)
     stream.seek(0)
-    return _read_array(stream, size, reading)
+    return _read_array(stream, size, request)
 
 
-def read_npy(source: Source, reading: Reading) -> Edges:
-    return array_edges(npy_array(source, reading), reading)
+def read_npy(source: Source, request: Request) -> Edges:
+    return array_edges(npy_array(source, request), request)
 
 
-def read_npz(source: Source, reading: Reading) -> Edges:
-    with library_errors(".npz", reading):
-        archive = zipfile.ZipFile(source.seekable(reading))
+def read_npz(source: Source, request: Request) -> Edges:
+    with library_errors(".npz", request):
+        archive = zipfile.ZipFile(source.seekable(request))
         arrays = {
-            member.filename.removesuffix(".npy"): _read_array(archive.open(member), member.file_size, reading)
+            member.filename.removesuffix(".npy"): _read_array(archive.open(member), member.file_size, request)
             for member in archive.infolist()
         }
     if {"format", "shape", "data"} <= arrays.keys():
-        return sparse_edges(_sparse_matrix(arrays, reading), reading)
+        return sparse_edges(_sparse_matrix(arrays, request), request)
     if (name := next((name for name in _EDGE_ARRAYS if name in arrays), None)) or len(arrays) == 1:
-        return _named_edges(arrays, name or next(iter(arrays)), reading)
+        return _named_edges(arrays, name or next(iter(arrays)), request)
     shapes = {array.shape for array in arrays.values()}
-    if len(shapes) == 1 and len(shapes.pop()) == 1 and (reading.columns or endpoint_columns(list(arrays))):
-        return frame_edges(pd.DataFrame(arrays), reading)
-    raise reading.error(
+    if len(shapes) == 1 and len(shapes.pop()) == 1 and (request.columns or endpoint_columns(list(arrays))):
+        return frame_edges(pd.DataFrame(arrays), request)
+    raise request.error(
         f"the file holds several arrays: {listed(arrays)}",
         "Open it with numpy.load and pass the edges to load",
     )
 
 
-def _named_edges(arrays: dict[str, np.ndarray], name: str, reading: Reading) -> Edges:
+def _named_edges(arrays: dict[str, np.ndarray], name: str, request: Request) -> Edges:
     """The edges in one array, with the weights and the classes that PyTorch Geometric keeps beside them."""
     array, used = arrays[name], {name}
     if name == "edge_index" and array.ndim == 2 and len(array) == 2:
@@ -151,32 +151,32 @@ def _named_edges(arrays: dict[str, np.ndarray], name: str, reading: Reading) -> 
         if key is not None:
             frame["weight"] = arrays[key].ravel()
             used.add(key)
-        edges = frame_edges(frame, reading)
+        edges = frame_edges(frame, request)
         classes, labels = arrays.get("y", np.empty(())), edges.labels
         if (
-            reading.two_mode is None
+            request.two_mode is None
             and classes.ndim == 1
             and labels.dtype.kind == "i"
             and len(labels)
             and 0 <= labels[0] <= labels[-1] < len(classes)
         ):
-            edges = with_declared_vertices(edges, len(classes), reading) if labels[0] == 0 else edges
+            edges = with_declared_vertices(edges, len(classes), request) if labels[0] == 0 else edges
             edges = edges._replace(attributes=pd.DataFrame({"y": classes[edges.labels]}))
             used.add("y")
     else:
-        edges = array_edges(array, reading)
+        edges = array_edges(array, request)
     if skipped := [key for key in arrays if key not in used]:
-        reading.note(f"Took the array {name!r} and skipped {listed(skipped)}.")
+        request.note(f"Took the array {name!r} and skipped {listed(skipped)}.")
     return edges
 
 
-def _sparse_matrix(arrays: dict[str, np.ndarray], reading: Reading) -> Any:
+def _sparse_matrix(arrays: dict[str, np.ndarray], request: Request) -> Any:
     """What `scipy.sparse.save_npz` stored, with the full check of its indices that `load_npz` leaves out."""
     from scipy import sparse
 
-    with library_errors("SciPy .npz", reading):
+    with library_errors("SciPy .npz", request):
         shape, kind = tuple(arrays["shape"].tolist()), arrays["format"].astype(str).item()
-        require_square(shape, reading)
+        require_square(shape, request)
         if kind == "coo":
             coordinates = tuple(arrays["coords"]) if "coords" in arrays else (arrays["row"], arrays["col"])
             return sparse.coo_array((arrays["data"], coordinates), shape=shape)

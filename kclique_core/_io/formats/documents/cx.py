@@ -7,7 +7,7 @@ from collections import defaultdict
 from typing import Any
 
 from ...building.attributes import declared
-from ...request import Edges, Reading, shown
+from ...request import Edges, Request, shown
 from ...streams.archives import Source
 from ...streams.decoding import whole_text
 from ..declared_nodes import NodeGraph
@@ -20,28 +20,28 @@ START = re.compile(
 _Aspects = dict[str, list[Any]]
 
 
-def read_cx(source: Source, reading: Reading) -> Edges:
-    document = parsed_json(whole_text(source, reading), reading)
+def read_cx(source: Source, request: Request) -> Edges:
+    document = parsed_json(whole_text(source, request), request)
     if not (isinstance(document, list) and all(isinstance(fragment, dict) for fragment in document)):
-        raise reading.error("the JSON is not a list of CX aspects", 'Pass format="json" if it is another kind')
+        raise request.error("the JSON is not a list of CX aspects", 'Pass format="json" if it is another kind')
     aspects: _Aspects = defaultdict(list)
     for fragment in document:
         for name, elements in fragment.items():
             aspects[name] += elements if isinstance(elements, list) else [elements]
     if "nodes" not in aspects:
-        raise reading.error("the CX has no aspect called nodes", "Export the network again")
-    graph = NodeGraph(reading)
+        raise request.error("the CX has no aspect called nodes", "Export the network again")
+    graph = NodeGraph(request)
     try:
         if failure := next((status for status in aspects["status"] if status.get("success") is False), None):
-            raise reading.error(
+            raise request.error(
                 f"the server failed while writing it ({shown(failure.get('error'))})", "Download it again"
             )
         (_read_version_2 if "CXVersion" in aspects else _read_version_1)(aspects, graph)
     except (KeyError, TypeError, AttributeError) as error:
         fault = f"lacks {error}" if isinstance(error, KeyError) else "has a value of the wrong type"
-        raise reading.error(f"an element of the CX {fault}", "Export the network again") from None
+        raise request.error(f"an element of the CX {fault}", "Export the network again") from None
     if len(aspects["cySubNetworks"]) > 1:
-        reading.warn("The file is a collection of networks, which were merged. Export one network to keep it apart.")
+        request.warn("The file is a collection of networks, which were merged. Export one network to keep it apart.")
     return graph.finish(from_text=False)
 
 

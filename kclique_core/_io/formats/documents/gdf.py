@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ...building.attributes import declared
-from ...request import CUT_OFF, Edges, Reading, shown
+from ...request import CUT_OFF, Edges, Request, shown
 from ...streams.archives import Source
 from ...streams.decoding import numbered_lines
 from ..declared_nodes import NodeGraph
@@ -34,26 +34,26 @@ def _columns(text: str) -> list[tuple[str, str, str]]:
     return [(match[1], match[2] or "", (match[3] or "").strip("'\"")) for match in matches if match]
 
 
-def read_gdf(source: Source, reading: Reading) -> Edges:
-    graph, section = NodeGraph(reading), ""
+def read_gdf(source: Source, request: Request) -> Edges:
+    graph, section = NodeGraph(request), ""
     columns: list[tuple[str, str, str]] = []
-    for line, text in numbered_lines(source, reading):
+    for line, text in numbered_lines(source, request):
         if header := SECTION.match(text):
             section, columns = header[1].lower(), _columns(text[header.end() :])
             continue
         if not (fields := _fields(text)) or (text.startswith("#") and len(fields) == 1):
             continue
         if not section:
-            raise reading.error("a GDF file starts with nodedef>", "Check the format", line)
+            raise request.error("a GDF file starts with nodedef>", "Check the format", line)
         if len(fields) > len(columns):
             fault = f"has {len(fields)} fields where the header has {len(columns)}"
-            raise reading.error(f"the row {shown(text)} {fault}", "Quote the values that hold commas", line)
+            raise request.error(f"the row {shown(text)} {fault}", "Quote the values that hold commas", line)
         fields += [""] * (len(columns) - len(fields))
         names = [name.lower() for name, _, _ in columns]
         keys = ("name",) if section == "node" else ("node1", "node2")
         places = [names.index(key) if key in names else at for at, key in enumerate(keys)]
         if max(places) >= len(fields) or not all(fields[place] for place in places):
-            raise reading.error(f"the row {shown(text)} lacks an id", f"Give it one. {CUT_OFF}", line)
+            raise request.error(f"the row {shown(text)} lacks an id", f"Give it one. {CUT_OFF}", line)
         values = {
             "label" if name.lower() == "label" else name: declared(field or default, kind)
             for place, ((name, kind, default), field) in enumerate(zip(columns, fields, strict=True))
@@ -66,6 +66,6 @@ def read_gdf(source: Source, reading: Reading) -> Edges:
             graph.add_edge(fields[places[0]], fields[places[1]], values)
     if section != "edge":
         if not graph.n_nodes:
-            raise reading.error("there is neither a node nor an edgedef> line", CUT_OFF)
-        reading.warn(f"The file has no edgedef> line. {CUT_OFF}.")
+            raise request.error("there is neither a node nor an edgedef> line", CUT_OFF)
+        request.warn(f"The file has no edgedef> line. {CUT_OFF}.")
     return graph.finish()

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...building.attributes import declared
 from ...building.labels import integer_value
-from ...request import CUT_OFF, Edges, Reading, shown
+from ...request import CUT_OFF, Edges, Request, shown
 from ...streams.archives import Source
 from ...streams.decoding import text_to_parse
 from ..declared_nodes import DIRECTED, NodeGraph
@@ -21,7 +21,7 @@ _KEYWORDS = ("id", "source", "target", "label", "name", "directed")
 _REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w+);")
 
 
-def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | None, str, bool]]:
+def _items(text: str, request: Request) -> Iterator[tuple[int, list[str], str | None, str, bool]]:
     """Yield (line, path, key, value, quoted) for each value, and the same without a key as each list closes."""
     path: list[str] = []
     line, counted = 1, 0
@@ -29,15 +29,15 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | 
         closing, key, opening, quoted, bare, other = item.groups()
         line, counted = line + text.count("\n", counted, item.end()), item.end()
         if number % 2**14 == 0:
-            reading.monitor.update(counted / max(len(text), 1))
+            request.monitor.update(counted / max(len(text), 1))
         if other or (closing and not path):
-            raise reading.error(f"{shown(other or closing)} is not valid GML here", f"Correct it. {CUT_OFF}", line)
+            raise request.error(f"{shown(other or closing)} is not valid GML here", f"Correct it. {CUT_OFF}", line)
         if closing:
             yield line, path, None, "", False
             path.pop()
         elif opening:
             path.append(key.lower())
-            reading.check("nesting", len(path))
+            request.check("nesting", len(path))
         elif key:
             yield (
                 line,
@@ -47,7 +47,7 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | 
                 not bare,
             )
     if path:
-        raise reading.error(f"the file ends inside {shown(path[-1])}", CUT_OFF, line - 1)
+        raise request.error(f"the file ends inside {shown(path[-1])}", CUT_OFF, line - 1)
 
 
 def _identity(text: str) -> str:
@@ -59,19 +59,19 @@ def _number(text: str) -> Any:
     return declared(text, "int" if text.lstrip("+-").isdigit() else "real")
 
 
-def read_gml(source: Source, reading: Reading) -> Edges:
-    text = text_to_parse(source, reading)
-    graph, n_graphs = NodeGraph(reading), 0
+def read_gml(source: Source, request: Request) -> Edges:
+    text = text_to_parse(source, request)
+    graph, n_graphs = NodeGraph(request), 0
     values: dict[str, Any] = {}
-    for line, path, key, value, quoted in _items(text, reading):
+    for line, path, key, value, quoted in _items(text, request):
         if key is not None and key.lower() in _KEYWORDS:
             key = key.lower()
         if path == ["graph"]:
             n_graphs += key is None
             if n_graphs > 1:
-                raise reading.error("the file holds several graphs", "Save each in its own file", line)
+                raise request.error("the file holds several graphs", "Save each in its own file", line)
             if (key, value) == ("directed", "1"):
-                reading.note(DIRECTED)
+                request.note(DIRECTED)
         elif path not in (["graph", "node"], ["graph", "edge"]):
             continue
         elif key is not None:
@@ -83,7 +83,7 @@ def read_gml(source: Source, reading: Reading) -> Edges:
                     values["id"] += "_"
             needed = ("id",) if path[1] == "node" else ("source", "target")
             if missing := [name for name in needed if name not in values]:
-                raise reading.error(f"this {path[1]} has no {missing[0]}", "Give it one", line)
+                raise request.error(f"this {path[1]} has no {missing[0]}", "Give it one", line)
             ids = [_identity(values.pop(name)) for name in needed]
             if path[1] == "node":
                 graph.add_node(ids[0], None, line)
@@ -92,5 +92,5 @@ def read_gml(source: Source, reading: Reading) -> Edges:
                 graph.add_edge(ids[0], ids[1], {name: value for name, value in values.items() if name != "id"})
             values = {}
     if n_graphs == 0:
-        raise reading.error("there is no 'graph [ ... ]'", CUT_OFF)
+        raise request.error("there is no 'graph [ ... ]'", CUT_OFF)
     return graph.finish()

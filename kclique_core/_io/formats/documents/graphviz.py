@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...._engine.running.memory import require_memory
-from ...request import CUT_OFF, Edges, Reading, shown
+from ...request import CUT_OFF, Edges, Request, shown
 from ...streams.archives import Source
 from ...streams.decoding import text_to_parse
 from ..declared_nodes import DIRECTED, NodeGraph
@@ -38,21 +38,21 @@ class _Token(NamedTuple):
 
 
 class _Parser:
-    def __init__(self, text: str, reading: Reading) -> None:
-        self._text, self._reading = text, reading
-        self._graph = NodeGraph(reading)
+    def __init__(self, text: str, request: Request) -> None:
+        self._text, self._request = text, request
+        self._graph = NodeGraph(request)
         self._subgraphs: dict[str, dict[str, None]] = {}  # the nodes of those with a name
         self._tokens = self._scan()
         self._next = next(self._tokens)
 
     def _error(self, cause: str, place: int) -> Exception:
-        return self._reading.error(cause, f"Correct it. {CUT_OFF}", self._text.count("\n", 0, place) + 1)
+        return self._request.error(cause, f"Correct it. {CUT_OFF}", self._text.count("\n", 0, place) + 1)
 
     def _scan(self) -> Iterator[_Token]:
         text, place = self._text, 0
         for number in itertools.count():
             if number % 2**14 == 0:
-                self._reading.monitor.update(place / max(len(text), 1))
+                self._request.monitor.update(place / max(len(text), 1))
             match = _TOKEN.match(text, place)
             assert match is not None
             (quoted, mark, word, other), place = match.groups(), match.end()
@@ -106,19 +106,19 @@ class _Parser:
     def read(self) -> Edges:
         self._accept("strict")
         if self._expect("graph", "digraph").kind == "digraph":
-            self._reading.note(DIRECTED)
+            self._request.note(DIRECTED)
         self._accept(_ID)
         self._block({}, {}, 1)
         self._accept(";")
         if self._accept("strict", "graph", "digraph"):
-            raise self._reading.error("the file holds several graphs", "Save each in its own file")
+            raise self._request.error("the file holds several graphs", "Save each in its own file")
         if self._next.kind != _END:
             raise self._error(f"{shown(self._next.text)} follows the end of the graph", self._next.place)
         return self._graph.finish(untyped=True)
 
     def _block(self, of_nodes: _Values, of_edges: _Values, depth: int) -> dict[str, None]:
         """Read statements between braces, under these defaults, and return the nodes that they name."""
-        self._reading.check("nesting", depth)
+        self._request.check("nesting", depth)
         self._expect("{")
         members: dict[str, None] = {}
         while not self._accept("}"):
@@ -146,13 +146,13 @@ class _Parser:
             self._graph.defaults["weight"] = 1.0
         for sources, targets in itertools.pairwise(chain):
             n_edges = self._graph.n_edges + len(sources) * len(targets)
-            self._reading.check("edges", n_edges)
+            self._request.check("edges", n_edges)
             if len(sources) * len(targets) > 2**16:
                 require_memory(
-                    32 * n_edges, f"the {n_edges:,} edges of {self._reading.name}", "Link smaller subgraphs."
+                    32 * n_edges, f"the {n_edges:,} edges of {self._request.name}", "Link smaller subgraphs."
                 )
             for source in sources:
-                self._reading.monitor.check()
+                self._request.monitor.check()
                 for target in targets:
                     self._graph.add_edge(source, target, values)
         return {node: None for nodes in chain for node in nodes}
@@ -183,6 +183,6 @@ class _Parser:
         self._graph.describe_node(node, values, ("label", "name"))
 
 
-def read_dot(source: Source, reading: Reading) -> Edges:
-    text = text_to_parse(source, reading)
-    return _Parser(text, reading).read()
+def read_dot(source: Source, request: Request) -> Edges:
+    text = text_to_parse(source, request)
+    return _Parser(text, request).read()

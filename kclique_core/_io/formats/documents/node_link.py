@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...building.labels import typed_labels
-from ...request import CUT_OFF, Edges, Reading, listed, shown
+from ...request import CUT_OFF, Edges, Request, listed, shown
 from ...streams.archives import Source
 from ...streams.decoding import whole_text
 from ...tables.columns import endpoint_columns
@@ -21,10 +21,10 @@ _ID_KEYS, _NAME_KEYS = ("id", "Id", "ID", "key"), ("label", "name")
 _SHAPE = 'Use {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'
 
 
-def parsed_json(text: str, reading: Reading) -> Any:
+def parsed_json(text: str, request: Request) -> Any:
     brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
-    reading.check("nesting", int(np.cumsum(steps, dtype=np.int32).max(initial=0)))
+    request.check("nesting", int(np.cumsum(steps, dtype=np.int32).max(initial=0)))
     try:
         try:
             return json.loads(text)
@@ -34,9 +34,9 @@ def parsed_json(text: str, reading: Reading) -> Any:
         return json.loads("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")  # JSON Lines
     except json.JSONDecodeError as error:
         remedy = CUT_OFF if steps.sum() > 0 else "Correct it, or export the file again"
-        raise reading.error(f"the JSON is not valid ({error.msg})", remedy, error.lineno) from None
+        raise request.error(f"the JSON is not valid ({error.msg})", remedy, error.lineno) from None
     except ValueError:
-        raise reading.error("a number has thousands of digits", "Write it as text") from None
+        raise request.error("a number has thousands of digits", "Write it as text") from None
 
 
 def _flat(item: Any) -> Any:
@@ -48,11 +48,11 @@ def _flat(item: Any) -> Any:
     return item
 
 
-def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any]]:
+def _parts(document: Any, request: Request) -> tuple[list[Any], list[Any]]:
     """The nodes and the edges of a document."""
     if isinstance(document, dict) and isinstance(graphs := document.get("graphs"), list) and graphs:
         if len(graphs) > 1:
-            raise reading.error("the file holds several graphs", "Save each in its own file")
+            raise request.error("the file holds several graphs", "Save each in its own file")
         document = graphs[0]
     for wrapper in ("graph", "elements"):
         if isinstance(document, dict) and not document.keys() & {"nodes", "links", "edges"}:
@@ -63,20 +63,20 @@ def _parts(document: Any, reading: Reading) -> tuple[list[Any], list[Any]]:
         nodes = [item for item, node in zip(items, is_node, strict=True) if node]
         return nodes, [item for item, node in zip(items, is_node, strict=True) if not node]
     if not isinstance(document, dict):
-        raise reading.error("the JSON is a single value, not a graph", _SHAPE)
+        raise request.error("the JSON is a single value, not a graph", _SHAPE)
     if _is_dict_of_lists(document):
-        reading.note("Took each key as a vertex, and its value as the neighbours.")
+        request.note("Took each key as a vertex, and its value as the neighbours.")
         return _neighbour_links(document)
     if document.get("directed") is True:
-        reading.note(DIRECTED)
+        request.note(DIRECTED)
     nodes = document.get("nodes", [])
     if isinstance(nodes, dict):
         nodes = [{**(node if isinstance(node, dict) else {}), "id": key} for key, node in nodes.items()]
     lists = [document[key] for key in ("links", "edges") if key in document]
     if not lists and isinstance(adjacency := document.get("adjacency"), list) and isinstance(nodes, list):
-        lists = [_adjacency_links(nodes, adjacency, reading)]
+        lists = [_adjacency_links(nodes, adjacency, request)]
     if not lists or not all(isinstance(part, list) for part in (nodes, *lists)):
-        raise reading.error(f"the JSON has no list of links or edges, only {listed(document) or '{}'}", _SHAPE)
+        raise request.error(f"the JSON has no list of links or edges, only {listed(document) or '{}'}", _SHAPE)
     return [_flat(node) for node in nodes], [_flat(link) for links in lists for link in links]
 
 
@@ -99,7 +99,7 @@ def _neighbour_links(document: dict[str, Any]) -> tuple[list[Any], list[Any]]:
     return list(label.values()), links
 
 
-def _adjacency_links(nodes: list[Any], adjacency: list[Any], reading: Reading) -> list[Any]:
+def _adjacency_links(nodes: list[Any], adjacency: list[Any], request: Request) -> list[Any]:
     try:
         return [
             {**{key: other[key] for key in other if key != "id"}, "source": node["id"], "target": other["id"]}
@@ -107,7 +107,7 @@ def _adjacency_links(nodes: list[Any], adjacency: list[Any], reading: Reading) -
             for other in others
         ]
     except (TypeError, LookupError, ValueError):
-        raise reading.error("the adjacency lists do not match the nodes", _SHAPE) from None
+        raise request.error("the adjacency lists do not match the nodes", _SHAPE) from None
 
 
 def _end_keys(link: dict[str, Any]) -> tuple[str, str] | None:
@@ -118,17 +118,17 @@ def _end_keys(link: dict[str, Any]) -> tuple[str, str] | None:
     return ends and (keys[ends[0]], keys[ends[1]])
 
 
-def _label(value: Any, reading: Reading) -> Hashable:
+def _label(value: Any, request: Request) -> Hashable:
     if isinstance(value, dict) and "id" in value:  # D3 replaces the ends of a link by the nodes
         value = value["id"]
     if isinstance(value, list):
-        return tuple(_label(part, reading) for part in value)
+        return tuple(_label(part, request) for part in value)
     if value is None or isinstance(value, dict | bool) or value != value:
-        raise reading.error(f"{shown(value)} is not the id of a node", "Use text or an integer")
+        raise request.error(f"{shown(value)} is not the id of a node", "Use text or an integer")
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _link(link: Any, place: int, reading: Reading) -> tuple[Hashable, Hashable, dict[str, Any]]:
+def _link(link: Any, place: int, request: Request) -> tuple[Hashable, Hashable, dict[str, Any]]:
     if isinstance(link, list) and len(link) in (2, 3):
         extra = link[2] if len(link) == 3 else {}
         link = {
@@ -138,28 +138,28 @@ def _link(link: Any, place: int, reading: Reading) -> tuple[Hashable, Hashable, 
         }
     keys = _end_keys(link) if isinstance(link, dict) else None
     if not keys:
-        raise reading.error(f"link {place}, {shown(link)}, lacks a source or a target", _SHAPE)
+        raise request.error(f"link {place}, {shown(link)}, lacks a source or a target", _SHAPE)
     attributes = {}
-    if reading.weighs:
+    if request.weighs:
         attributes = {key: value for key, value in link.items() if key not in (*keys, "id", "key", "index")}
-    return _label(link[keys[0]], reading), _label(link[keys[1]], reading), attributes
+    return _label(link[keys[0]], request), _label(link[keys[1]], request), attributes
 
 
-def read_node_link(source: Source, reading: Reading) -> Edges:
-    nodes, raw_links = _parts(parsed_json(whole_text(source, reading), reading), reading)
-    reading.check("vertices", len(nodes))
-    reading.check("edges", len(raw_links))
-    reading.monitor.check()
-    links = [_link(link, place, reading) for place, link in enumerate(raw_links)]
+def read_node_link(source: Source, request: Request) -> Edges:
+    nodes, raw_links = _parts(parsed_json(whole_text(source, request), request), request)
+    request.check("vertices", len(nodes))
+    request.check("edges", len(raw_links))
+    request.monitor.check()
+    links = [_link(link, place, request) for place, link in enumerate(raw_links)]
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
     ends = {end for link in links for end in link[:2]}
-    ids, aliases = _ids(nodes, ends, reading)
-    graph = NodeGraph(reading)
+    ids, aliases = _ids(nodes, ends, request)
+    graph = NodeGraph(request)
     for node, node_id in zip(nodes, ids, strict=True):
         graph.add_node(node_id)
         values = {key: value for key, value in node.items() if key not in _ID_KEYS or _differs(value, node_id)}
         graph.describe_node(node_id, values, _NAME_KEYS)
-    reading.monitor.check()
+    request.monitor.check()
     for one, other, attributes in links:
         graph.add_edge(aliases.get(one, one), aliases.get(other, other), attributes)
     return graph.finish(from_text=False)
@@ -170,7 +170,7 @@ def _differs(value: Any, node_id: Hashable) -> bool:
 
 
 def _ids(
-    nodes: list[dict[str, Any]], ends: set[Hashable], reading: Reading
+    nodes: list[dict[str, Any]], ends: set[Hashable], request: Request
 ) -> tuple[list[Hashable], dict[Hashable, Hashable]]:
     """The id of each node, and the id that an end of a link means where it is not that id itself."""
     by_position = all(isinstance(end, int) and 0 <= end < len(nodes) for end in ends)
@@ -179,10 +179,10 @@ def _ids(
         keys = [key for key in ("name", "label") if all(key in node for node in nodes)]
     if not keys:
         if not by_position:
-            raise reading.error("some nodes have no id, and the links do not give positions among them", _SHAPE)
-        reading.note("The nodes have no ids, so the links were taken to give their positions.")
+            raise request.error("some nodes have no id, and the links do not give positions among them", _SHAPE)
+        request.note("The nodes have no ids, so the links were taken to give their positions.")
         return list(range(len(nodes))), {}
-    ids = [_label(node[keys[0]], reading) for node in nodes]
+    ids = [_label(node[keys[0]], request) for node in nodes]
     if ends <= set(ids):
         return ids, {}
     by_text = {str(node_id): node_id for node_id in ids}
@@ -191,10 +191,10 @@ def _ids(
     for key in ("name", "label"):
         names = [node.get(key) for node in nodes]
         if all(isinstance(name, str) for name in names) and len(set(names)) == len(ids) and ends <= set(names):
-            reading.note(f"The links use the nodes' {key}s, not their ids.")
+            request.note(f"The links use the nodes' {key}s, not their ids.")
             return ids, dict(zip(names, ids, strict=True))
     if by_position:
-        tell = reading.warn if ends & set(ids) else reading.note
+        tell = request.warn if ends & set(ids) else request.note
         tell("The links do not use the nodes' ids, so they were taken to give positions in the list of nodes.")
         return ids, dict(enumerate(ids))
     return ids, {}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from ...building.attributes import declared
-from ...request import CUT_OFF, Edges, Reading, shown
+from ...request import CUT_OFF, Edges, Request, shown
 from ...streams.archives import Source
 from ...streams.decoding import blocks
 from ..declared_nodes import DIRECTED, NodeGraph
@@ -30,9 +30,9 @@ class _Handler:
     root = ""
     foreign = "data"  # the element whose content is not the graph's
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
-        self.graph = NodeGraph(reading)
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.graph = NodeGraph(request)
         self.path: list[str] = []
         self.nodes: list[str] = []  # the open ones; a node may hold a graph
         self.n_graphs = 0
@@ -45,7 +45,7 @@ class _Handler:
         self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
 
     def error(self, cause: str, remedy: str) -> Exception:
-        return self.reading.error(cause, remedy, self.parser.CurrentLineNumber)
+        return self.request.error(cause, remedy, self.parser.CurrentLineNumber)
 
     def _refuse_entity(self, name: str, *_: object) -> None:
         raise self.error(f"the XML entity {shown(name)} is not expanded, for safety", "Write its text in place")
@@ -59,7 +59,7 @@ class _Handler:
         tag = name.rpartition(":")[2].lower()
         parent = self.path[-1] if self.path else None
         self.path.append(tag)
-        self.reading.check("nesting", len(self.path))
+        self.request.check("nesting", len(self.path))
         if parent is None and tag != self.root:
             raise self.error(f"the root element is {shown(name)}, not {self.root}", "Check that it is a graph")
         if self.foreign in self.path[:-1]:
@@ -82,7 +82,7 @@ class _Handler:
                 "directed" in (attributes.get("edgedefault"), attributes.get("defaultedgetype"))
                 or attributes.get("directed") == "1"
             ):
-                self.reading.note(DIRECTED)
+                self.request.note(DIRECTED)
         self.opened(tag, parent, attributes)
 
     def _end(self, _: str) -> None:
@@ -122,11 +122,11 @@ class _Handler:
     def read(self, source: Source) -> None:
         ended, leading = False, True
         try:
-            for block in blocks(source, self.reading, _PIECE, any_length=True):
+            for block in blocks(source, self.request, _PIECE, any_length=True):
                 data = block.data.lstrip() if leading and block.data.lstrip().startswith(b"<?xml") else block.data
                 leading = False
                 for start in range(0, len(data), _PIECE):
-                    self.reading.monitor.check()
+                    self.request.monitor.check()
                     self.parser.Parse(data[start : start + _PIECE], False)
             ended = True
             self.parser.Parse(b"", True)
@@ -134,16 +134,16 @@ class _Handler:
             last_line = block.first_line + block.n_lines - 1 if not leading else 0
             remedy = CUT_OFF if ended or error.lineno >= last_line else "Correct it, or export the file again"
             cause = f"the XML is not well formed ({expat.ErrorString(error.code)})"
-            raise self.reading.error(cause, remedy, error.lineno) from None
+            raise self.request.error(cause, remedy, error.lineno) from None
         if self.n_graphs == 0:
-            raise self.reading.error("the file has no graph element", "Check that it is a graph")
+            raise self.request.error("the file has no graph element", "Check that it is a graph")
 
 
 class _GraphML(_Handler):
     root = "graphml"
 
-    def __init__(self, reading: Reading) -> None:
-        super().__init__(reading)
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
         self._keys: dict[str, _Key] = {}  # by id
         self._key = _Key("")  # of the open element
         self._drawings: set[str] = set()  # the ids of yEd's keys, whose data is markup
@@ -190,8 +190,8 @@ class _GraphML(_Handler):
 class _Gexf(_Handler):
     root = "gexf"
 
-    def __init__(self, reading: Reading) -> None:
-        super().__init__(reading)
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
         self.declared = {"nodes": 0, "edges": 0}
         self._class = "node"  # of the open list of attributes
         self._keys: dict[tuple[str, str], _Key] = {}  # by class and id
@@ -202,7 +202,7 @@ class _Gexf(_Handler):
         if tag in self.declared and parent == "graph" and count.isascii() and count.isdigit():
             self.declared[tag] = int(count[:40])
         elif tag == "graph" and attributes.get("mode") == "dynamic":
-            self.reading.note(
+            self.request.note(
                 "The graph changes over time; every edge that ever exists was kept, at its largest weight."
             )
         elif tag == "edge" and "weight" in attributes:
@@ -234,8 +234,8 @@ class _Xgmml(_Handler):
     root = "graph"
     foreign = "graphics"
 
-    def __init__(self, reading: Reading) -> None:
-        super().__init__(reading)
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
         self._list: list[Any] = []  # the items of the open list
 
     def is_reference(self, attributes: dict[str, str]) -> bool:
@@ -256,22 +256,22 @@ class _Xgmml(_Handler):
             self.graph.describe_node(self.nodes[-1], {name: self._list if kind == "list" else value})
 
 
-def read_xgmml(source: Source, reading: Reading) -> Edges:
-    handler = _Xgmml(reading)
+def read_xgmml(source: Source, request: Request) -> Edges:
+    handler = _Xgmml(request)
     handler.read(source)
     return handler.graph.finish()
 
 
-def read_graphml(source: Source, reading: Reading) -> Edges:
-    handler = _GraphML(reading)
+def read_graphml(source: Source, request: Request) -> Edges:
+    handler = _GraphML(request)
     handler.read(source)
     return handler.graph.finish()
 
 
-def read_gexf(source: Source, reading: Reading) -> Edges:
-    handler = _Gexf(reading)
+def read_gexf(source: Source, request: Request) -> Edges:
+    handler = _Gexf(request)
     handler.read(source)
     for things, found in (("nodes", handler.graph.n_nodes), ("edges", handler.graph.n_edges)):
         if handler.declared[things] > found:
-            reading.compare_count(handler.declared[things], found, things)
+            request.compare_count(handler.declared[things], found, things)
     return handler.graph.finish()
