@@ -158,7 +158,9 @@ class Graph(Summarised):
 
     def subgraph(self, labels: Iterable[Hashable]) -> Graph:
         """The graph on these vertices, with every edge between them. They keep this graph's order."""
-        vertices = self._positions(labels)
+        return self._induced(self._positions(labels))
+
+    def _induced(self, vertices: np.ndarray) -> Graph:
         adjacency = self._adjacency.induced(vertices, quiet_team())
         report = Report(source="a subgraph", isolated_vertices=_count_isolated(adjacency))
         weights, attributes = self._weights, self._attributes
@@ -170,6 +172,20 @@ class Graph(Summarised):
         if attributes is not None:
             attributes = attributes.take(vertices).reset_index(drop=True)
         return Graph(adjacency, self._labels[vertices], report, weights=weights, attributes=attributes)
+
+    def neighbourhood(self, labels: Iterable[Hashable], hops: int = 1) -> Graph:
+        """The `subgraph` of these vertices and all that lie within `hops` edges of one of them.
+
+        Examples
+        --------
+        >>> import kclique_core as kc
+        >>> kc.load([(1, 2), (2, 3), (3, 4), (4, 5), (5, 6)]).neighbourhood([1, 6]).labels.tolist()
+        [1, 2, 5, 6]
+        """
+        if isinstance(hops, bool) or not isinstance(hops, numbers.Integral) or hops < 0:
+            error = ValueError if isinstance(hops, numbers.Real) and not isinstance(hops, bool) else TypeError
+            raise error(f"hops must be a whole number of at least 0, not {hops!r}")
+        return self._induced(self._adjacency.within(self._positions(labels), min(int(hops), self.n)))
 
     def to_networkx(self) -> nx.Graph:
         """A networkx graph with the same labels, attributes and weights. Missing values are left out."""

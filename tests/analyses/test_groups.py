@@ -37,6 +37,9 @@ def test_tables_follow_from_the_vertices(grouping, seed, tmp_path):
     assert groups.table["n_vertices"].tolist() == list(map(len, induced))
     assert groups.table["n_edges"].tolist() == [part.number_of_edges() for part in induced]
     assert groups.table["edge_density"].tolist() == pytest.approx(list(map(nx.density, induced)))
+    ends = [sum(degree for _, degree in reference.degree(members)) for members in lists.values()]
+    assert groups.table["inside_share"].tolist() == (2 * groups.table["n_edges"] / ends).tolist()
+    assert list(groups) == list(map(frozenset, lists.values()))
     assert groups.members.to_numpy().tolist() == [[number, v] for number, members in lists.items() for v in members]
     for vertex in reference:
         assert groups.containing(vertex) == [number for number, members in lists.items() if vertex in members]

@@ -61,7 +61,7 @@ def test_top_all_passes_the_default(kclique):
 def test_an_unproven_group_shows_in_each_style(kclique):
     line = "groups karate.txt -k 3 --time-limit 0 --top 1"
     assert "NOT PROVEN (upper bound " in kclique(line)
-    assert kclique(f"{line} --per-group").endswith("\tfalse\n")
+    assert "\tfalse\t" in kclique(f"{line} --per-group")
     assert kclique(f"{line} --json")["groups"][0]["optimal"] is False
     for view in "--csv", "--csv --per-group":
         assert {row["optimal"] for row in kclique(f"{line} {view}")} == {"false"}

@@ -63,6 +63,13 @@ class Adjacency:
         found = np.empty(self.max_degree, np.int32)
         return found[: _copy_list(self.reader(), vertex, found)]
 
+    def within(self, vertices: np.ndarray, hops: int) -> np.ndarray:
+        """Some distinct vertices and all that are at most `hops` entries away, ascending."""
+        reached, queue = np.zeros(self.n, np.uint8), np.empty(self.n, np.int32)
+        reached[vertices], queue[: len(vertices)] = 1, vertices
+        _spread(self.reader(), queue, len(vertices), hops, reached)
+        return np.flatnonzero(reached)
+
     def count_inside(self, vertices: np.ndarray) -> int:
         """The number of entries that have both ends among some distinct vertices."""
         inside = np.zeros(self.n, np.uint8)
@@ -171,6 +178,19 @@ def _copy_list(reader: Reader, vertex: int, found: I32) -> int:
     for at in range(degree):
         found[at] = neighbours[at]
     return degree
+
+
+@entry
+def _spread(reader: Reader, queue: I32, count: int, hops: int, reached: U8) -> None:
+    done = 0
+    for _ in range(hops):
+        first, done = done, count
+        for index in range(first, done):
+            neighbours, degree = read_list(reader, queue[index])
+            for at in range(degree):
+                if not reached[neighbours[at]]:
+                    reached[neighbours[at]], queue[count] = 1, neighbours[at]
+                    count += 1
 
 
 @entry

@@ -73,6 +73,14 @@ class Memberships:
         keys.sort()
         return (keys >> 32).astype(np.int32), keys.astype(np.int32)
 
+    def sums(self, values: np.ndarray) -> I64:
+        """For each group, the sum of its vertices' values."""
+        return self._totals(np.append(0, values[self.vertices].cumsum(dtype=np.int64)))
+
+    def _totals(self, running: I64) -> I64:
+        starts = self.run_starts[self.runs]
+        return running[starts + self.sizes] - running[starts]
+
     def count_edges(self, graph: Adjacency, team: Team) -> I64:
         """The edges that each group induces."""
         earlier = np.zeros(len(self.vertices) + 1, np.int64)
@@ -82,8 +90,7 @@ class Memberships:
             self.run_starts,
             1 + graph.n_entries // max(graph.n, 1),
         )
-        totals, starts = earlier.cumsum(), self.run_starts[self.runs]
-        return totals[starts + self.sizes] - totals[starts]
+        return self._totals(earlier.cumsum())
 
     def links(self, graph: Adjacency, team: Team) -> np.ndarray:
         """Rows of (group, later group, shared vertices, edges between them that lie inside neither)."""
