@@ -68,13 +68,14 @@ def test_the_controls_reach_the_library(explore, monkeypatch):
     assert (result.epsilon, result.cores) == (0.5, None)
 
 
-def test_sampling_gives_an_estimate_and_labels_the_older_peeling(explore, open_tab):
+def test_sampling_gives_an_estimate_and_takes_the_older_peeling_off_the_page(explore, open_tab):
     explorer = explore("karate", 3)
     choose(explorer, mode="sampled", colors=2, k=4)
     assert (explorer.estimate.k, explorer.estimate.colors, explorer.result.k) == (4, 2, 3)
     assert "95% sure" in explorer._controls.status.value
     assert "Sampling gives only the total" in settled(explorer).listing["status"]
-    assert "the last peeling, at k = 3" in open_tab(explorer, "Distribution")._note.value
+    panel = open_tab(explorer, "Distribution")
+    assert ("Sampling gives only the total" in panel._note.value, panel._body.layout.display) == (True, "none")
 
 
 def test_it_counts_on_the_cluster_that_it_is_given(explore):
@@ -100,7 +101,8 @@ def test_a_hopeless_run_is_cancelled_by_its_button(explore):
     with pytest.raises(kc.Cancelled):
         explorer.wait()
     assert all(job.minor for job in explorer._state.jobs.running.values())
-    assert "Cancelled. The counts on show are for k = 2" in explorer._controls.status.value
+    assert f"Cancelled. Counted {explorer.graph.m:,} cliques of 2" in explorer._controls.status.value
+    assert "still show k = 2. Press Run for k = 14." in explorer._controls.older.value
 
 
 def test_a_run_of_minutes_says_so_shows_an_estimate_and_goes_on(explore):

@@ -13,7 +13,7 @@ import kclique_core as kc
 from ._exports.script import script, script_before_loading
 from ._model.settings import Settings
 from ._model.sources import Source
-from ._model.state import LOAD, RUN, State
+from ._model.state import LOAD, State
 from ._panels.base import Panel
 from ._panels.controls import Controls
 from ._panels.distribution import Distribution
@@ -110,16 +110,17 @@ class Explorer(widgets.VBox):
     @property
     def estimate(self) -> kc.Estimate | None:
         """The last sampled estimate for the current graph."""
-        sampled = self._state.sampled
+        sampled = self._state.last.sampled
         return None if sampled is None else sampled.result
 
     @property
     def code(self) -> str:
         """A script that leaves the same `graph`, `groups`, `result` and `estimate`. It embeds an in-memory graph."""
-        if (shown := self._state.snapshot()) is not None:
-            return script(shown)
-        assert self._state.attempted is not None
-        return script_before_loading(self._state.attempted)
+        with self._state.lock:
+            if (opened := self._state.opened) is not None:
+                return script(opened, self._state.last)
+            assert self._state.attempted is not None
+            return script_before_loading(self._state.attempted)
 
     def load(
         self,
@@ -187,11 +188,12 @@ class Explorer(widgets.VBox):
 
     def _refresh(self) -> None:
         state = self._state
-        mark(self, "kc-busy", RUN in state.jobs.running or LOAD in state.jobs.running)
+        mark(self, "kc-busy", LOAD in state.jobs.running or (state.busy and state.behind))
         for panel in (self._loading, self._controls, self._search, self._open_tab()):
             panel.refresh()
-        self.set_trait("groups", None if state.found is None else state.found.groups)
-        self.set_trait("result", None if state.peeled is None else state.peeled.result)
+        found, peeled, _ = state.last
+        self.set_trait("groups", found and found.groups)
+        self.set_trait("result", peeled and peeled.result)
         if self._published != (state.graph, state.selected):
             self._published, self._publishing = (state.graph, state.selected), True
             self.selection = state.selection

@@ -146,9 +146,9 @@ def test_wait_can_be_called_from_a_watcher(state):
 
 def test_toggling_adds_unless_everything_is_already_selected(state):
     state.select([3, 1, 3])
-    state.select([1, 2], toggle=True)
+    state.select([1, 2], "toggle")
     assert state.selected == (3, 1, 2)
-    state.select([1, 3], toggle=True)
+    state.select([1, 3], "toggle")
     assert state.selected == (2,)
 
 

@@ -61,7 +61,7 @@ def _with_groups(shown: Snapshot) -> pd.DataFrame:
         numbers = np.array([*found.listed, 0])
         place = _n_own_columns(shown)
         table.insert(place, "group", numbers[found.home])
-        if found.kind != "dense":
+        if found.kind.overlaps:
             matrix = found.membership.tocsc()
             own = np.split(numbers[matrix.indices].astype(str), matrix.indptr[1:-1])
             table.insert(place + 1, "groups", [" ".join(some) for some in own][: len(table)])
@@ -114,8 +114,7 @@ def edges(shown: Snapshot, **_: Any) -> bytes:
 
 
 def _optimum(shown: Snapshot, watch: dict[str, Any]) -> kc.DenseSubgraph:
-    assert shown.peeled is not None
-    settings = shown.peeled.settings
+    settings = shown.settings
     return kc.densest(shown.graph, settings.k, time_limit=settings.time_limit, **settings.shared("threads"), **watch)
 
 

@@ -72,7 +72,7 @@ def write_report(
     source = Source.of(graph) if graph is not None else Source("object", graph, "")
     opened = source.open(**third(0))
     run = Run(opened.graph, settings, kc.peel(opened.graph, k, threads=threads, **third(1)), 0.0)
-    page = render(Snapshot(opened, settings.k, grouping.find(opened.graph, settings, **third(2)), run), cancel=cancel)
+    page = render(Snapshot(opened, settings, grouping.find(opened.graph, settings, **third(2)), run), cancel=cancel)
     unfinished = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         unfinished.write_bytes(page)
@@ -86,7 +86,7 @@ def render(shown: Snapshot, cancel: threading.Event | None, **_: Any) -> bytes:
     assert shown.peeled is not None
     graph, peeling, source = shown.graph, shown.peeled.result, shown.opened.source
     watch: dict[str, Any] = {"progress": False, "cancel": cancel}
-    found = shown.found or grouping.find(graph, shown.peeled.settings, **watch)
+    found = shown.found or grouping.find(graph, shown.settings, **watch)
     shown = dataclasses.replace(shown, found=found)
     largest = None if found.listed else len(kc.largest_clique(graph, **watch))
     plots = [
@@ -141,6 +141,6 @@ def _member_tables(shown: Snapshot, found: grouping.Found) -> Iterator[str]:
         if room < 0:
             yield markup.paragraph("The other groups' members are left out, to keep this file small.")
             return
-        summary = f"<summary>{found.noun} {number}: {amount(len(members), 'member')}</summary>"
+        summary = f"<summary>{found.title(number)}: {amount(len(members), 'member')}</summary>"
         rows = markup.table(members.iloc[descending(members["cliques"])])
         yield "<h2>Members</h2>" * (not place) + f"<details{' open' * (not place)}>{summary}{rows}</details>"

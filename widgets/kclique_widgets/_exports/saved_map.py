@@ -37,7 +37,7 @@ def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
             views[number], room = view(part), room - len(part.edges)
     made = {number: cards.group_card(opened, found, number) for number in numbers}
     saved = {
-        "listing": rows | {"kind": found.kind, "about": listing.about(found.settings), "fixed": True},
+        "listing": rows | {"about": found.kind.about(found.settings), "more": False},
         "views": views,
         "members": {number: scenes.integers(found.members(number)) for number in numbers},
         "cards": {

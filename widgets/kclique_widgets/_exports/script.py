@@ -14,7 +14,7 @@ from scipy import sparse
 
 from .._model.grouping import Found
 from .._model.settings import Settings
-from .._model.snapshot import Snapshot
+from .._model.snapshot import Results
 from .._model.sources import Opened, Source
 
 MAX_LISTED = 2000  # with more vertices and edges than this, an in-memory graph is packed
@@ -96,43 +96,34 @@ def _loading(opened: Opened, abridged: bool) -> tuple[list[str], str]:
     )
 
 
-def _oriented(settings: Settings, name: str, *arguments: int, **options: Any) -> tuple[str, str]:
-    """The statement that must come first, if any, and the call of an analysis."""
-    given = ["graph", *map(str, arguments)]
-    if not settings.orients_in_rounds:
-        return "", _call(name, *given, **settings.shared("orientation"), **options)
+def _analysis(settings: Settings, keywords: Iterable[str], name: str, *arguments: int, **options: Any) -> list[str]:
+    """The statement that must come first, if any, and then the call. It takes these shared `keywords`."""
+    given, options = ["graph", *map(str, arguments)], settings.shared(*keywords) | options
+    if not (settings.orients_in_rounds and options.pop("orientation", None)):
+        return [_call(name, *given, **options)]
     orienting = _call("orient", "graph", literal(settings.orientation), **settings.orient_options())
-    return f"orientation = {orienting}\n", _call(name, *given, "orientation=orientation", **options)
+    return [f"orientation = {orienting}", _call(name, *given, "orientation=orientation", **options)]
 
 
-def _analysis(settings: Settings, **more: Any) -> str:
+def _counting(variable: str, settings: Settings, **more: Any) -> list[str]:
     name, options = settings.analysis()
-    before, call = _oriented(settings, name, settings.k, **options, **more)
-    return f"{before}{'estimate' if name == 'estimate' else 'result'} = {call}"
+    *before, call = _analysis(settings, ["orientation"], name, settings.k, **options, **more)
+    return [*before, f"{variable} = {call}"]
 
 
-def _grouping(found: Found) -> str:
-    name, arguments, options = found.settings.group_analysis()
-    remark = ""
-    if name == "dense_groups":
-        options["top"] = options["top"] if found.complete else len(found.groups)
-        if found.table["optimal"].all():  # a limit could only stop a slower machine short of them
-            del options["time_limit"]
-        else:
-            remark = "  # the time ran out, so those that are not optimal may differ"
-    shared = found.settings.shared("parallelism", "method", "threads")
-    before, call = _oriented(found.settings, name, *arguments, **options, **shared)
-    return f"{before}groups = {call}{'.groups' * (name == 'nucleus')}{remark}"
+def _grouping(found: Found) -> list[str]:
+    (name, arguments, extent, attribute), remark = found.kind.repeated(found.settings, found.table, found.complete)
+    *before, call = _analysis(found.settings, found.kind.keywords, name, *arguments, **extent)
+    return [*before, f"groups = {call}{attribute and '.' + attribute}{remark and '  # ' + remark}"]
 
 
-def script(shown: Snapshot, abridged: bool = False) -> str:
+def script(opened: Opened, results: Results, abridged: bool = False) -> str:
     """A script that leaves `graph`, `groups`, `result` and, after sampling, `estimate`."""
-    imports, loading = _loading(shown.opened, abridged)
+    (imports, loading), (found, peeled, sampled) = _loading(opened, abridged), results
     lines = [*imports, "import kclique_core as kc", "", loading]
-    lines.append("groups = None" if shown.found is None else _grouping(shown.found))
-    lines.append("result = None" if shown.peeled is None else _analysis(shown.peeled.settings))
-    if shown.sampled is not None:
-        lines.append(_analysis(shown.sampled.settings, seed=shown.sampled.result.seed))
+    lines += ["groups = None"] if found is None else _grouping(found)
+    lines += ["result = None"] if peeled is None else _counting("result", peeled.settings)
+    lines += [] if sampled is None else _counting("estimate", sampled.settings, seed=sampled.result.seed)
     return "\n".join(lines) + "\n"
 
 

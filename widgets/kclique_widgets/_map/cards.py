@@ -18,8 +18,8 @@ from .._model import vertices
 from .._model.grouping import Found
 from .._model.runs import Run, vertex_table
 from .._model.sources import Opened
-from .._text import amount, exact, n_vertices, percent, positions_of, rounded, shortened
-from .listing import CHANCE, piece
+from .._text import amount, exact, n_vertices, percent, positions_of, shortened
+from .listing import CHANCE
 
 Card = dict[str, Any]
 
@@ -58,12 +58,7 @@ def _linked(n: int, n_edges: int) -> str:
 
 def _link(found: Found, number: int, detail: str = "") -> Card:
     size = n_vertices(found.table.at[number, "n_vertices"])
-    return {"number": number, "text": f"{found.noun} {number}", "detail": detail or size}
-
-
-def _size(found: Found, number: int) -> str:
-    level = f", level {found.table.at[number, 'level']:,}" if found.kind == "nuclei" else ""
-    return n_vertices(found.table.at[number, "n_vertices"]) + level
+    return {"number": number, "text": found.title(number), "detail": detail or size}
 
 
 def _links(heading: str, links: list[Card], none: str = "") -> Card | None:
@@ -73,39 +68,24 @@ def _links(heading: str, links: list[Card], none: str = "") -> Card | None:
 
 
 def group_card(opened: Opened, found: Found, number: int) -> Card:
-    graph, k, row = found.graph, found.settings.k, next(found.table.loc[[number]].itertuples())
+    graph, row = found.graph, found.row(number)
     members, _ = vertices.best_linked_first(graph, found.members(number))
-    text, badge, buttons = [_linked(row.n_vertices, row.n_edges)], "", []
-    if found.kind == "dense":
-        text.append(f"They hold {amount(row.n_cliques, 'clique')} of {k}, or {rounded(row.density)} per member.")
-        scope = "in the network" if number == 1 else "outside the groups before it"
-        if row.optimal:
-            badge = "proven"
-            text.append(f"It is proven that no group {scope} has more per member.")
-        else:
-            badge, buttons = "best found", [["Search without a time limit", "longer", None]]
-            text.append(f"The search ended early. A group {scope} could have up to {rounded(row.upper_bound)}.")
-    elif found.kind == "communities":
-        text.append(f"A chain of {k}-cliques, each sharing {n_vertices(k - 1)} with the next, reaches every member.")
-    else:
-        unit = piece(found.settings)
-        text.append(
-            f"Each {unit} that holds it together is in at least {amount(row.level, 'clique')} of {k} within it."
-        )
+    verdict = found.kind.verdict(row, found.settings)
     return _card(
-        f"{found.noun} {number}",
-        _size(found, number),
-        {"text": text, "buttons": buttons},
+        found.title(number),
+        found.kind.size(row),
+        {"text": [_linked(row.n_vertices, row.n_edges), *verdict.sentences], "buttons": verdict.buttons},
         _in_common(opened, found, number, members),
         {
             "heading": "Members, best linked first",
             "sets": [_set(graph, members)],
             "buttons": [["Select them", "members", number], ["Save as CSV", "save", number]],
         },
-        *(_nesting(found, number) if found.kind == "nuclei" else []),
+        *(_nesting(found, number) if found.kind.nests else []),
         _neighbours(found, number, members),
         number=number,
-        badge=badge,
+        badge=verdict.badge,
+        sure=verdict.is_sure,
     )
 
 
@@ -161,7 +141,7 @@ def _neighbours(found: Found, number: int, members: np.ndarray) -> Card | None:
         for at in np.lexsort((-edges, -shared)).tolist()
         if (other := numbers[at]) != number
         and (shared[at] or edges[at])
-        and not (found.kind == "nuclei" and shared[at] == sizes[at])
+        and not (found.kind.nests and shared[at] == sizes[at])
     ]
     return _links("Neighbouring groups", links, "No edge leads to another listed group.")
 
@@ -185,7 +165,7 @@ def vertex_card(
     own = None
     if found is not None:
         links = [_link(found, number) for number in found.groups.containing(label)]
-        scope = f"first {len(found.groups)} groups" if found.kind == "dense" and found.has_more else "groups found"
+        scope = f"first {len(found.groups)} groups" if found.kind.one_by_one and found.has_more else "groups found"
         own = _links("Its groups", links, f"It is in none of the {scope}.")
     degree = np.diff(vertices.adjacency(graph).indptr[position : position + 2])[0]
     return _card(name, amount(degree, "neighbour"), {"facts": facts}, own, *around, closes=True)

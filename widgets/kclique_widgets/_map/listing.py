@@ -6,10 +6,9 @@ from collections import Counter
 from typing import Any
 
 from .._model.grouping import Found
-from .._model.settings import Settings
 from .._model.sources import Opened
 from .._model.vertices import best_linked_first, has_names, names, value_text
-from .._text import amount, listed, n_vertices, percent, rounded, shortened
+from .._text import amount, listed, n_vertices, percent, shortened
 
 CHANCE = 0.05  # a corrected p-value above this may well be luck
 
@@ -18,42 +17,23 @@ _TYPICAL = 0.4  # a value that fewer members have does not name the group on the
 _ALIKE = 0.7
 
 
-def about(settings: Settings) -> str:
-    """What the groups are that these settings ask for."""
-    k = settings.k
-    if settings.grouping == "dense":
-        return f"Ranked by {k}-cliques per member. A {k}-clique is {k} vertices, all linked."
-    if settings.grouping == "communities":
-        return f"Communities: chains of {k}-cliques that share {n_vertices(k - 1)} at each step."
-    return f"Nuclei: groups within groups, by {k}-cliques per {piece(settings)}. Click a bar to go into it."
-
-
-def piece(settings: Settings) -> str:
-    """What the nuclei are made of."""
-    return {1: "vertex", 2: "edge", 3: "triangle"}[settings.group_analysis()[1][0]]
-
-
 def listing(opened: Opened, found: Found) -> dict[str, Any]:
     total, shown = len(found.listable), len(found.listed)
-    nouns = {"dense": ("group", ""), "communities": ("community", "communities")}
-    counted = amount(total, *nouns.get(found.kind, ("innermost nucleus", "innermost nuclei")))
+    counted = amount(total, *found.kind.listed_as)
     if shown < total:
         counted = f"The first {shown:,} of {counted}"
-    elif found.kind == "dense" and shown == found.settings.top:
+    elif found.kind.one_by_one and shown == found.settings.top:
         counted = f"The first {counted}"
     return {
         "rows": [_row(opened, found, number) for number in found.listed],
         "counted": counted if total else "",
         "more": found.has_more,
-        "tree": _tree(found) if found.kind == "nuclei" else [],
+        "tree": _tree(found) if found.kind.nests else [],
     }
 
 
 def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
-    row = next(found.table.loc[[number]].itertuples())
-    measure = f"{percent(row.edge_density)} linked"
-    if found.kind == "nuclei":
-        measure = f"level {row.level:,}"
+    row = found.row(number)
     common = caption = ""
     for best in found.in_common(number)[:1]:
         if best.p_value <= CHANCE:
@@ -64,15 +44,11 @@ def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
     if not common and has_names(found.graph):
         members, _ = best_linked_first(found.graph, found.members(number))
         common = listed(shortened(name, 30) for name in names(found.graph, members[:4])) + ", …" * (len(members) > 4)
-    if found.kind == "dense":
-        strength = row.density / found.table["density"].max()
-        hint = f"{rounded(row.density)} cliques per member" + ("" if row.optimal else ", not proven")
-    else:
-        strength, hint = row.edge_density, f"{percent(row.edge_density)} of the pairs are linked"
+    strength, hint = found.kind.strength(row, found.table)
     return {
         "number": number,
         "size": n_vertices(row.n_vertices),
-        "measure": measure,
+        "measure": found.kind.measure(row),
         "common": common,
         "caption": caption,
         "strength": float(strength) if strength == strength else 1.0,  # an infinite density gives NaN

@@ -54,7 +54,7 @@ class Scene:
         return {
             "kind": self.kind,
             "note": self.note,
-            "noun": "Group" if found is None else found.noun,
+            "noun": "Group" if found is None else found.kind.noun,
             "spacing": layout.spacing,
             "xy": np.column_stack((layout.points.real, layout.points.imag)).astype("<f4").tobytes(),
             "positions": integers(self.positions),
@@ -128,7 +128,7 @@ def part_around(
     numbers = np.zeros(len(positions), np.intp)
     if found is not None:
         numbers = np.array([*found.listed, 0])[found.home[positions]]
-        if group is not None and (found.kind != "nuclei" or group in found.listed):
+        if group is not None and (not found.kind.nests or group in found.listed):
             numbers[np.isin(positions, members)] = group
     kept, sizes = np.unique(numbers, return_counts=True)
     order = np.argsort(-sizes, kind="stable")
@@ -137,7 +137,7 @@ def part_around(
 
     inside = matrix[positions][:, positions]
     edges = _edges(inside)
-    whose = "The selection" if found is None or group is None else f"{found.noun} {group}"
+    whose = "The selection" if found is None or group is None else found.title(group)
     note = (
         whose if len(core) == len(members) else f"{whose}: the {len(core):,} best linked of {n_vertices(len(members))}"
     )

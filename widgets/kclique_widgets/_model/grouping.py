@@ -16,6 +16,7 @@ import kclique_core as kc
 
 from .._text import positions_of
 from . import runs
+from .kinds import Kind
 from .settings import Settings
 from .vertices import adjacency, attributes, categories
 
@@ -43,20 +44,28 @@ class Found:
     groups: kc.Groups
     complete: bool = True
 
+    def is_of(self, graph: kc.Graph, settings: Settings) -> bool:
+        """Whether these are the groups that the settings ask for, or the first of them."""
+        return graph is self.graph and settings.which_groups == self.settings.which_groups
+
     def answers(self, graph: kc.Graph, settings: Settings) -> bool:
-        return self.complete and graph is self.graph and settings.group_analysis() == self.settings.group_analysis()
+        """Whether the settings leave nothing to search for."""
+        as_far = self.kind.call(settings).extent == self.kind.call(self.settings).extent
+        return self.complete and self.is_of(graph, settings) and as_far
 
     def listed_for(self, settings: Settings) -> Found:
         """The same groups, of which a different number may be listed."""
         return self if settings.top == self.settings.top else dataclasses.replace(self, settings=settings)
 
     @property
-    def kind(self) -> str:
-        return self.settings.grouping
+    def kind(self) -> Kind:
+        return self.settings.kind
 
-    @property
-    def noun(self) -> str:
-        return {"dense": "Group", "communities": "Community", "nuclei": "Nucleus"}[self.kind]
+    def title(self, number: int) -> str:
+        return f"{self.kind.noun} {number}"
+
+    def row(self, number: int) -> Any:
+        return next(self.table.loc[[number]].itertuples())
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -66,7 +75,7 @@ class Found:
     def listable(self) -> np.ndarray:
         """The numbers of all groups, or of the nuclei that hold no other."""
         numbers = self.table.index.to_numpy()
-        return numbers[~np.isin(numbers, self.table["parent"])] if self.kind == "nuclei" else numbers
+        return numbers[~np.isin(numbers, self.table["parent"])] if self.kind.nests else numbers
 
     @property
     def listed(self) -> list[int]:
@@ -76,7 +85,7 @@ class Found:
     @property
     def has_more(self) -> bool:
         top = self.settings.top
-        more = len(self.listable) == top if self.kind == "dense" else len(self.listable) > top
+        more = len(self.listable) == top if self.kind.one_by_one else len(self.listable) > top
         return more and self.complete and top < MOST_LISTED
 
     def prepared(self) -> Found:
@@ -132,18 +141,20 @@ class Found:
 
 
 @cache
-def _compile_dense_groups() -> None:
+def _compile(function: str, arguments: tuple[int, ...]) -> None:
     """On a new installation, compiling would otherwise use up the time limit of the first search."""
-    kc.dense_groups(kc.datasets.load("karate"), 4, progress=False)
+    getattr(kc, function)(kc.datasets.load("karate"), *arguments, progress=False)
 
 
 def find(graph: kc.Graph, settings: Settings, on_found: Callable[[Found], object] | None = None, **watch: Any) -> Found:
-    name, arguments, options = settings.group_analysis()
-    options |= settings.shared("parallelism", "method", "threads")
+    kind = settings.kind
+    call = kind.call(settings)
+    options = call.extent | settings.shared(*kind.keywords)
     if options.get("time_limit"):
-        _compile_dense_groups()
-    if on_found is not None and name == "dense_groups":
+        _compile(call.function, kind.call(Settings()).arguments)
+    if on_found is not None and kind.one_by_one:
         options["on_found"] = lambda groups: on_found(Found(graph, settings, groups, complete=False).prepared())
-    order = runs.orientation(graph, settings, watch["cancel"])
-    result = getattr(kc, name)(graph, *arguments, orientation=order, **options, **watch)
-    return Found(graph, settings, result.groups if name == "nucleus" else result).prepared()
+    if "orientation" in kind.keywords:
+        options["orientation"] = runs.orientation(graph, settings, watch["cancel"])
+    result = getattr(kc, call.function)(graph, *call.arguments, **options, **watch)
+    return Found(graph, settings, getattr(result, call.attribute) if call.attribute else result).prepared()

@@ -30,6 +30,9 @@ class Run(Generic[Result]):
     result: Result
     seconds: float
 
+    def is_of(self, graph: kc.Graph, settings: Settings) -> bool:
+        return graph is self.graph and settings.question[:2] == self.settings.question[:2]
+
 
 def orientation(graph: kc.Graph, settings: Settings, cancel: Any) -> Any:
     """The ``orientation`` keyword for these settings. Only an `Orientation` can carry an ε."""

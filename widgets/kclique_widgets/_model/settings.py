@@ -7,13 +7,16 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from .._text import amount
+from .kinds import KINDS, Kind
+
 
 @dataclass(frozen=True)
 class Settings:
     """The controls of the explorer.
 
-    `mode` is "exact", "approximate" or "sampled", and `grouping` is "dense", "communities" or "nuclei". `top` groups
-    are listed, dense ones within `time_limit` seconds. Nuclei peel cliques of `nucleus_r` vertices.
+    `mode` is "exact", "approximate" or "sampled", and `grouping` is a key of `KINDS`. `top` groups are listed, dense
+    ones within `time_limit` seconds. Nuclei peel cliques of `nucleus_r` vertices if k allows; see `r`.
     """
 
     k: int = 4
@@ -37,6 +40,35 @@ class Settings:
         if self.k < 2:
             raise ValueError(f"k must be a whole number of at least 2, not {self.k}")
         object.__setattr__(self, "k", operator.index(self.k))
+        if not isinstance(self.grouping, str) or self.grouping not in KINDS:
+            raise ValueError(f"grouping must be one of {', '.join(map(repr, KINDS))}, not {self.grouping!r}")
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.grouping]
+
+    @property
+    def r(self) -> int:
+        return min(self.nucleus_r, self.k - 1)
+
+    @property
+    def samples(self) -> bool:
+        return self.mode == "sampled"
+
+    @property
+    def question(self) -> tuple[str, str, str]:
+        """In words, all that decides the results: the clique size, the way of counting, and the groups."""
+        answers = {
+            "exact": "exact peeling",
+            "approximate": f"approximate peeling with ε = {self.epsilon}",
+            "sampled": f"sampling with {amount(self.colors, 'colour')} and {amount(self.trials, 'trial')}",
+        }
+        return f"k = {self.k}", answers[self.mode], self.kind.named(self)
+
+    @property
+    def which_groups(self) -> tuple[str, tuple[int, ...]]:
+        """Equal for settings under which a group's number means the same."""
+        return self.grouping, self.kind.call(self).arguments
 
     @property
     def orients_in_rounds(self) -> bool:
@@ -58,14 +90,6 @@ class Settings:
         }
         name, own = calls[self.mode]
         return name, own | self.shared("parallelism", "method", "threads")
-
-    def group_analysis(self) -> tuple[str, tuple[int, ...], dict[str, Any]]:
-        """The library function that finds the groups, and those of its arguments that decide the answer."""
-        if self.grouping == "dense":
-            return "dense_groups", (self.k,), {"top": self.top, "time_limit": self.time_limit}
-        if self.grouping == "nuclei":
-            return "nucleus", (min(self.nucleus_r, self.k - 1), self.k), {}
-        return "communities", (self.k,), {}
 
 
 def available_threads() -> int:

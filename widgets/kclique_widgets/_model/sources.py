@@ -24,12 +24,16 @@ _MOST_BYTES_WEIGHED = 200 * 10**6  # a larger file keeps its weights only on req
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A "dataset" by name, a "file" by absolute path, or any other "object" that `load` takes."""
+    """A "dataset" by name, a "file" by absolute path, or any other "object" that `load` takes.
+
+    `options` are keywords of `load`. `tables` of vertices are carried over from an earlier reading of the same file.
+    """
 
     kind: str
     value: Any
     name: str
     options: dict[str, Any] = field(default_factory=dict)
+    tables: tuple[Source, ...] = ()
 
     @classmethod
     def of(cls, value: Any, **options: Any) -> Source:
@@ -48,10 +52,24 @@ class Source:
     def stem(self) -> str:
         return self.name.split(".")[0]
 
+    def is_same(self, other: Source | None) -> bool:
+        """Whether it is the same source, however it is read."""
+        return other is self or (other is not None and self.kind == other.kind == "file" and self.value == other.value)
+
+    def changed(self, **options: Any) -> Source:
+        """With these options instead. None takes one away."""
+        kept = {name: option for name, option in (self.options | options).items() if option is not None}
+        return dataclasses.replace(self, options=kept)
+
     def open(self, **watch: Any) -> Opened:
         options = dict(self.options)
         table = options.pop("vertices", None)
         opened = self._read(options, watch)
+        for earlier in self.tables:
+            try:
+                opened = opened.with_table(earlier)
+            except (ValueError, OSError) as error:  # other columns may give other vertices, and must still be readable
+                opened = dataclasses.replace(opened, left_out=(*opened.left_out, (earlier, str(error))))
         return opened if table is None else opened.with_table(Source.of(table))
 
     def _read(self, options: dict[str, Any], watch: dict[str, Any]) -> Opened:
@@ -82,7 +100,8 @@ class Source:
 class Opened:
     """`whole` is the source as `load` read it with the keywords `read_with`, joined with the `tables` of vertices.
 
-    `graph` is what `min_weight` leaves of it. `titles` names the attributes that came without a header.
+    `graph` is what `min_weight` leaves of it. `titles` names the attributes that came without a header. `left_out` has
+    the tables that this reading could not join, each with the reason.
     """
 
     source: Source
@@ -92,16 +111,23 @@ class Opened:
     tables: tuple[Source, ...] = ()
     min_weight: float | None = None
     titles: dict[Hashable, str] = field(default_factory=dict)
+    left_out: tuple[tuple[Source, str], ...] = ()
 
     @classmethod
     def of(cls, source: Source, graph: kc.Graph, read_with: dict[str, Any]) -> Opened:
         return cls(source, read_with, graph, graph)
 
-    def with_min_weight(self, min_weight: float | None, **_: Any) -> Opened:
+    @property
+    def recipe(self) -> Source:
+        """The source with all that was done to it since, from which to read it again."""
+        source = self.source.changed(vertices=None, min_weight=self.read_with.get("min_weight", self.min_weight))
+        return dataclasses.replace(source, tables=(*self.tables, *(table for table, _ in self.left_out)))
+
+    def with_min_weight(self, min_weight: float | None) -> Opened:
         graph = self.whole if min_weight is None else self.whole.with_min_weight(min_weight)
         return dataclasses.replace(self, graph=graph, min_weight=min_weight)
 
-    def with_table(self, table: Source, **_: Any) -> Opened:
+    def with_table(self, table: Source) -> Opened:
         silence_the_reader()
         whole = self.whole.with_attributes(table.value)
         unnamed = [name for name in whole.attributes if re.fullmatch(r"column_\d+", str(name))]

@@ -19,9 +19,10 @@ from .._text import positions_of
 from . import grouping, runs
 from .grouping import Found
 from .jobs import Job, Jobs
+from .kinds import KINDS
 from .runs import Outlook, Run
 from .settings import Settings
-from .snapshot import Snapshot
+from .snapshot import Results, Snapshot
 from .sources import Opened, Source
 from .wording import seems_a_vertex_table
 
@@ -30,7 +31,8 @@ SPECTRUM = "spectrum"
 EXPORT = "export"  # a job whose name starts so outlives a new run
 
 _OUTLOOK = "outlook"
-_OF_GROUPS = {"grouping", "top", "time_limit", "nucleus_r"}  # the settings that leave the peeling as it is
+# The settings that leave the peeling as it is.
+_OF_GROUPS = {"grouping", "top", *(name for kind in KINDS.values() for name in kind.controls)}
 
 _states: weakref.WeakSet[State] = weakref.WeakSet()
 
@@ -49,16 +51,21 @@ class State:
 
     Attributes
     ----------
-    opened, attempted
-        The graph with its source, and the last source tried, which may be loading or have failed.
+    settings
+        What the controls ask for.
+    shown
+        What the page and the exports are made of. It moves on to new settings when their first result arrives, and is
+        `behind` until then.
+    last
+        The last result of each sort for the current graph, whatever its settings. No view reads this.
+    attempted
+        The last source tried, which may be loading or have failed.
     previous
         The graph before, kept only if the current one may be a table of its vertices.
-    found, chosen
-        The groups of `graph` so far, and the number of the one that the user chose, if any.
+    chosen
+        The number of the group that the user chose, if any.
     outlook
         The forecast and the estimate for a run under way, if that is going to be long.
-    peeled, sampled
-        The last peeling and the last estimate of `graph`; `latest` is the later of the two.
     selected
         Positions in the graph's labels. `group_in_front` says whether a group was chosen after them.
     failed
@@ -68,16 +75,13 @@ class State:
     def __init__(self, settings: Settings, client: Any = None) -> None:
         self.settings = settings
         self.client = client
-        self.opened: Opened | None = None
+        self.shown: Snapshot | None = None
+        self.last = Results()
         self.previous: Opened | None = None
         self.attempted: Source | None = None
-        self.found: Found | None = None
         self.chosen: int | None = None
         self.group_in_front = True
         self.outlook: Outlook | None = None
-        self.peeled: Run[kc.Peeling] | None = None
-        self.sampled: Run[kc.Estimate] | None = None
-        self.latest: Run | None = None
         self.selected: tuple[int, ...] = ()
         self.failed: Job | None = None
         self.watchers: list[Callable[[], object]] = []
@@ -85,9 +89,26 @@ class State:
         self.jobs = Jobs(self._progressed, self._ended)
         self.lock = self.jobs.lock
         self._main: dict[str, Job] = {}
+        self._edits: list[Callable[[Opened], Opened]] = []
         self._cancelling = False
         self._derived: dict[str, _Derived] = {}
         _states.add(self)
+
+    @property
+    def opened(self) -> Opened | None:
+        return None if self.shown is None else self.shown.opened
+
+    @property
+    def found(self) -> Found | None:
+        return None if self.shown is None else self.shown.found
+
+    @property
+    def peeled(self) -> Run[kc.Peeling] | None:
+        return None if self.shown is None else self.shown.peeled
+
+    @property
+    def behind(self) -> bool:
+        return self.shown is not None and self.shown.settings.question != self.settings.question
 
     @property
     def graph(self) -> kc.Graph | None:
@@ -96,6 +117,12 @@ class State:
     @property
     def source(self) -> Source | None:
         return None if self.opened is None else self.opened.source
+
+    @property
+    def refused(self) -> Source | None:
+        """The last source tried, if it is neither loading nor the one on show."""
+        source = self.attempted
+        return None if source is None or LOAD in self.jobs.running or source.is_same(self.source) else source
 
     @property
     def busy(self) -> bool:
@@ -111,31 +138,29 @@ class State:
         return self.chosen or next(iter(self.found.listed if self.found else ()), None)
 
     def snapshot(self) -> Snapshot | None:
+        """What is on show, with what the user has picked in it."""
         with self.lock:
-            if self.opened is None:
+            if self.shown is None:
                 return None
-            k = (self.found or self.peeled or self).settings.k
-            results = (self.found, self.peeled, self.sampled, self.known(SPECTRUM, self.graph))
-            return Snapshot(self.opened, k, *results, self.group_shown, self.selected)
+            spectrum = self.known(SPECTRUM, self.graph)
+            return dataclasses.replace(self.shown, spectrum=spectrum, chosen=self.group_shown, selected=self.selected)
 
     def load(self, source: Source) -> None:
         """Load, then run. The old graph and its results stay until the new graph has been read."""
         with self.lock:
-            self.attempted = source
+            self.attempted, self._edits = source, []
             self._open(f"Loading {source.name}", source.open)
 
     def attach(self, table: Source, opened: Opened | None = None) -> None:
         """Join a table of vertices to the current graph, or go back to another and join it to that."""
         with self.lock:
             if opened := opened or self.opened:
-                self.attempted = opened.source
-                self._open(f"Attaching {table.name}", functools.partial(opened.with_table, table))
+                self._edit(f"Attaching {table.name}", opened, lambda before: before.with_table(table))
 
     def set_min_weight(self, min_weight: float | None) -> None:
         with self.lock:
             if self.opened is not None and (min_weight != self.opened.min_weight or LOAD in self.jobs.running):
-                self.attempted = self.opened.source
-                self._open("Dropping the light edges", functools.partial(self.opened.with_min_weight, min_weight))
+                self._edit("Dropping the light edges", self.opened, lambda before: before.with_min_weight(min_weight))
 
     def configure(self, **changes: Any) -> None:
         """Change settings, and run whatever they make a difference to."""
@@ -147,6 +172,7 @@ class State:
             if changes.keys() <= _OF_GROUPS and self.graph is not None and LOAD not in self.jobs.running:
                 self.failed = None
                 self._find_groups(self.graph)
+                self._catch_up()
                 self.changed()
             else:
                 self.run()
@@ -157,7 +183,7 @@ class State:
                 self.changed()
             elif (graph := self.graph) is not None:
                 self._stop_all()
-                sampling = self.settings.mode == "sampled"
+                sampling = self.settings.samples
                 title = f"{'Sampling' if sampling else 'Counting and peeling'} {self.settings.k}-cliques"
                 work = functools.partial(runs.run, graph, self.settings, self.client)
                 self._main[RUN] = self.jobs.start(RUN, title, work, self._ran)
@@ -165,6 +191,7 @@ class State:
                     self._find_groups(graph)
                 if not sampling and self.client is None:
                     self._start_telling(_OUTLOOK, "Forecasting", runs.look_ahead, self._foresee, minor=True)
+                self._catch_up()
                 self.changed()
             elif self.attempted is not None:
                 self.load(self.attempted)
@@ -182,14 +209,14 @@ class State:
             self.chosen, self.group_in_front = number, True
             self.changed()
 
-    def select(self, positions: Iterable[int], toggle: bool = False) -> None:
-        """Select just `positions`. With `toggle` add them instead, or remove them if all are selected."""
+    def select(self, positions: Iterable[int], how: str = "select") -> None:
+        """Select just `positions`, or "add" them. To "toggle" them adds them too, unless all are selected already."""
         with self.lock:
-            chosen = dict.fromkeys(map(int, positions))
-            if toggle:
-                before = dict.fromkeys(self.selected)
-                removing = chosen.keys() <= before.keys()
-                chosen = {p: None for p in before if p not in chosen} if removing else before | chosen
+            chosen, before = dict.fromkeys(map(int, positions)), dict.fromkeys(self.selected)
+            if how == "toggle" and chosen.keys() <= before.keys():
+                chosen = {position: None for position in before if position not in chosen}
+            elif how != "select":
+                chosen = before | chosen
             self.selected, self.group_in_front = tuple(chosen), not chosen
             self.changed()
 
@@ -252,6 +279,12 @@ class State:
             for name in list(self.jobs.running):
                 self.jobs.drop(name)
 
+    def _edit(self, title: str, opened: Opened, edit: Callable[[Opened], Opened]) -> None:
+        """An edit comes on top of those still under way."""
+        self.attempted = opened.source
+        self._edits = edits = [*self._edits, edit] if LOAD in self.jobs.running else [edit]
+        self._open(title, lambda **_: functools.reduce(lambda before, each: each(before), edits, opened))
+
     def _open(self, title: str, work: Callable[..., Opened]) -> None:
         self._stop_all()
         self._main[LOAD] = self.jobs.start(LOAD, title, work, self._loaded)
@@ -260,8 +293,8 @@ class State:
     def _find_groups(self, graph: kc.Graph) -> None:
         self.jobs.drop(GROUPS)
         self._main.pop(GROUPS, None)
-        if self.found is not None and self.found.answers(graph, self.settings):
-            self.found = self.found.listed_for(self.settings)
+        if (found := self.last.found) is not None and found.answers(graph, self.settings):
+            self.last = self.last._replace(found=found.listed_for(self.settings))
         else:
             self._main[GROUPS] = self._start_telling(GROUPS, "Finding the groups", grouping.find, self._grouped)
 
@@ -290,35 +323,48 @@ class State:
 
     def _loaded(self, opened: Opened) -> None:
         if opened.source is not self.source:
-            self.previous = self.opened if seems_a_vertex_table(opened.whole) else None
-            self.selected = ()
-        self.opened = opened
-        self.peeled = self.sampled = self.latest = self.found = self.chosen = None
+            if opened.source.kind == "file" and not opened.whole.n and self.graph is not None:
+                raise ValueError("it holds no vertex and no edge, so the graph on show stays.")
+            again = opened.source.is_same(self.source)
+            positions = positions_of(opened.graph.labels, self.selection if again else [])
+            self.selected = tuple(positions[positions >= 0].tolist())
+            before = self.previous if again else self.opened
+            self.previous = before if seems_a_vertex_table(opened.whole) else None
+        self.shown, self.last, self.chosen = Snapshot(opened, self.settings), Results(), None
         self.group_in_front = not self.selected
         self._derived.clear()
         self.run()
 
-    def _grouped(self, found: Found) -> None:
+    def _catch_up(self) -> None:
+        """Show the current settings at once if that takes nothing off the page that has yet to be computed."""
+        if self.shown is not None:
+            kept = self.last.of(self.shown.graph, self.settings)
+            ready = kept.sampled if self.settings.samples else kept.peeled and kept.found
+            if ready or not self.behind or not any(self.shown.results):
+                self._show()
+
+    def _show(self) -> None:
         """The chosen group stays chosen while the list grows."""
-        before = self.found
-        if before is None or before.settings.group_analysis()[:2] != found.settings.group_analysis()[:2]:
+        assert self.shown is not None
+        before, opened = self.shown.settings, self.shown.opened
+        self.shown = Snapshot(opened, self.settings, *self.last.of(opened.graph, self.settings))
+        found = self.shown.found
+        if found is None or before.which_groups != self.settings.which_groups or (self.chosen or 0) > len(found.groups):
             self.chosen = None
-        elif not found.complete and len(found.groups) < len(before.groups):
-            return  # a search for more is still finding those on show
-        self.found = found
+
+    def _grouped(self, found: Found) -> None:
+        before = self.last.of(found.graph, found.settings).found
+        if before is None or found.complete or len(found.groups) >= len(before.groups):
+            self.last = self.last._replace(found=found)  # else a search for more is still finding those on show
         self.group_in_front |= found.complete and not found.listed  # the card then says which k would find some
-        if self.chosen is not None and self.chosen > len(found.groups):
-            self.chosen = None
+        self._show()
 
     def _foresee(self, outlook: Outlook | None) -> None:
         self.outlook = outlook or self.outlook
 
     def _ran(self, run: Run) -> None:
-        self.latest = run
-        if isinstance(run.result, kc.Peeling):
-            self.peeled = run
-        else:
-            self.sampled = run
+        self.last = self.last._replace(sampled=run) if run.settings.samples else self.last._replace(peeled=run)
+        self._show()
 
     def _progressed(self) -> None:
         for watcher in list(self.progress_watchers):

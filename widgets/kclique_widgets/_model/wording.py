@@ -64,8 +64,9 @@ def failure(job: Job) -> str:
 
 
 def doubts(opened: Opened) -> list[str]:
-    """The reader's notes that ask the user to choose."""
-    return [plain(note) for note in opened.whole.report.notes if _KEYWORD.search(note)]
+    """The reader's notes that ask the user to choose, and what could not be carried over from an earlier reading."""
+    tables = [f"The vertex table {table.name} is left out of this reading: {why}" for table, why in opened.left_out]
+    return [plain(note) for note in (*filter(_KEYWORD.search, opened.whole.report.notes), *tables)]
 
 
 def how_read(opened: Opened) -> str:

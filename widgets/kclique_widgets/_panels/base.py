@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import re
 from collections.abc import Callable, Iterable
 
 import ipywidgets as widgets
@@ -14,7 +13,7 @@ import plotly.graph_objects as go
 import kclique_core as kc
 
 from .._model.runs import Run
-from .._model.state import EXPORT, State
+from .._model.state import EXPORT, LOAD, RUN, State
 from .._parts.boxes import box, show, text
 from .._parts.chart import Chart
 from .._parts.markup import paragraph
@@ -39,7 +38,7 @@ class Panel:
         def pick(ids: list[int], adding: bool) -> None:
             with self.state.lock:
                 if self.state.peeled is not None:
-                    self.state.select(vertices_at(ids), toggle=adding)
+                    self.state.select(vertices_at(ids), "toggle" if adding else "select")
 
         return Chart(pick)
 
@@ -54,7 +53,7 @@ def _placeholder(title: str, reason: str) -> go.Figure:
 
 
 class PeelingPanel(Panel):
-    """A panel about the last peeling, which explains itself while there is none."""
+    """A panel about the peeling on show, which explains itself while there is none."""
 
     def __init__(self, state: State, *children: widgets.Widget) -> None:
         super().__init__(state)
@@ -69,12 +68,12 @@ class PeelingPanel(Panel):
 
     def refresh(self) -> None:
         state, note = self.state, ""
-        if state.peeled is None and state.busy:
-            note = "The charts appear when the run ends."
-        elif state.peeled is None:
-            note = "This view needs a peeling: set Answer to Exact or Approximate under More, and run."
-        elif state.latest is not state.peeled:
-            note = f"Sampling gives only the total. This is the last peeling, at k = {self.run.result.k}."
+        if state.peeled is None:
+            note = f"This view needs the counts for k = {state.settings.k}. Press Run."
+            if state.settings.samples:
+                note = "Sampling gives only the total. For this view, set Answer to Exact or Approximate under More."
+            elif LOAD in state.jobs.running or RUN in state.jobs.running:
+                note = "The charts appear when the run ends."
         self._note.value = paragraph(note, "kc-banner")
         show(self._note, bool(note))
         show(self._body, state.peeled is not None)
@@ -91,7 +90,7 @@ class VertexTable:
     def __init__(self, state: State, page_size: int = 10) -> None:
         self._state = state
         self._subject: object = None
-        self.widget = Table(lambda position: state.select([position], toggle=True), "cliques", page_size)
+        self.widget = Table(lambda position: state.select([position], "toggle"), "cliques", page_size)
 
     def show(self, rows: Callable[[], pd.DataFrame], subject: object, empty: str = "No vertices.") -> None:
         if subject != self._subject:
@@ -103,8 +102,7 @@ class VertexTable:
 def start_export(state: State, ending: str, write: Callable[..., bytes], deliver: Callable[[str, bytes], None]) -> None:
     """Write a file in the background from what is on show now, and `deliver` its name and content."""
     if (shown := state.snapshot()) is not None:
-        stem = re.sub(r"[^\w-]+", "-", shown.opened.source.stem).strip("-") or "graph"
-        file, work = f"{stem}-k{shown.k}-{ending}", functools.partial(write, shown)
+        file, work = f"{shown.stem}-{ending}", functools.partial(write, shown)
         state.start(f"{EXPORT} {ending}", f"Writing {file}", work, functools.partial(deliver, file))
 
 

@@ -10,8 +10,10 @@ import ipywidgets as widgets
 import kclique_core as kc
 
 from .._model import wording
-from .._model.runs import Outlook, Run
+from .._model.kinds import KINDS
+from .._model.runs import Outlook
 from .._model.settings import Settings, available_threads
+from .._model.snapshot import Snapshot
 from .._model.state import MAIN, State
 from .._parts.boxes import Field, box, button, mark, show, text
 from .._parts.markup import paragraph
@@ -57,11 +59,17 @@ def _estimated(found: kc.Estimate) -> str:
     return f"about {value} cliques of {found.k} (95% sure: {low} to {high})"
 
 
-def _summary(run: Run) -> str:
+def _summary(shown: Snapshot) -> str:
+    if (run := shown.peeled or shown.sampled) is None:
+        return f"The {shown.k}-cliques are not counted. Press Run."
     found = run.result
     if isinstance(found, kc.Estimate):
         return f"Sampled {_estimated(found)}."
     return f"Counted {amount(found.n_cliques, 'clique')} of {found.k} in {run.seconds:.2f} s."
+
+
+def _difference(settings: Settings, other: Settings) -> str:
+    return ", ".join(own for own, theirs in zip(settings.question, other.question, strict=True) if own != theirs)
 
 
 def _outlook(outlook: Outlook) -> str:
@@ -120,12 +128,12 @@ class Controls(Panel):
         self.cancel = button("Cancel", state.jobs.cancel)
         self.more = button("More…", self._fold)
         self.bar = widgets.FloatProgress(max=1)
-        self.status, self.error, self.outlook = text(), text(), text()
+        self.status, self.error, self.outlook, self.older = text(), text(), text(), text()
         in_sight = [self.fields[name] for name in _IN_SIGHT]
         self.folded = box("kc-card kc-fields", *(field for field in self.fields.values() if field not in in_sight))
         show(self.folded, False)
         row = box("kc-row kc-status kc-controls", *in_sight, self.more, self.status, self.bar, self.run, self.cancel)
-        self.widget = box("kc-stack kc-tight", row, self.folded, self.outlook, self.error)
+        self.widget = box("kc-stack kc-tight", row, self.folded, self.older, self.outlook, self.error)
         self._has_run = False
         self._shown: Settings | None = None
 
@@ -148,10 +156,10 @@ class Controls(Panel):
         show(self.fields["colors"], settings.mode == "sampled")
         show(self.fields["trials"], settings.mode == "sampled")
         show(self.fields["orientation_epsilon"], settings.orients_in_rounds)
-        show(self.fields["time_limit"], settings.grouping == "dense")
-        show(self.fields["nucleus_r"], settings.grouping == "nuclei")
+        for name in (name for kind in KINDS.values() for name in kind.controls):
+            show(self.fields[name], name in settings.kind.controls)
         self.outlook.value = paragraph(outlook and _outlook(outlook), "kc-banner")
-        self._has_run |= self.state.latest is not None
+        self._has_run |= any(self.state.last)
         self.refresh_progress()
 
     def _show_settings(self) -> None:
@@ -167,7 +175,7 @@ class Controls(Panel):
 
     def refresh_progress(self) -> None:
         state = self.state
-        running, failed = state.jobs.running, state.failed
+        running, failed, shown = state.jobs.running, state.failed, state.shown
         job = next((running[name] for name in (*MAIN, *running) if name in running and not running[name].minor), None)
         error = failed and failed.error
         cancelled = isinstance(error, kc.Cancelled)
@@ -175,11 +183,16 @@ class Controls(Panel):
             line = f"{job.title}… {job.fraction:.0%}"
             if not self._has_run and job.fraction < 0.05 and state.graph is not None:
                 line += ". The first run after installing takes a minute."
-        elif failed is not None:
-            line = "Cancelled." if cancelled else "Stopped."
-            line += "" if state.latest is None else f" The counts on show are for k = {state.latest.result.k}."
+            elif shown is not None and state.behind:
+                line += f". Still showing {_difference(shown.settings, state.settings)}."
         else:
-            line = "" if state.latest is None else _summary(state.latest)
+            line = "" if failed is None else "Cancelled. " if cancelled else "Stopped. "
+            line += "" if shown is None else _summary(shown)
+        older = ""
+        if shown is not None and state.behind and not state.busy:
+            has, wants = _difference(shown.settings, state.settings), _difference(state.settings, shown.settings)
+            older = f"The page and its exports still show {has}. Press Run for {wants}."
+        self.older.value = paragraph(older, "kc-banner kc-doubt")
         self.status.value = paragraph(line)
         self.bar.value = 0 if job is None else job.fraction
         for part, visible in (self.bar, job), (self.cancel, job), (self.run, not job):

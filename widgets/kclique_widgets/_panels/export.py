@@ -25,7 +25,7 @@ class _File(NamedTuple):
 
 
 def _script_file(shown: Snapshot, **_: Any) -> bytes:
-    return script(shown).encode()
+    return script(shown.opened, shown.results).encode()
 
 
 _CARDS = {
@@ -76,6 +76,8 @@ class Export(Panel):
         shown = self.state.snapshot()
         for name, download in self.buttons.items():
             download.disabled = shown is None or not getattr(shown, _FILES[name].needs)
-        if shown is not None and (subject := (shown.opened, shown.found, shown.peeled, shown.sampled)) != self._subject:
+        if shown is not None and (subject := (shown.opened, shown.results)) != self._subject:
             self._subject = subject
-            self.code.value = f'<pre class="kc-code">{for_html(script(shown, abridged=True))}</pre>'
+            self.code.value = (
+                f'<pre class="kc-code">{for_html(script(shown.opened, shown.results, abridged=True))}</pre>'
+            )

@@ -14,6 +14,7 @@ from .._exports import files
 from .._map import cards, listing, looks, scenes
 from .._map.scenes import Scene
 from .._model.grouping import MOST_LISTED, Found
+from .._model.kinds import KINDS
 from .._model.sources import Opened
 from .._model.state import GROUPS, LOAD, State
 from .._parts.atlas import Atlas
@@ -76,7 +77,7 @@ class Groups(Panel):
         state, found = self.state, self.state.found
         self._counters["reveals"] += action in ("find", "reveal")
         if action in ("select", "find", "toggle"):
-            state.select(value, toggle=action == "toggle")
+            state.select(value, "toggle" if action == "toggle" else "select")
         elif action in ("clear", "overview"):
             if action == "overview" or self.scene is None or self.scene.kind != "part":
                 state.chosen = None
@@ -91,7 +92,7 @@ class Groups(Panel):
         write: Callable[..., bytes] = files.selection
         ending = "selection.csv"
         if number is not None and self.state.found is not None:
-            ending = f"{self.state.found.noun.lower()}-{number}.csv"
+            ending = f"{self.state.found.kind.noun.lower()}-{number}.csv"
             write = functools.partial(files.members, numbers=[number])
         start_export(self.state, ending, write, functools.partial(deliver, self.atlas, request))
 
@@ -101,11 +102,16 @@ class Groups(Panel):
 
     def refresh(self) -> None:
         state, atlas, opened, found = self.state, self.atlas, self.state.opened, self.state.found
-        if self._is_new("source", state.source):
+        if self._is_new(
+            "source", state.source and (state.source.value if state.source.kind == "file" else state.source)
+        ):
             self.scene, self._channels = None, {"colour": "", "size": "", "label": ""}
-        self._counters["serial"] += self._is_new("numbers", state.source, found and found.settings.group_analysis()[:2])
-        if opened is not None:
-            self.scene = self._wanted_scene(opened.graph) or self.scene
+        if self._is_new("numbers", state.graph, found and found.settings.which_groups):
+            self._counters["serial"] += 1
+        if self.scene is not None and not self._is_current(self.scene):
+            self.scene = None
+        if opened is not None and (wanted := self._wanted_scene(opened.graph)) and self._is_current(wanted):
+            self.scene = wanted
         chosen = state.group_shown
         with atlas.hold_sync():
             self._show_list()
@@ -115,28 +121,35 @@ class Groups(Panel):
             if self._is_new("card", opened, *subject):
                 atlas.card = make()
 
+    def _is_current(self, scene: Scene) -> bool:
+        """A drawing may lack groups that have arrived since, but has no others."""
+        graph, found = self.state.graph, self.state.found
+        drawn = scene.found
+        return scene.graph is graph and (drawn is None or (found is not None and drawn.is_of(graph, found.settings)))
+
     def _status(self) -> str:
         state, found = self.state, self.state.found
         if LOAD in state.jobs.running and found is None:
             return "Reading the network…"
         if GROUPS in state.jobs.running:
             return "Finding the groups…"
-        if state.graph is None or (found is not None and found.answers(state.graph, state.settings)):
+        if state.shown is None or (found is not None and found.answers(found.graph, state.shown.settings)):
             return ""
-        if state.settings.mode == "sampled":
+        if state.settings.samples:
             return "Sampling gives only the total. For the groups, set Answer to Exact under More."
         return "The search was stopped. Press Run to start it again."
 
     def _show_list(self) -> None:
         state, opened, found, status = self.state, self.state.opened, self.state.found, self._status()
-        name, arguments, _ = state.settings.group_analysis()
-        if self._is_new("listing", opened, found, status, name, arguments):
-            self.atlas.listing = {
-                "kind": state.settings.grouping,
-                "about": listing.about(state.settings if found is None else found.settings),
+        settings = (state.shown or state).settings
+        if self._is_new("listing", opened, found, status, settings.which_groups, state.settings.grouping, state.behind):
+            rows = {} if opened is None or found is None else listing.listing(opened, found)
+            self.atlas.listing = rows | {
+                "kinds": [[name, kind.title, kind.hint, kind is state.settings.kind] for name, kind in KINDS.items()],
+                "about": settings.kind.about(settings),
                 "status": status,
-                "stale": found is not None and found.settings.group_analysis()[:2] != (name, arguments),
-                **({} if opened is None or found is None else listing.listing(opened, found)),
+                "stale": state.behind,
+                "more": rows.get("more", False) and not (state.behind or status),
             }
 
     def _wanted_scene(self, graph: kc.Graph) -> Scene | None:
@@ -217,7 +230,7 @@ class Groups(Panel):
         if len(selected) > 1 and not state.group_in_front:
             return (found, selected), lambda: cards.selection_card(opened, found, selected)
         if selected and not state.group_in_front:
-            key = (graph, state.settings.k, selected[0])
+            key = (graph, (state.shown or state).settings.k, selected[0])
             work = functools.partial(cards.surroundings, *key)
             around = state.derived(_AROUND, key, "Looking around the vertex", work, minor=True)
             blocks = around or [{"text": ["Looking for the groups around it…"]}] * (_AROUND in state.jobs.running)

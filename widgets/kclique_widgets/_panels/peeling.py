@@ -29,12 +29,11 @@ def verdict(peeling: kc.Peeling, found: Found | None) -> str:
         f"Peeling removes the vertices in the fewest {k}-cliques, round after round. At its best, "
         f"{n_vertices(len(peeled.vertices))} are left, with {rounded(peeled.density)} cliques each."
     )
-    if found is None or (found.kind, found.settings.k) != ("dense", k) or not found.table["optimal"].iloc[:1].any():
+    if found is None or (best := found.kind.densest(found.table)) is None:
         return sentence
-    best = next(found.table.itertuples())
     ours, theirs = peeled.n_cliques * int(best.n_vertices), int(best.n_cliques) * len(peeled.vertices)
     share = "as dense as" if ours == theirs else f"{min(ours / theirs, 0.9999):.2%} as dense as"
-    return f"{sentence} That is {share} Group 1, the proven best."
+    return f"{sentence} That is {share} {found.title(best.Index)}, the proven best."
 
 
 class Peeling(PeelingPanel):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 from collections.abc import Callable
 
 import ipywidgets as widgets
@@ -16,12 +17,13 @@ from ..._parts.boxes import box, button, mark, show, text
 from ..._parts.markup import paragraph
 from ..._text import amount, for_html, n_vertices
 from ..base import Panel
-from .offers import Offers, offer
+from .offers import Offers
 from .reading import Reading
 from .sources import Browser, Samples, Uploads, Variables
 from .weights import Weights, histogram
 
 OPEN, TABLE, READING, WEIGHTS = "Open…", "Vertex table…", "Columns…", "Weights…"
+REFUSED = "Refused file…"
 
 _ABOUT_TABLES = "A table with a row for each vertex: its id, and whatever you know about it, such as a name or a team."
 
@@ -50,6 +52,10 @@ def show_one(holder: widgets.Box, panels: dict[str, Panel], makers: dict[str, Ca
     panels[name].refresh()
 
 
+def _is_file(source: Source | None) -> bool:
+    return source is not None and source.kind == "file" and os.path.isfile(source.value)
+
+
 class Loading(Panel):
     def __init__(self, state: State, search: widgets.Widget) -> None:
         super().__init__(state)
@@ -63,6 +69,7 @@ class Loading(Panel):
             TABLE: lambda: Chooser(state, ways(state.attach), _ABOUT_TABLES),
             READING: lambda: Reading(state),
             WEIGHTS: lambda: Weights(state),
+            REFUSED: lambda: Reading(state, refused=True),
         }
         self.drawer: str | None = None
         self.panels: dict[str, Panel] = {}
@@ -85,10 +92,11 @@ class Loading(Panel):
             return
         first, self._seen = self._seen == (None, None), (source, state.opened)
         error = state.failed and state.failed.error
-        if source is state.source or isinstance(error, kc.TwoModeError | kc.VertexTableError):
+        if state.refused is None or isinstance(error, kc.TwoModeError | kc.VertexTableError):
+            self.drawer = READING if self.drawer == REFUSED and state.refused is None else self.drawer
             self.drawer = self.drawer if first or self.drawer in (READING, WEIGHTS) else None
-        elif source.kind == "file" and isinstance(error, kc.GraphFormatError) and offer(state) is None:
-            self.drawer = READING
+        elif source.kind == "file" and isinstance(error, kc.GraphFormatError):
+            self.drawer = READING if state.opened is None else REFUSED
 
     def refresh(self) -> None:
         state, opened = self.state, self.state.opened
@@ -101,7 +109,8 @@ class Loading(Panel):
         available = {
             OPEN: True,
             TABLE: opened is not None,
-            READING: state.attempted is not None and state.attempted.kind == "file",
+            READING: source is not None and source.kind == "file",
+            REFUSED: self.drawer == REFUSED or (opened is not None and _is_file(state.refused)),
             WEIGHTS: opened is not None and bool(histogram(opened.whole)),
         }
         if self.drawer is not None and not available[self.drawer]:

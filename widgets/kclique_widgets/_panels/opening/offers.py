@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import kclique_core as kc
 
 from ..._model import wording
+from ..._model.sources import Opened, Source
 from ..._model.state import LOAD, State
 from ..._parts.boxes import box, button, close_all, show, text
 from ..._parts.markup import paragraph
@@ -24,15 +24,12 @@ class Offer(NamedTuple):
     answers: dict[str, Callable[[], object]]
 
 
-def _which_side(state: State, choices: tuple[Hashable, ...]) -> Offer:
-    source = state.attempted
-    assert source is not None
-
+def _which_side(state: State, source: Source, choices: tuple[Hashable, ...]) -> Offer:
     def name(choice: Hashable) -> str:
         return f"Column {choice + 1}" if isinstance(choice, int) else SIDES.get(str(choice), shortened(choice, 40))
 
     def keep(choice: Hashable) -> None:
-        state.load(dataclasses.replace(source, options=source.options | {"two_mode": choice}))
+        state.load(source.changed(two_mode=choice))
 
     question = (
         f"{source.name} seems to link two kinds of thing, such as people and events. "
@@ -41,22 +38,30 @@ def _which_side(state: State, choices: tuple[Hashable, ...]) -> Offer:
     return Offer(question, {name(choice): functools.partial(keep, choice) for choice in choices})
 
 
+def _attach_it(state: State, table: Source, edges: Opened | None) -> Offer:
+    question = f"{table.name} looks like a table of vertices, with one row for each, and not like a list of edges."
+    if edges is None:
+        return Offer(f"{question} Open the edges first, and then add this file with “Vertex table…”.", {})
+    attach = functools.partial(state.attach, table, edges)
+    return Offer(question, {f"Attach it to {shortened(edges.source.name, 40)}": attach})
+
+
 def offer(state: State) -> Offer | None:
+    """The question about the source that was just refused, or else about the graph on show."""
     source, opened, error = state.attempted, state.opened, state.failed and state.failed.error
     if source is None or LOAD in state.jobs.running:
         return None
-    loaded = opened if opened is not None and opened.source is source else None
-    if isinstance(error, kc.TwoModeError) and not loaded:
-        return _which_side(state, error.choices)
-    if (isinstance(error, kc.VertexTableError) and not loaded) or (loaded and state.previous):
-        question = f"{source.name} looks like a table of vertices, with one row for each, and not like a list of edges."
-        if (edges := state.previous if loaded else opened) is None:
-            return Offer(f"{question} Open the edges first, and then add this file with “Vertex table…”.", {})
-        attach = functools.partial(state.attach, source, edges)
-        return Offer(question, {f"Attach it to {shortened(edges.source.name, 40)}": attach})
-    if loaded and (choices := wording.sides_offered(loaded.whole)):
-        return _which_side(state, choices)
-    doubts = wording.doubts(loaded) if loaded else []
+    if source is not state.source and isinstance(error, kc.TwoModeError):
+        return _which_side(state, source, error.choices)
+    if source is not state.source and isinstance(error, kc.VertexTableError):
+        return _attach_it(state, source, opened)
+    if opened is None:
+        return None
+    if state.previous:
+        return _attach_it(state, opened.source, state.previous)
+    if choices := wording.sides_offered(opened.whole):
+        return _which_side(state, opened.recipe, choices)
+    doubts = wording.doubts(opened)
     return Offer(" ".join(doubts), {}) if doubts else None
 
 

@@ -17,7 +17,7 @@ from ..._parts.boxes import Field, box, button, show, text
 from ..._text import for_html, shortened
 from ..base import Panel
 from .offers import SIDES
-from .weights import parse_weight
+from .weights import parse_weight, weight_text
 
 _JOB = "preview"
 _GUESS, _NONE = "guess", -1  # a dropdown whose value is None shows nothing
@@ -30,8 +30,11 @@ def _column_names(table: pd.DataFrame) -> list[str]:
 
 
 class Reading(Panel):
-    def __init__(self, state: State) -> None:
+    """The form for the file on show, or for the one that was `refused`."""
+
+    def __init__(self, state: State, refused: bool = False) -> None:
         super().__init__(state)
+        self._refused = refused
         self._filling = False
         self.format = widgets.Dropdown(options={"Detect": _GUESS, **{name: name for name in kc.FORMATS}})
         self.header = widgets.Dropdown(options={"Detect": _GUESS, "Column names": True, "An edge": False})
@@ -42,6 +45,7 @@ class Reading(Panel):
         self.side = widgets.Dropdown()
         self.rows, self.problem = text(), text()
         self._source: Source | None = None
+        self._min_weight: float | None = None
         self._preview: kc.Preview | None = None
         for control in (self.format, self.header):
             control.observe(lambda _: None if self._filling else state.changed(), "value")
@@ -60,9 +64,7 @@ class Reading(Panel):
             Field("Side to keep", self.side, "For memberships, such as people at events."),
         )
         self.apply = button("Read again", self._apply, button_style="primary")
-        self._form = box("kc-stack", self.rows, fields, self.problem, box("kc-row", self.apply))
-        self._no_file = text(markup.paragraph("Open or upload a file to preview it and correct how it is read."))
-        self.widget = box("kc-stack", self._no_file, self._form)
+        self.widget = box("kc-stack", self.rows, fields, self.problem, box("kc-row", self.apply))
 
     def _layout_options(self) -> dict[str, Any]:
         chosen = {"format": self.format.value, "header": self.header.value}
@@ -76,12 +78,13 @@ class Reading(Panel):
             raise ValueError("Choose a source and a target column, and use no column twice.")
         # Naming the columns turns the reader's checks off, so its own choice is not passed back to it.
         given = self._source is not None and "columns" in self._source.options
-        doubted = self.state.failed is not None or (self.state.opened and wording.doubts(self.state.opened))
+        opened = self.state.opened
+        doubted = self._refused or opened is None or wording.doubts(opened)
         return chosen if given or doubted or chosen != self._preview.columns else None
 
     def _apply(self) -> None:
         with self.state.lock:
-            if self._source is None:
+            if (recipe := self._recipe()) is None:
                 return
             try:
                 options = {
@@ -89,34 +92,34 @@ class Reading(Panel):
                     "min_weight": parse_weight(self.min_weight.value),
                     "weights": None if self.weights.value == _GUESS else self.weights.value,
                     "two_mode": None if self.side.value == _NONE else self.side.value,
-                    "vertices": next((table.value for table in self._tables()), None),
                 }
             except ValueError as error:
                 self._complain(str(error))
                 return
             self._complain("")
-            self.state.load(Source.of(self._source.value, **self._layout_options(), **options))
+            self.state.load(recipe.changed(**{"format": None, "header": None} | self._layout_options(), **options))
 
-    def _tables(self) -> tuple[Source, ...]:
-        """The vertex tables to attach again, the latest first."""
+    def _recipe(self) -> Source | None:
         opened = self.state.opened
-        return opened.tables[::-1] if opened is not None and opened.source is self._source else ()
+        return self._source if self._refused or opened is None else opened.recipe
 
     def _complain(self, message: str) -> None:
         self.problem.value = markup.paragraph(message, "kc-banner kc-error")
         show(self.problem, bool(message))
 
     def refresh(self) -> None:
-        source = self.state.attempted
-        is_file = source is not None and source.kind == "file"
-        show(self._form, is_file)
-        show(self._no_file, not is_file)
-        if source is None or not is_file:
+        state = self.state
+        source = state.attempted if self._refused else state.source or state.attempted
+        if source is None or source.kind != "file":
             return
         self._filling = True
         try:
-            if source is not self._source:
+            is_new = source is not self._source
+            if is_new:
                 self._start_on(source)
+            least = (self._recipe() or source).options.get("min_weight")
+            if is_new or least != self._min_weight:  # it also moves under Weights…
+                self._min_weight, self.min_weight.value = least, "" if least is None else weight_text(least)
             options = self._layout_options()
             given = {name: source.options.get(name) for name in ("columns", "two_mode")}
 
@@ -134,7 +137,6 @@ class Reading(Panel):
         named = source.options.get("format", _GUESS)
         self.format.value = named if named in kc.FORMATS else _GUESS
         self.header.value = bool(source.options["header"]) if "header" in source.options else _GUESS
-        self.min_weight.value = str(source.options.get("min_weight", ""))
         weights = source.options.get("weights", True)
         self.weights.value = weights if weights in ("count", False) else _GUESS
         self._complain("")

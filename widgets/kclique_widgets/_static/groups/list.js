@@ -1,11 +1,5 @@
 // The left column: the kind of groups, the tree of nuclei if that is the kind, and the ranked list.
 
-const KINDS = {
-  dense: ["Dense", "Dense groups: separate, and ranked by how tight they are"],
-  communities: ["Overlapping", "Overlapping communities, by clique percolation"],
-  nuclei: ["Nested", "The tree of nuclei: groups within groups"],
-};
-
 function addBadge(parent, number) {
   const badge = add(parent, "span", "kc-badge", number);
   badge.style.setProperty("--kc-own", groupColour(number));
@@ -41,8 +35,8 @@ function mountList(el, send, map) {
 
   function draw(listing) {
     kinds.replaceChildren();
-    for (const [kind, [name, hint]] of listing.fixed ? [] : Object.entries(KINDS)) {
-      addButton(kinds, "kc-small", name, () => send("kind", kind), hint).ariaPressed = String(kind === listing.kind);
+    for (const [kind, name, hint, pressed] of listing.kinds ?? []) {
+      addButton(kinds, "kc-small", name, () => send("kind", kind), hint).ariaPressed = String(pressed);
     }
     about.textContent = listing.about ?? "";
     const scrolled = list.scrollTop;
@@ -50,7 +44,7 @@ function mountList(el, send, map) {
     list.classList.toggle("kc-stale", Boolean(listing.stale));
     (listing.rows ?? []).forEach(addRow);
     const foot = add(list, "p", "kc-note kc-list-foot", listing.status || listing.counted);
-    if (listing.more && !listing.fixed) addButton(foot, "kc-link", "Show more", () => send("more"));
+    if (listing.more) addButton(foot, "kc-link", "Show more", () => send("more"));
     list.scrollTop = scrolled;
   }
 
