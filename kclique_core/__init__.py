@@ -58,6 +58,7 @@ __all__ = [
     "rewire",
     "save",
     "spectrum",
+    "spectrum_per_vertex",
     "truss",
 ]
 

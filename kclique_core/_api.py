@@ -3,7 +3,7 @@
 from . import datasets
 from ._analyses.approximation import approximate_count
 from ._analyses.chance import against_chance, rewire
-from ._analyses.counting import count, count_per_edge, count_per_vertex, spectrum
+from ._analyses.counting import count, count_per_edge, count_per_vertex, spectrum, spectrum_per_vertex
 from ._analyses.forecasting import forecast
 from ._analyses.groups.communities import communities
 from ._analyses.groups.dense_groups import dense_groups

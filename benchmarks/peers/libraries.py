@@ -6,6 +6,7 @@ import gc
 import importlib
 import importlib.util
 import multiprocessing
+import zlib
 from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ import kclique_core as kc
 
 from ..bench import Bench, Cell
 from ..graphs import positions
-from ..race import Entrant, Run, RunFailed, timed
+from ..race import Answer, Entrant, Run, RunFailed, timed
 
 
 class Library(NamedTuple):
@@ -72,30 +73,52 @@ LIBRARIES = {
 
 def counters(bench: Bench, cell: Cell, names: Sequence[str] = tuple(LIBRARIES)) -> list[Entrant]:
     """An entrant for each of these libraries that is installed."""
+    return [_entrant(bench, cell, name) for name in _installed(bench, names)]
+
+
+def _installed(bench: Bench, names: Sequence[str]) -> list[str]:
     if bench.ours_only:
         return []
     installed = [name for name in names if importlib.util.find_spec(LIBRARIES[name].module.split(".")[0])]
     bench.missing.update(f"the Python package {name}" for name in names if name not in installed)
-    return [_entrant(bench, cell, name) for name in installed]
+    return installed
+
+
+def _converted(bench: Bench, cell: Cell, name: str) -> tuple[Any, Any]:
+    """A library's module, and the cell's graph in its form."""
+    module, graph = importlib.import_module(LIBRARIES[name].module), bench.graph(cell.graph)
+    return module, bench.held(cell.graph, name, lambda: LIBRARIES[name].convert(module, graph))
+
+
+def degrees_answer(degrees: list[int]) -> Answer:
+    return {"degrees": zlib.crc32(repr(degrees).encode())}
+
+
+def rewirers(bench: Bench, cell: Cell) -> list[Entrant]:
+    def run(cap: float) -> Run:
+        _, graph = _converted(bench, cell, "igraph")
+        return _forked(lambda: graph.rewire(10 * graph.ecount()), lambda _: degrees_answer(graph.degree()), cap)
+
+    return [Entrant(name, run) for name in _installed(bench, ["igraph"])]
 
 
 def _entrant(bench: Bench, cell: Cell, name: str) -> Entrant:
     library = LIBRARIES[name]
 
     def run(cap: float) -> Run:
-        module = importlib.import_module(library.module)
-        graph = bench.graph(cell.graph)
-        converted = bench.held(cell.graph, name, lambda: library.convert(module, graph))
-        return _forked(lambda: library.counter(module, converted, cell.k, bench.threads), cap)
+        module, graph = _converted(bench, cell, name)
+        return _forked(
+            lambda: library.counter(module, graph, cell.k, bench.threads), lambda found: {"count": int(found)}, cap
+        )
 
     return Entrant(name, run)
 
 
-def _forked(count: Callable[[], int], cap: float) -> Run:
+def _forked(call: Callable[[], Any], answer: Callable[[Any], Answer], cap: float) -> Run:
     def child(pipe: Connection) -> None:
         gc.freeze()
         pipe.send("started")
-        pipe.send(timed(count, lambda result: {"count": int(result)}))
+        pipe.send(timed(call, answer))
 
     receiver, sender = multiprocessing.Pipe(duplex=False)
     process = multiprocessing.get_context("fork").Process(target=child, args=(sender,))

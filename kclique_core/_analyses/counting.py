@@ -13,6 +13,7 @@ import pandas as pd
 from .._engine.counting.cluster import run_searches
 from .._engine.counting.exact import count_total, count_vertices, exact_sum
 from .._engine.counting.spectrum import count_sizes
+from .._engine.counting.vertex_spectrum import count_vertex_sizes
 from .._engine.counting.wide_counting import count_edges
 from .._engine.graph.adjacency import Adjacency
 from .._engine.running.pool import Team
@@ -212,3 +213,40 @@ def spectrum(
             counts = np.append(counts, sum(np.array(part, object) for _, part in shares))
         counts = counts[counts > 0]
         return count_series(counts, pd.RangeIndex(1, len(counts) + 1, name="k"), "cliques")
+
+
+def spectrum_per_vertex(
+    graph: Any,
+    max_k: int | None = None,
+    *,
+    orientation: str | Orientation = "auto",
+    parallelism: str = "auto",
+    method: str = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+    cancel: threading.Event | None = None,
+) -> pd.DataFrame:
+    """The number of k-cliques through each vertex for every k: a row for each label, and a column for each k.
+
+    The columns go from 1 to the largest clique, or to `max_k` if that comes first, as the rows of `spectrum` do.
+    Each is int64 where its sum fits, and holds Python integers otherwise. See `count` for the keywords.
+
+    Examples
+    --------
+    >>> import kclique_core as kc
+    >>> kc.spectrum_per_vertex(kc.datasets.load("karate")).loc[0].to_dict()
+    {1: 1, 2: 16, 3: 18, 4: 7, 5: 2}
+    """
+    most = None if max_k is None else whole_number("max_k", max_k, 1)
+    options = Options(orientation, parallelism, method, threads, progress, cancel)
+    graph = options.load(graph)
+    with options.team("Counting cliques") as team:
+        degrees = graph._adjacency.degrees(team)
+        columns = [np.ones(graph.n, np.int64), degrees.astype(np.int64)][:most]
+        plan, team = options.for_sizes_up_to(most).plan(graph._adjacency, None, team)
+        if plan is not None and (largest := min(most or graph.n, plan.clique_bound)) >= 3:
+            columns += count_vertex_sizes(plan, degrees, largest, team)
+        while columns and not columns[-1].any():
+            columns.pop()
+        series = {k: count_series(counts, graph.labels, None) for k, counts in enumerate(columns, 1)}
+        return pd.DataFrame(series, graph.labels, copy=False).rename_axis(columns="k")

@@ -66,6 +66,11 @@ class Options:
         """The same, without an `Orientation`, which fits the whole graph alone."""
         return replace(self, orientation="auto") if isinstance(self.orientation, Orientation) else self
 
+    def for_sizes_up_to(self, most: int | None) -> Options:
+        """The same, oriented as for that size alone, where a search of all sizes is not deep."""
+        is_shallow = self.orientation == "auto" and most is not None and most <= _LARGE_K
+        return replace(self, orientation=automatic_orientation(most)) if is_shallow else self
+
     @contextmanager
     def team(self, title: str) -> Iterator[Team]:
         with Monitor(self.progress, self.cancel, title) as monitor:

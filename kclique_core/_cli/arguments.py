@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,7 +35,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.style is None:
         suffix = arguments.output.suffix.lower() if arguments.output else ""
         arguments.style = {".json": "json", ".csv": "csv"}.get(suffix, "text")
+        if "sort" in arguments and not getattr(arguments, "cores", False) and _is_graph_file(arguments.output):
+            arguments.graph_file, arguments.output = arguments.output, None
     return arguments
+
+
+def _is_graph_file(path: Path | None) -> bool:
+    return path is not None and re.search(r"\.(graphml|gexf)(\.(gz|bz2|xz))?$", path.name, re.IGNORECASE) is not None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -54,8 +62,7 @@ def _parser() -> argparse.ArgumentParser:
 
     _add_counting(add("count", "count the k-cliques, exactly unless --approximate is given"))
 
-    spectrum = add("spectrum", "count the cliques of every size")
-    spectrum.add_argument("-k", "--max-k", type=at_least(1), metavar="K", help="stop at this size")
+    _add_spectrum(add("spectrum", "count the cliques of every size"))
 
     _add_listing(add("list", "list the k-cliques, the maximal cliques or a largest one"))
     _add_sampling(add("estimate", "estimate the count by sampling"))
@@ -95,6 +102,17 @@ def _add_counting(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
 
 
+def _add_spectrum(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-k", "--max-k", type=at_least(1), metavar="K", help="stop at this size")
+    detail = parser.add_mutually_exclusive_group()
+    detail.add_argument("--per-vertex", action="store_true", help="count through each vertex")
+    detail.add_argument(
+        "--against-chance", action="store_true", help="compare with random graphs of the same degrees (default K: 6)"
+    )
+    parser.add_argument("--samples", type=at_least(1), metavar="N", help="the number of those graphs (default: 20)")
+    parser.add_argument("--seed", type=at_least(0), help="makes them repeatable")
+
+
 def _add_listing(parser: argparse.ArgumentParser) -> None:
     add_k(parser)
     parser.add_argument("--limit", type=at_least(0), metavar="N", help="stop after N cliques")
@@ -129,27 +147,44 @@ def _add_dense_groups(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--top", type=_top, metavar="N", help="how many groups at most, or all (default: 20)")
     parser.add_argument("--around", metavar="LABEL", help="the groups of this vertex")
     add_time_limit(parser)
-    _add_group_views(parser)
+    _add_group_views(parser, "n_cliques", "density", "upper_bound", "optimal")
 
 
 def _add_nucleus(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-r", type=at_least(1), default=2, help="the size of the cliques to peel (default: 2)")
     parser.add_argument("-s", type=at_least(2), help="the size of the cliques that hold them (default: R + 1)")
-    view = _add_group_views(parser)
+    view = _add_group_views(parser, "level", "parent")
     view.add_argument("--tree", action="store_true", help="print the nested groups in place of a summary")
     view.add_argument("--cores", action="store_true", help="each r-clique's count and core, and no groups")
 
 
-def _add_group_views(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
-    parser.add_argument(
+def _add_group_views(parser: argparse.ArgumentParser, *own_columns: str) -> argparse._MutuallyExclusiveGroup:
+    """The flags of every grouping, which `GroupView` carries out."""
+    parser.set_defaults(graph_file=None)
+    group = parser.add_argument_group("the groups (-o FILE.graphml writes the graph with them, for Cytoscape)")
+    group.add_argument("--min-size", type=at_least(1), metavar="N", help="leave out groups of fewer vertices")
+    group.add_argument("--max-size", type=at_least(1), metavar="N", help="leave out groups of more vertices")
+    columns = ["n_vertices", "n_edges", "edge_density", *own_columns, "inside_share"]
+    group.add_argument("--sort", choices=columns, metavar="COLUMN", help=f"highest first: {', '.join(columns)}")
+    group.add_argument("--compare", metavar="FILE", help="pair them off with the groups in a file or an attribute")
+    group.add_argument("--enrich", metavar="FILE", help="test them for the terms in a file or an attribute")
+    group.add_argument("--max-q", type=_share, metavar="Q", help="the false discovery rate of that (default: 0.05)")
+    group.add_argument(
         "--describe",
         action="append",
         metavar="ATTRIBUTE",
         help="each group's most over-represented value of a vertex attribute; may be repeated",
     )
-    view = parser.add_mutually_exclusive_group()
+    view = group.add_mutually_exclusive_group()
     view.add_argument("--per-group", action="store_true", help="a row for each group, without its members")
     return view
+
+
+def _share(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 <= float(text) <= 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"must be a number from 0 to 1, not {text!r}")
 
 
 def _top(text: str) -> int | str:

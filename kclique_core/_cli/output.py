@@ -33,6 +33,10 @@ class Table(NamedTuple):
         parts = (frame.iloc[start : start + _ROWS_PER_BATCH] for start in starts)
         return cls((part.astype(dtype).to_numpy() for part in parts), list(frame.columns))
 
+    @classmethod
+    def with_gaps(cls, frame: pd.DataFrame) -> Table:
+        return cls([cells_of(frame)], list(frame.columns))
+
 
 class Prose(NamedTuple):
     """Lines for people, which can be read once."""
@@ -51,6 +55,12 @@ class Answer(NamedTuple):
 def row(values: Sequence[object]) -> np.ndarray:
     """A batch of one row, in which a tuple stays one cell."""
     return np.fromiter(values, object, len(values)).reshape(1, -1)
+
+
+def cells_of(frame: pd.DataFrame) -> np.ndarray:
+    cells = frame.astype(object).to_numpy(object, copy=True)
+    cells[frame.isna().to_numpy(bool)] = MISSING
+    return cells
 
 
 def write(answer: Answer, style: str, stream: TextIO) -> None:

@@ -6,16 +6,24 @@ import argparse
 from pathlib import Path
 
 # Each of these flags has a meaning only beside one of certain others, or none beside them.
-_NEEDS = {"epsilon": "approximate", "min_size": "maximal"}
+_NEEDS = {"epsilon": "approximate", "max_q": "enrich"}
 _EXCLUDES = {
     "per_edge": ("scheduler",),
     "maximal": ("k", "parallelism", "method"),
     "largest": ("k", "containing", "limit", "orientation", "parallelism", "method"),
-    "cores": ("describe",),
+    "cores": ("describe", "min_size", "max_size", "sort", "compare", "enrich"),
+    "against_chance": ("scheduler",),
 }
 # Other subcommands have flags of these names, with other rules.
-_COUNT_NEEDS = dict.fromkeys(("relative_error", "seed", "time_limit"), "approximate")
-_COUNT_EXCLUDES = {"approximate": ("orientation", "orientation_epsilon", "parallelism", "method", "scheduler")}
+_OWN_NEEDS = {
+    "count": dict.fromkeys(("relative_error", "seed", "time_limit"), "approximate"),
+    "spectrum": dict.fromkeys(("samples", "seed"), "against_chance"),
+    "list": {"min_size": "maximal"},
+}
+_OWN_EXCLUDES: dict[str, dict[str, tuple[str, ...]]] = {
+    "count": {"approximate": ("orientation", "orientation_epsilon", "parallelism", "method", "scheduler")},
+    "spectrum": {"per_vertex": ("scheduler",)},
+}
 
 
 class UsageError(Exception):
@@ -24,11 +32,10 @@ class UsageError(Exception):
 
 def check_combination(arguments: argparse.Namespace) -> None:
     given = {name for name, value in vars(arguments).items() if value is not None and value is not False}
-    is_count = arguments.command == "count"
-    for name, needed in (_NEEDS | _COUNT_NEEDS if is_count else _NEEDS).items():
+    for name, needed in (_NEEDS | _OWN_NEEDS.get(arguments.command, {})).items():
         if name in given and needed not in given:
             raise UsageError(f"{_flag(name)} needs {_flag(needed)}")
-    for name, others in (_EXCLUDES | _COUNT_EXCLUDES if is_count else _EXCLUDES).items():
+    for name, others in (_EXCLUDES | _OWN_EXCLUDES.get(arguments.command, {})).items():
         if name in given and (clashing := sorted(given.intersection(others))):
             raise UsageError(f"{_flag(clashing[0])} has no meaning with {_flag(name)}")
     if "orientation_epsilon" in given and arguments.orientation not in ("goodrich_pszona", "barenboim_elkin"):
@@ -37,6 +44,17 @@ def check_combination(arguments: argparse.Namespace) -> None:
         raise UsageError("--around needs a -k of at least 3")
     if "s" in given and arguments.s <= arguments.r:
         raise UsageError(f"-s must be above -r, which is {arguments.r}")
+    if {"against_chance", "max_k"} <= given and arguments.max_k < 3:
+        raise UsageError("--against-chance needs a -k of at least 3")
+    if {"min_size", "max_size"} <= given and arguments.min_size > arguments.max_size:
+        raise UsageError(f"--max-size must be at least --min-size, which is {arguments.min_size}")
+    _check_files(arguments, given)
+
+
+def _check_files(arguments: argparse.Namespace, given: set[str]) -> None:
+    for name in given & {"compare", "enrich"}:
+        if _same_file(arguments.output, Path(getattr(arguments, name))):
+            raise UsageError(f"--output would overwrite the file of {_flag(name)}; choose another name")
     source, destination = Path(arguments.file), getattr(arguments, "destination", None)
     if _same_file(arguments.output, source) or _same_file(arguments.output, destination):
         raise UsageError(f"--output would overwrite the graph {arguments.output}; choose another name")

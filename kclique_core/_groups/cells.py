@@ -30,7 +30,8 @@ def _values_of(cell: Any) -> list[Any]:
 def cell_values(column: pd.Series) -> tuple[np.ndarray, np.ndarray, pd.Index]:
     """The row and the code of every value in a column, and the values by code. Missing values are left out."""
     rows, cells = np.arange(len(column)), column
-    if column.dtype == object or isinstance(column.dtype, pd.ArrowDtype):
+    may_hold_lists = column.dtype == object or isinstance(column.dtype, pd.ArrowDtype)
+    if may_hold_lists and pd.api.types.infer_dtype(column) != "string":
         lists = list(map(_values_of, column.tolist()))
         rows = np.repeat(rows, np.array(list(map(len, lists)), np.intp))
         cells = flat_index([value if _is_hashable(value) else str(value) for each in lists for value in each])
@@ -56,8 +57,12 @@ def list_separator(values: pd.Index) -> str | None:
     return None
 
 
-def doubts_about(attribute: Hashable, values: pd.Index) -> list[str]:
-    """A warning with the way to split them, if an attribute's values look like lists."""
+def doubts_about_attribute(name: Hashable, values: pd.Index) -> list[str]:
+    return doubts_about(values, f"graph.attributes[{name!r}]", "graph = graph.with_attributes(%s)")
+
+
+def doubts_about(values: pd.Index, column: str, statement: str) -> list[str]:
+    """A warning with the way to split them, if a column's values look like lists. Both texts are code."""
     if (separator := list_separator(values)) is None:
         return []
     example = next(value for value in values.tolist() if isinstance(value, str) and separator in value)
@@ -66,6 +71,6 @@ def doubts_about(attribute: Hashable, values: pd.Index) -> list[str]:
     else:
         split = rf'str.split(r"\s*[{separator}]\s*")'
     return [
-        f"The cells of {attribute!r} look like lists, such as {example[:60]!r}, but each counts as one value. "
-        f"To split them, use graph = graph.with_attributes(graph.attributes[{attribute!r}].{split})"
+        f"The cells of {column} look like lists, such as {example[:60]!r}, but each counts as one value. "
+        f"To split them, use {statement.replace('%s', f'{column}.{split}')}"
     ]

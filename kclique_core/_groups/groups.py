@@ -18,9 +18,10 @@ from .._engine.running.pool import Team, quiet_team
 from .._graph import Graph
 from .._io import load
 from .._results import Summarised, editable_copy
-from .cells import cell_values, doubts_about
-from .given import Given, given_groups, resolved
+from .cells import cell_values, doubts_about_attribute
+from .given import given_groups
 from .labels import Finder
+from .members import Given, resolved
 
 _GROUPS_SHOWN = 10
 _LABELS_SHOWN = 6
@@ -270,7 +271,7 @@ class Groups(Summarised):
             remedy = f"choose one of {known}" if known else "add a table of vertices with load(vertices=...)"
             raise ValueError(f"the graph has no vertex attribute {attribute!r}; {remedy}")
         vertices, codes, values = cell_values(attributes[attribute])
-        for doubt in doubts_about(attribute, values):
+        for doubt in doubts_about_attribute(attribute, values):
             warnings.warn(doubt, stacklevel=2)
         return Tests(self._memberships, codes, vertices, values, self._graph.n).most_enriched(self._index)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,10 @@ class Finder:
     def _by_text(self) -> dict[str, int]:
         texts = map(str if self.labels.dtype.kind in "iu" else _as_text, self.labels.tolist()[::-1])
         return dict(zip(texts, range(len(self.labels) - 1, -1, -1), strict=True))
+
+    def count(self, texts: Iterable[str]) -> int:
+        """How many of these stand for a vertex."""
+        return sum(_as_text(text) in self._by_text for text in texts)
 
     def vertices(self, ids: pd.Index) -> np.ndarray:
         """The vertex of each id, or -1."""

@@ -2,8 +2,10 @@
 
 import itertools
 import pickle
+import random
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import hypergeom
@@ -48,6 +50,66 @@ def test_tables_follow_from_the_vertices(grouping, seed, tmp_path):
         one, other = set(lists[a]), set(lists[b])
         links.append([a, b, len(one & other), sum(len(reference[v].keys() & other - one) for v in one - other)])
     assert groups.links.to_numpy().tolist() == [link for link in links if any(link[2:])]
+
+
+@pytest.mark.parametrize("grouping", GROUPINGS)
+def test_take(grouping):
+    groups = GROUPINGS[grouping](clumps(1, n=150, count=25))
+    numbers = random.Random(1).sample(range(1, len(groups) + 1), 2 * len(groups) // 3)
+    taken, old = groups.take(np.array(numbers)), groups.table
+    assert list(taken) == [list(groups)[number - 1] for number in numbers]
+    assert taken.table.index.tolist() == list(range(1, len(numbers) + 1))
+    expected = old.loc[numbers].set_axis(taken.table.index).assign(original=numbers)
+    if "parent" in old:
+
+        def nearest(number):
+            parent = old.at[number, "parent"]
+            return numbers.index(parent) + 1 if parent in numbers else parent and nearest(parent)
+
+        expected["parent"] = list(map(nearest, numbers))
+    pd.testing.assert_frame_equal(taken.table, expected)
+    again = kc.Groups.from_members(groups._graph, taken)
+    assert taken.links.equals(again.links)
+    assert taken.take([2]).table["original"].tolist() == [2]
+    assert (list(groups.take([])), len(groups.take([]).links)) == ([], 0)
+    for wrong, error in ([0], ValueError), (3, TypeError), (old, TypeError), (old["n_edges"] > 9, TypeError):
+        with pytest.raises(error, match="number"):
+            groups.take(wrong)
+
+
+@pytest.mark.parametrize("grouping", GROUPINGS)
+def test_to_graph_reaches_other_programs_whole(grouping, tmp_path):
+    reference = clumps(1, n=150, count=25)
+    nx.set_edge_attributes(reference, 0.5, "weight")
+    nx.set_node_attributes(reference, "mine", "group")
+    groups = GROUPINGS[grouping](kc.load(reference, weights=True))
+    kc.save(groups.to_graph(), tmp_path / "groups.graphml")
+    saved = nx.read_graphml(tmp_path / "groups.graphml", int)
+    assert saved.adj == reference.adj
+    for vertex, found in saved.nodes.items():
+        numbers = groups.containing(vertex)
+        assert (found["group"], found["old_group"]) == ([*numbers, 0][0], "mine")
+        assert found.get("groups", "") == ";".join(map(str, numbers))
+
+
+@pytest.mark.parametrize("hops", [0, 1, 2, 10**30])
+@pytest.mark.parametrize("compress", [False, True])
+def test_neighbourhood(hops, compress, tmp_path):
+    reference = nx.relabel_nodes(nx.gnm_random_graph(80, 90, seed=1), "v{}".format)
+    nx.set_edge_attributes(reference, {edge: place for place, edge in enumerate(reference.edges)}, "weight")
+    nx.set_node_attributes(reference, dict(reference.degree), "degree")
+    kc.save(kc.load(reference, weights=True), tmp_path / "graph.kcg", compress=compress)
+    near = nx.multi_source_dijkstra_path_length(reference, {"v1", "v7"}, hops, weight=lambda *_: 1)
+    found = kc.load(tmp_path / "graph.kcg").neighbourhood(["v7", "v1", "v7"], hops).to_networkx()
+    assert nx.utils.graphs_equal(found, reference.subgraph(near).copy())
+
+
+def test_the_arguments_of_neighbourhood_are_checked():
+    graph = kc.load([("a", "b")])
+    assert graph.neighbourhood([]).n == 0
+    for arguments, message in (("a",), r"write \['a'\]"), ((["z"],), "no vertex 'z'"), ((["a"], -1), "hops must be"):
+        with pytest.raises((TypeError, ValueError), match=message):
+            graph.neighbourhood(*arguments)
 
 
 def test_group_numbers_and_labels_are_checked():

@@ -29,6 +29,14 @@ def count(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> A
 
 
 def spectrum(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
+    if arguments.against_chance:
+        found = kc.against_chance(graph, **given(arguments, "max_k", "samples", "seed"), **options)
+        table = Table.of(found.reset_index())
+        return Answer({"max_k": int(found.index[-1]), "against_chance": table}, table, table)
+    if arguments.per_vertex:
+        columns = kc.spectrum_per_vertex(graph, arguments.max_k, **options).add_prefix("cliques_")
+        table = Table.of(by_vertex(graph, **dict(columns.items())))
+        return Answer({"max_k": arguments.max_k, "spectrum_per_vertex": table}, table, table)
     counts = kc.spectrum(graph, arguments.max_k, **options)
     table = Table.of(counts.rename_axis("k").reset_index(name="count"))
     return Answer({"max_k": arguments.max_k, "spectrum": counts.to_dict()}, table, table)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+import pandas as pd
 
 from ..output import MISSING, Prose
 from .group_tables import GroupTables
@@ -12,43 +14,69 @@ from .group_tables import GroupTables
 _INDENT = "  "
 _DEEPEST_INDENT = 12  # a tree can be hundreds of levels deep, and each line names its parent anyway
 _LABELS_IN_TREE = 12  # the outer groups repeat all that is inside them
+_TERMS_SHOWN = 5
 _NONE = "no groups"
 
 
-def ranked(tables: GroupTables) -> Prose:
-    def lines() -> Iterator[str]:
-        for number in range(1, len(tables.groups) + 1):
-            yield from _paragraph(tables, number, None)
+class Teller:
+    """Tells of each group, with what was asked about it, and ends with the `similarity` if there is one."""
 
-    return Prose(lines() if len(tables.groups) else [_NONE])
+    def __init__(
+        self,
+        tables: GroupTables,
+        described: Sequence[str],
+        sorted_by: str | None,
+        similarity: float | None,
+        terms: pd.DataFrame | None,
+    ) -> None:
+        self._tables, self._described, self._sorted_by = tables, described, sorted_by
+        self._similarity, self._terms = similarity, terms
 
+    def ranked(self) -> Prose:
+        return self._prose(((number, 0) for number in range(1, len(self._tables.groups) + 1)), None)
 
-def tree(tables: GroupTables) -> Prose:
-    """Each group is followed by those inside it."""
+    def tree(self) -> Prose:
+        """Each group is followed by those inside it."""
 
-    def lines() -> Iterator[str]:
-        children = defaultdict(list)
-        for number, parent in tables.groups.table["parent"].items():
-            children[parent].append(number)
-        waiting = [(root, 0) for root in reversed(children[0])]
-        while waiting:
-            number, depth = waiting.pop()
-            for line in _paragraph(tables, number, _LABELS_IN_TREE):
-                yield _INDENT * min(depth, _DEEPEST_INDENT) + line
-            waiting += [(child, depth + 1) for child in reversed(children[number])]
+        def places() -> Iterator[tuple[int, int]]:
+            children = defaultdict(list)
+            for number, parent in self._tables.groups.table["parent"].items():
+                children[parent].append(number)
+            waiting = [(root, 0) for root in reversed(children[0])]
+            while waiting:
+                number, depth = waiting.pop()
+                yield number, depth
+                waiting += [(child, depth + 1) for child in reversed(children[number])]
 
-    return Prose(lines() if len(tables.groups) else [_NONE])
+        return self._prose(places(), _LABELS_IN_TREE)
 
+    def _prose(self, places: Iterator[tuple[int, int]], most_labels: int | None) -> Prose:
+        def lines() -> Iterator[str]:
+            for number, depth in places:
+                for line in self._paragraph(number, most_labels):
+                    yield _INDENT * min(depth, _DEEPEST_INDENT) + line
+            if not len(self._tables.groups):
+                yield _NONE
+            if self._similarity is not None:
+                yield f"similarity: {self._similarity:.4f}"
 
-def _paragraph(tables: GroupTables, number: int, most_labels: int | None) -> Iterator[str]:
-    group = dict(zip(tables.columns, tables.cells[number - 1], strict=True))
-    yield _heading(group)
-    for name in tables.described:
-        yield _INDENT + _description(group, name)
-    labels = tables.groups.vertices(number)
-    shown = labels[:most_labels].tolist()
-    more = f" and {len(labels) - len(shown)} more" if len(labels) > len(shown) else ""
-    yield f"{_INDENT}{', '.join(map(str, shown))}{more}"
+        return Prose(lines())
+
+    def _paragraph(self, number: int, most_labels: int | None) -> Iterator[str]:
+        group = dict(zip(self._tables.columns, self._tables.cells[number - 1], strict=True))
+        inside = f", {_percent(group['inside_share'])} of edge ends inside" if self._sorted_by == "inside_share" else ""
+        yield _heading(group) + inside
+        for name in self._described:
+            yield _INDENT + _description(group, name)
+        if self._similarity is not None:
+            yield _INDENT + _partner(group)
+        if self._terms is not None:
+            first, last = self._terms["group"].to_numpy().searchsorted([number, number + 1])
+            yield from (_INDENT + line for line in _term_lines(self._terms.iloc[first:last]))
+        labels = self._tables.groups.vertices(number)
+        shown = labels[:most_labels].tolist()
+        more = f" and {len(labels) - len(shown)} more" if len(labels) > len(shown) else ""
+        yield f"{_INDENT}{', '.join(map(str, shown))}{more}"
 
 
 def _heading(group: dict[str, Any]) -> str:
@@ -70,8 +98,28 @@ def _description(group: dict[str, Any], name: str) -> str:
     )
     if value is MISSING:
         return f"{name}: no member has a value"
+    return f"{name}: {_finding(value, count, share, graph_share, f'p = {p_value:.2g}')}"
+
+
+def _finding(value: object, count: int, share: float, graph_share: float, chance: str) -> str:
     shares = f"{_percent(share)}, against {_percent(graph_share)} in the graph"
-    return f"{name}: {value} for {_amount(count, 'member')} ({shares}; p = {p_value:.2g})"
+    return f"{value} for {_amount(count, 'member')} ({shares}; {chance})"
+
+
+def _partner(group: dict[str, Any]) -> str:
+    if not group["match.other"]:
+        return "matches none"
+    name = group.get("match.name", f"number {group['match.other']}")
+    return f"matches {name}: {group['match.shared']} shared, F1 = {group['match.f1']:.3g}"
+
+
+def _term_lines(terms: pd.DataFrame) -> Iterator[str]:
+    for _, term, count, share, graph_share, _, q_value in terms.head(_TERMS_SHOWN).itertuples(index=False):
+        yield f"term: {_finding(term, count, share, graph_share, f'q = {q_value:.2g}')}"
+    if len(terms) > _TERMS_SHOWN:
+        yield f"and {_amount(len(terms) - _TERMS_SHOWN, 'more term')}, which --csv lists"
+    if terms.empty:
+        yield "no term is enriched"
 
 
 def _amount(number: int, thing: str) -> str:

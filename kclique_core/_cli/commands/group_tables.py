@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 import kclique_core as kc
 
-from ..output import MISSING, Table, row
+from ..output import Table, cells_of, row
 
 _MEMBERS_PER_BATCH = 1 << 14
 _BESIDE_MEMBERS = ("optimal", "level", "parent")
 
 
 class GroupTables:
-    """`cells` has a row for each group under `columns`: its number, its figures, and five for each description."""
+    """`cells` has a row for each group under `columns`: its number, its figures, and those of the `notes`."""
 
-    def __init__(self, graph: kc.Graph, groups: kc.Groups, described: Mapping[str, Hashable]) -> None:
-        self.groups, self.described = groups, list(described)
+    def __init__(self, graph: kc.Graph, groups: kc.Groups, notes: Sequence[pd.DataFrame]) -> None:
+        self.groups = groups
         self._labels, self._attributes = graph.labels, graph.attributes
         figures = groups.table.reset_index()
-        descriptions = [groups.describe(name).add_prefix(f"{text}.") for text, name in described.items()]
-        self.columns: list[str] = [name for frame in (figures, *descriptions) for name in frame.columns]
-        self.cells = np.hstack([_cells(frame) for frame in (figures, *descriptions)])
+        self.columns: list[str] = _distinct(figures.columns, [name for frame in notes for name in frame.columns])
+        self.cells = np.hstack([cells_of(frame) for frame in (figures, *notes)])
         self._beside_members = [
             place for place, name in enumerate(self.columns) if name in _BESIDE_MEMBERS or name not in figures
         ]
@@ -68,13 +67,7 @@ class GroupTables:
             yield np.repeat(places, sizes[places]), self._labels.get_indexer(members)
 
     def _vertex_cells(self, vertices: np.ndarray) -> np.ndarray:
-        return np.hstack([row(self._labels.take(vertices).tolist()).T, _cells(self._attributes.iloc[vertices])])
-
-
-def _cells(frame: pd.DataFrame) -> np.ndarray:
-    cells = frame.astype(object).to_numpy(object, copy=True)
-    cells[frame.isna().to_numpy(bool)] = MISSING
-    return cells
+        return np.hstack([row(self._labels.take(vertices).tolist()).T, cells_of(self._attributes.iloc[vertices])])
 
 
 def _distinct(ours: Sequence[str], theirs: Iterable[Hashable]) -> list[str]:

@@ -48,7 +48,7 @@ class Sums(Struct):
         vertices = walker.hood.capacity + 2
         cells = _pair_count(vertices) if len(first_edge) else vertices
         if plan.pivoting and k > 4 and not len(first_edge):
-            walker.most_left, walker.most_with_pivots = vertices, _most_that_fit(k, vertices)
+            walker.most_left, walker.most_with_pivots = vertices, most_that_fit(k, vertices)
         return cls(
             walker=walker,
             solver=Solver.allocate(plan, k, walker.hood.capacity, tasks.control, crediting=True),
@@ -63,7 +63,7 @@ class Sums(Struct):
 
 
 @lru_cache(maxsize=4)
-def _most_that_fit(k: int, most: int) -> I64:
+def most_that_fit(k: int, most: int) -> I64:
     """By the number held, among how many vertices the rest of a k-clique can be chosen in under 2^63 ways."""
     sizes = range(1, most + 1)
     return np.array(

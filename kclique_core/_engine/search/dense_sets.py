@@ -24,7 +24,7 @@ from .tabled import TABLES_SIZE, count_tabled, look_up_cliques, suits_tables
 ROOM = 64 + 2 * SPARE_SIZES  # for one polynomial
 DENSE_SCRATCH = 3 * 68 * ROOM + SMALL_SCRATCH
 
-_MOST_LACKING = 5  # edges; while a vertex lacks more, the set is seldom in parts
+MOST_LACKING = 5  # edges; while a vertex lacks more, the set is seldom in parts
 
 
 def new_search(control: I64, pivoting: bool, crediting: bool, most_pivots: int, k: int) -> Search:
@@ -50,7 +50,7 @@ def _clear_sizes(sizes: I64, most: int) -> None:
 
 
 @inlined
-def _part_of(rows: I64, candidates: int, vertex: int) -> int:
+def part_of(rows: I64, candidates: int, vertex: int) -> int:
     """The vertices that missing edges connect with this one."""
     waiting, others = bit(vertex), candidates ^ bit(vertex)
     while waiting and others:
@@ -139,7 +139,7 @@ def _count_by_size(
             return value
         fewest = lowest_degree(degrees, candidates)
         vertex = lowest(candidates & ~degree_above(degrees, fewest))
-        part = part or (_part_of(rows, candidates, vertex) if size - 1 - fewest <= _MOST_LACKING else candidates)
+        part = part or (part_of(rows, candidates, vertex) if size - 1 - fewest <= MOST_LACKING else candidates)
         if part != candidates:
             break
         candidates ^= bit(vertex)
