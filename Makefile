@@ -7,14 +7,15 @@ LOWEST := $(VENV)/lowest
 # A file's tests stay in one process: they share servers and clusters, and a notebook's cells share a kernel.
 PYTEST := -m pytest --numprocesses logical --maxprocesses 8 --dist loadfile
 
-.PHONY: help lab test test-checked test-lowest lint bench
+.PHONY: help lab test test-scripts test-checked test-lowest lint bench
 
 help:
 	@echo "make lab           open the explorer in JupyterLab    [ARGS=graph.csv]"
 	@echo "make test          run the tests and the notebooks    [ARGS='-k peel']"
+	@echo "make test-scripts  test the explorer's JavaScript without a browser; needs Node"
 	@echo "make test-checked  test the kernels with every array access checked"
 	@echo "make test-lowest   test on the lowest allowed version of each dependency"
-	@echo "make lint          run ruff and mypy"
+	@echo "make lint          run ruff, mypy, ESLint, tsc and Prettier; needs Node"
 	@echo "make bench         measure against the peers          [GRAPHS=folder PEERS=folder ARGS=count]"
 
 # In a container the only user is often root, whom Jupyter refuses unless told.
@@ -23,6 +24,9 @@ lab: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python $(PYTEST) --nbval-lax --nbval-current-env --doctest-modules tests notebooks kclique_core $(ARGS)
+
+test-scripts: node_modules/.installed
+	npm test
 
 test-checked: $(VENV)/.installed-dev
 	KCLIQUE_CHECKED=1 $(BIN)/python $(PYTEST) tests/engine tests/native tests/io/tables tests/io/native $(ARGS)
@@ -33,10 +37,11 @@ test-lowest: $(LOWEST)/.installed
 		--ignore-glob 'tests/analyses/test_published*' \
 		--deselect tests/native/test_processes.py::test_the_paths_of_other_processors $(ARGS)
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run lint
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ARGS) $(if $(GRAPHS),--graphs "$(GRAPHS)") $(if $(PEERS),--peers "$(PEERS)")
@@ -53,6 +58,11 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --editable ".[$*]"
 	@touch $@ $(VENV)/.installed
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "checking the JavaScript needs Node 18.18 or later, and npm"; exit 1; }
+	npm ci
+	@touch $@
 
 # The oldest releases have no wheels beyond Python 3.12.
 $(LOWEST)/.installed: pyproject.toml .ci/lowest.py | $(BIN)/pip

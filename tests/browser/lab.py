@@ -103,8 +103,15 @@ class Dashboard:
         self.root.get_by_role("tab", name=name).click()
 
     def enter(self, field, text):
-        field.fill(str(text))
-        field.press("Enter")
+        self.type(field, text)
+        self.page.keyboard.press("Enter")
+
+    def type(self, field, text):
+        """With real keys. Playwright's `fill` would get text into a box that takes none."""
+        field.click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.press("Backspace")
+        self.page.keyboard.type(str(text))
 
     def set_k(self, k):
         self.enter(self.root.get_by_label("Clique size k"), k)

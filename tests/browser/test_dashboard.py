@@ -131,9 +131,9 @@ def test_exports_download_and_keep_hostile_names_as_text(dashboard, chromium, tm
     dashboard.canvas.hover(position=marks(picture, "vertex")[0])
     expect(dashboard.root.locator(".kc-tip p").first).to_have_text(HOSTILE[0])
     assert dashboard.save(dashboard.root.get_by_role("button", name="PNG"), tmp_path).read_bytes()[:4] == b"\x89PNG"
-    dashboard.search.fill("img")
+    dashboard.type(dashboard.search, "img")
     expect(dashboard.root.get_by_role("listbox").locator("span")).to_have_text(HOSTILE[:1])
-    dashboard.search.fill("")
+    dashboard.type(dashboard.search, "")
 
     dashboard.tab("Distribution")
     expect(dashboard.root.locator(".kc-rows:visible td:first-child")).to_have_text(HOSTILE)
@@ -238,7 +238,7 @@ def test_the_icicle_drills_into_the_nuclei(dashboard):
     dashboard.press("Nested")
     bars = dashboard.root.locator(".kc-bar")
     dashboard.root.get_by_role("button", name="Nucleus 2: 13 vertices").click()
-    expect(bars).to_have_text(["13 vertices, level 15", "12 vertices, level 28"])
+    expect(bars).to_have_text(["2: 13 vertices, level 15", "1: 12 vertices, level 28"])
     expect(dashboard.card.locator(".kc-title")).to_have_text("Nucleus 2")
     dashboard.press("The whole tree")
     expect(bars.first).to_have_text("The whole network")
@@ -289,7 +289,7 @@ def test_journey_from_a_protein_to_its_complexes(dashboard, shared, tmp_path):
     dashboard.set_k(3)
     dashboard.finished(3)
     dashboard.painted()
-    dashboard.search.fill("ykr06")
+    dashboard.type(dashboard.search, "ykr06")
     dashboard.root.get_by_role("option", name="YKR068C").click()
     around = dashboard.card.locator("section", has_text="Groups around it").locator(".kc-set").first
     expect(around).to_contain_text("YKR068C")

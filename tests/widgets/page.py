@@ -21,8 +21,8 @@ def title(chart):
     return drawn(chart)["layout"]["meta"]["title"]
 
 
-def click(chart, *ids, adding=False):
-    chart._handle_custom_msg({"ids": list(ids), "adding": adding, "serial": chart.serial}, [])
+def click(chart, *ids, how="select", box=None):
+    chart._handle_custom_msg({"ids": list(ids), "box": box, "how": how, "serial": chart.serial}, [])
 
 
 def act(table, action, value):

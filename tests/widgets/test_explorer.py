@@ -16,7 +16,9 @@ TABS = ["Groups", "Distribution", "Peeling", "Spectrum", "Experiments", "Step th
 
 def choose(explorer, **settings):
     for name, value in settings.items():
-        explorer._controls.fields[name].control.value = value
+        explorer._controls.fields[name].control.value = (
+            str(value) if isinstance(value, float) or name in ("k", "colors") else value
+        )
     return explorer.wait()
 
 
@@ -28,7 +30,7 @@ def test_it_starts_on_a_sample_and_follows_k(explore, open_tab):
     assert (explorer.graph.n, explorer.result.n_cliques) == (77, 639)
     explorer.k = 3
     assert explorer.wait().n_cliques == 467
-    assert (seen, explorer._controls.fields["k"].control.value) == ([3], 3)
+    assert (seen, explorer._controls.fields["k"].control.value) == ([3], "3")
     assert title(open_tab(explorer, "Distribution").frequencies) == "Distribution of 3-cliques"
     assert "Counted 467 cliques of 3" in explorer._controls.status.value
     assert len(explorer.groups) == 6
@@ -152,12 +154,12 @@ def test_clicks_select_the_vertices_behind_a_point_in_every_view(explore, open_t
     click(panel.frequencies, 0)
     assert explorer.selection == result.counts.index[result.counts == 1].tolist()
     assert drawn(panel.against_degree)["data"][1]["name"] == "selected"
-    panel.frequencies._handle_custom_msg({"ids": [1], "adding": False, "serial": -1}, [])
+    panel.frequencies._handle_custom_msg({"ids": [1], "how": "select", "serial": -1}, [])
     assert result.counts[explorer.selection].eq(1).all()
     peeling = open_tab(explorer, "Peeling")
     click(peeling.density, 1)
     assert explorer.selection == [9, 11]
-    click(peeling.density, len(result.rounds), adding=True)
+    click(peeling.density, len(result.rounds), how="toggle")
     assert explorer.selection == [9, 11, *result.peeled_in.index[result.peeled_in == len(result.rounds)]]
     click(peeling.cores, result.cores[result.cores > 0].nunique() - 1)
     assert explorer.selection == [0, 1, 2, 3, 7, 13]
@@ -217,6 +219,7 @@ def test_experiments_run_on_request_and_go_stale_with_the_settings(explore, open
         settle(explorer)
         assert drawn(panel.charts[0])["data"]
     explorer.k = 4
+    settle(explorer)
     assert not drawn(panel.charts[0])["data"]
 
 
@@ -231,7 +234,7 @@ def test_stepping_through_the_selection_finds_its_cliques(explore, open_tab, set
     for method in ("enumerate", "pivot"):
         panel.method.value = method
         settle(explorer)
-        panel.player.slider.value = panel.player.slider.max
+        panel.player.frame = panel.player.last
         assert title(panel.chart) == "Counting: 5 cliques found"
         calls.append(title(panel.tree))
     assert calls == ["The recursion tree: 19 calls", "The recursion tree: 12 calls"]

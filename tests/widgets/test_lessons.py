@@ -6,13 +6,11 @@ from widgets.page import title
 
 
 def test_the_player_steps_through_any_figures():
-    _, controls, charts, _ = lessons.play("abc", lambda letter: px.line(y=[1, 2], title=letter), start=1).children
-    _, back, forward, _ = controls.children
-    seen = []
-    for button in (forward, forward, back, back):
+    _, player, charts, _ = lessons.play("abc", lambda letter: px.line(y=[1, 2], title=letter), start=1).children
+    seen = [title(charts.children[0])]
+    for player.frame in (2, 3, 0):
         seen.append(title(charts.children[0]))
-        button.click()
-    assert [*seen, title(charts.children[0])] == ["b", "c", "c", "b", "a"]
+    assert seen == ["b", "c", "c", "a"]
 
 
 def test_the_player_refuses_what_it_cannot_show():

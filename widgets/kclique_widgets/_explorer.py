@@ -11,6 +11,7 @@ import traitlets
 import kclique_core as kc
 
 from ._exports.script import script, script_before_loading
+from ._model.memory import KERNEL, Session, key_for
 from ._model.settings import Settings
 from ._model.sources import Source
 from ._model.state import LOAD, State
@@ -26,7 +27,8 @@ from ._panels.selection import SelectionBar
 from ._panels.spectrum import Spectrum
 from ._panels.steps import Steps
 from ._parts.boxes import box, close_all, mark
-from ._parts.chart import Page, Plotly
+from ._parts.chart import Plotly
+from ._parts.page import ROOT_STYLES, Page, send_again
 
 _WITHOUT_CHARTS = ("Groups", "Export")
 
@@ -87,7 +89,10 @@ class Explorer(widgets.VBox):
         self._published: object = None
         self._publishing = False
         parts = (self._loading.widget, self._controls.widget, box("kc-stack kc-tabs", self._search.widget, self._tabs))
-        super().__init__([Page(), *parts], _dom_classes=["kc-root", "kc-explorer", "mathjax_ignore", "tex2jax_ignore"])
+        self._page = Page(self._viewed, key_for(source))
+        self._page.memory = {"kernel": KERNEL}
+        self._first = Session(source, state.settings)
+        super().__init__([self._page, *parts], _dom_classes=ROOT_STYLES)
         self._tabs.observe(lambda _: state.changed(), "selected_index")
         state.watchers.append(self._refresh)
         state.progress_watchers.append(self._controls.refresh_progress)
@@ -166,7 +171,8 @@ class Explorer(widgets.VBox):
         """Stop all work and remove the dashboard."""
         if hasattr(self, "_state"):
             self._state.close()
-        close_all(self.children if self.comm is not None else ())
+        if self.comm is not None:
+            close_all([*self.children, self.layout])
         super().close()
 
     def __repr__(self) -> str:
@@ -191,12 +197,26 @@ class Explorer(widgets.VBox):
         mark(self, "kc-busy", LOAD in state.jobs.running or (state.busy and state.behind))
         for panel in (self._loading, self._controls, self._search, self._open_tab()):
             panel.refresh()
+        if state.opened is not None:
+            recipe = Session(state.opened.recipe, state.settings).plain()
+            self._page.memory = {"kernel": KERNEL, "name": state.opened.source.name, "recipe": recipe}
         found, peeled, _ = state.last
         self.set_trait("groups", found and found.groups)
         self.set_trait("result", peeled and peeled.result)
         if self._published != (state.graph, state.selected):
             self._published, self._publishing = (state.graph, state.selected), True
             self.selection = state.selection
+
+    def _viewed(self, earlier: dict[str, Any] | None) -> None:
+        """Bring a new view up to date, and offer what its browser had open before the kernel was restarted."""
+        state = self._state
+        with state.lock:
+            send_again(self)
+            session = Session.of(earlier["recipe"]) if earlier else None
+            if earlier and session and session.plain() != self._first.plain():
+                state.offer(session)
+                if earlier.get("resume"):
+                    state.resume()
 
     def _on_the_map(self, action: Callable[[], object]) -> None:
         with self._state.lock:

@@ -13,7 +13,8 @@ import plotly.io as pio
 from IPython.display import HTML, display
 
 from ._parts.boxes import box
-from ._parts.chart import Chart, Page, Plotly
+from ._parts.chart import Chart, Plotly
+from ._parts.page import ROOT_STYLES, Page, send_again
 from ._parts.player import Player
 from .figures import template
 
@@ -74,11 +75,12 @@ def play(frames: Iterable[Any], *draws: Callable[[Any], go.Figure], start: int =
     charts = [Chart() for _ in draws]
 
     def show() -> None:
-        place = player.frame("frames", len(frames), start)
+        place = player.frame_of("frames", len(frames), start)
         for chart, draw in zip(charts, draws, strict=True):
             chart.show(functools.partial(draw, frames[place]), "frames", place)
 
     player = Player(show, 1200)
     show()
-    parts = (Page(), player.widget, box("kc-grid kc-steps", *charts), Plotly())
-    return widgets.VBox(parts, _dom_classes=["kc-root", "kc-explorer", "mathjax_ignore", "tex2jax_ignore"])
+    parts = (Page(lambda _: send_again(root)), player, box("kc-grid kc-steps", *charts), Plotly())
+    root = widgets.VBox(parts, _dom_classes=ROOT_STYLES)
+    return root

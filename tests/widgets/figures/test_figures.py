@@ -139,7 +139,7 @@ def test_a_large_graph_is_cut_to_its_dense_part_and_says_so():
 def test_thousands_of_rounds_are_thinned_to_their_peaks():
     graph = kc.load(nx.path_graph(6001))
     figure = figures.peeled_per_round(kc.peel(graph, 2))
-    assert len(figure.data[0].x) == 751
+    assert (len(figure.data[0].x), figure.data[0].x[-1]) == (751, 3001)
     assert "Of every 4 rounds" in figure.layout.meta["caption"]
 
 

@@ -179,7 +179,7 @@ def test_every_number_is_that_of_the_settings_named(explore, monkeypatch, tmp_pa
     monkeypatch.setattr("kclique_widgets._panels.groups._PATIENCE_SECONDS", 0)
     monkeypatch.setattr("kclique_widgets._panels.groups._PAUSE_SECONDS", 0)
     monkeypatch.setattr(runs, "look_ahead", lambda *_, **__: None)
-    monkeypatch.setattr("kclique_widgets._parts.chart.Chart.show", lambda *_: None)
+    monkeypatch.setattr("kclique_widgets._parts.chart.Chart.show", lambda *_, **__: None)
     gates = Gates(monkeypatch)
 
     def send(action, value=None):

@@ -110,7 +110,15 @@ def edges(shown: Snapshot, **_: Any) -> bytes:
         columns["weight"] = graph.weights
     if "group" in table:
         columns |= {f"{name}_group": table["group"].to_numpy()[end] for name, end in ends.items()}
-    return to_csv(pd.DataFrame(columns))
+    return to_csv(_with_names(graph, pd.DataFrame(columns), {f"{name}_name": name for name in ends}))
+
+
+def _with_names(graph: kc.Graph, table: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    """If an attribute has the vertices' names, each key of `columns` is added with those of the labels in its value."""
+    if (attribute := known.name_column(graph)) is None:
+        return table
+    names = known.attributes(graph)[attribute].to_numpy()
+    return table.assign(**{new: names[positions_of(graph.labels, table[old].tolist())] for new, old in columns.items()})
 
 
 def _optimum(shown: Snapshot, watch: dict[str, Any]) -> kc.DenseSubgraph:
@@ -133,7 +141,7 @@ def rounds(shown: Snapshot, **_: Any) -> bytes:
     return to_csv(shown.peeled.result.rounds.rename_axis("round").reset_index())
 
 
-def _clique_file(k: int, found: Iterator[tuple[Any, ...]]) -> bytes:
+def _clique_file(shown: Snapshot, found: Iterator[tuple[Any, ...]]) -> bytes:
     """A list that was cut short would pass for the whole, so it is refused."""
     with contextlib.closing(found):  # type: ignore[type-var]
         rows = list(itertools.islice(found, MOST_CLIQUES + 1))
@@ -141,7 +149,8 @@ def _clique_file(k: int, found: Iterator[tuple[Any, ...]]) -> bytes:
         raise kc.LimitError(
             f"there are over {MOST_CLIQUES:,} such cliques. Choose a smaller group, or select a few vertices."
         )
-    return to_csv(pd.DataFrame(rows, columns=[f"vertex_{place + 1}" for place in range(k)], dtype=object))
+    columns = {f"name_{place}": f"vertex_{place}" for place in range(1, shown.k + 1)}
+    return to_csv(_with_names(shown.graph, pd.DataFrame(rows, columns=list(columns.values()), dtype=object), columns))
 
 
 def _chosen_subgraph(shown: Snapshot) -> kc.Graph:
@@ -150,11 +159,11 @@ def _chosen_subgraph(shown: Snapshot) -> kc.Graph:
 
 
 def cliques(shown: Snapshot, **watch: Any) -> bytes:
-    return _clique_file(shown.k, kc.cliques(shown.graph, shown.k, **watch))
+    return _clique_file(shown, kc.cliques(shown.graph, shown.k, **watch))
 
 
 def group_cliques(shown: Snapshot, **watch: Any) -> bytes:
-    return _clique_file(shown.k, kc.cliques(_chosen_subgraph(shown), shown.k, **watch))
+    return _clique_file(shown, kc.cliques(_chosen_subgraph(shown), shown.k, **watch))
 
 
 def selection_cliques(shown: Snapshot, cancel: Any, **_: Any) -> bytes:
@@ -167,7 +176,7 @@ def selection_cliques(shown: Snapshot, cancel: Any, **_: Any) -> bytes:
             yield from filter(done.isdisjoint, found)
             done.add(label)
 
-    return _clique_file(shown.k, through_each())
+    return _clique_file(shown, through_each())
 
 
 def whole_graph(shown: Snapshot, **watch: Any) -> bytes:

@@ -22,6 +22,8 @@ from .._model.settings import Settings
 from .._model.snapshot import Snapshot
 from .._model.sources import Source
 from .._parts import markup
+from .._parts.chart import TEMPLATES
+from .._parts.scripts import linked, static
 from .._text import amount, for_html, n_vertices
 from ..figures._drawing import descending
 from . import files
@@ -29,6 +31,7 @@ from .saved_map import saved_map
 
 _TOP_VERTICES = 25
 _MOST_MEMBERS = 20_000  # rows, in the tables of all groups after the first
+_SCRIPT = "report/report.js"
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
 
@@ -100,7 +103,11 @@ def render(shown: Snapshot, cancel: threading.Event | None, **_: Any) -> bytes:
     ]
     slots = [f'<div class="kc-card" data-plot="{place}"></div>' for place in range(len(plots))]
     title = for_html(f"The groups of {'a graph' if source.kind == 'object' else source.name}")
-    about = [f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}.", wording.how_read(shown.opened)]
+    about = [
+        f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}.",
+        f"Made with {', '.join(shown.settings.question)}.",
+        wording.how_read(shown.opened),
+    ]
     top = descending(peeling.counts)[:_TOP_VERTICES]
     body = [
         f'<header><h1>{title}</h1><div id="search"></div></header>',
@@ -114,21 +121,18 @@ def render(shown: Snapshot, cancel: threading.Event | None, **_: Any) -> bytes:
         markup.table(files.described_vertices(shown).iloc[top]),
         *_member_tables(shown, found),
     ]
-    data = json.dumps([plot.to_json() for plot in plots]).replace("<", "\\u003c")
-    styles = markup.static("shared.css", "groups/atlas.css", "report.css")
+    data = json.dumps([[plot.to_json() for plot in plots], TEMPLATES, shown.stem]).replace("<", "\\u003c")
+    styles = static("shared.css", "groups/atlas.css", "report/report.css")
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{title}</title><style>{styles}</style></head>\n"
         f'<body class="kc-root">{"".join(body)}\n'
-        f"<script>{markup.atlas_script()}{markup.static('search.js', 'groups/offline.js')}\n"
-        'mountReport(document.getElementById("atlas"), document.getElementById("search"), '
+        f"<script>const report = (() => {{\n{linked(_SCRIPT)}return modules['{_SCRIPT}'];\n}})();\n"
+        'report.mountReport(document.getElementById("atlas"), document.getElementById("search"), '
         f"{saved_map(shown, found, largest)});</script>\n<script>{get_plotlyjs()}</script>\n"
-        f"<script>{markup.plot_script()}\nconst PLOTS = {data};\n"
-        'for (const el of document.querySelectorAll("[data-plot]"))\n'
-        "  mountPlot(el, Plotly).show(PLOTS[el.dataset.plot]);"
-        "</script></body></html>\n"
+        f"<script>report.mountCharts(...{data});</script></body></html>\n"
     ).encode("utf-8", "replace")
 
 

@@ -9,6 +9,8 @@ from typing import Any
 from .._map import cards, listing, looks, scenes
 from .._model.grouping import Found
 from .._model.snapshot import Snapshot
+from .._model.vertices import naming_attribute
+from .._text import shortened
 
 _MOST_COLUMNS = 24
 _MOST_EDGES_SAVED = 400_000  # in the drawings of a large network's groups together
@@ -24,8 +26,9 @@ def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
     columns = dict(list(looks.columns(opened, shown.peeled, found).items())[:_MOST_COLUMNS])
 
     def view(scene: scenes.Scene) -> dict[str, Any]:
+        ids = [shortened(label, 200) for label in graph.labels[scene.positions].tolist()]
         return {
-            "scene": scene.data(),
+            "scene": scene.data() | ({} if naming_attribute(graph) is None else {"ids": ids}),
             "looks": looks.looks(scene, columns, columns),
             "peeling": looks.peeling(scene, shown.peeled),
         }
@@ -39,6 +42,8 @@ def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
     saved = {
         "listing": rows | {"about": found.kind.about(found.settings), "more": False},
         "views": views,
+        "channels": looks.PLAIN,
+        "picture": shown.picture,
         "members": {number: scenes.integers(found.members(number)) for number in numbers},
         "cards": {
             number: _standing_alone(card, set(numbers))

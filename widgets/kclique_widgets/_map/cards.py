@@ -19,7 +19,7 @@ from .._model.grouping import Found
 from .._model.runs import Run, vertex_table
 from .._model.sources import Opened
 from .._text import amount, exact, n_vertices, percent, positions_of, shortened
-from .listing import CHANCE
+from .listing import ALIKE, CHANCE
 
 Card = dict[str, Any]
 
@@ -164,11 +164,32 @@ def vertex_card(
             facts.append([shortened(opened.title(attribute), 40), shortened(vertices.value_text(value), 200)])
     own = None
     if found is not None:
-        links = [_link(found, number) for number in found.groups.containing(label)]
+        links = _its_groups(found, position, found.groups.containing(label))
         scope = f"first {len(found.groups)} groups" if found.kind.one_by_one and found.has_more else "groups found"
         own = _links("Its groups", links, f"It is in none of the {scope}.")
     degree = np.diff(vertices.adjacency(graph).indptr[position : position + 2])[0]
     return _card(name, amount(degree, "neighbour"), {"facts": facts}, own, *around, closes=True)
+
+
+def _its_groups(found: Found, position: int, numbers: list[int]) -> list[Card]:
+    """First the one that it is drawn in. Of nested groups, those that hardly differ from one inside are passed over."""
+    drawn_in = [*found.listed, None][found.home[position]]
+    numbers = sorted(numbers, key=lambda number: number != drawn_in)
+    if found.kind.nests:
+        parents, sizes = (found.table.loc[numbers, name].to_dict() for name in ("parent", "n_vertices"))
+        holders = set(parents.values())
+        kept = dict.fromkeys(number for number in numbers if number not in holders)
+        for inner in list(kept):
+            outer = inner
+            while outer := parents[outer]:
+                if sizes[inner] <= ALIKE * sizes[outer]:
+                    kept[inner := outer] = None
+        numbers = list(kept)
+    marked = drawn_in if len(numbers) > 1 else None
+    return [
+        _link(found, number, "drawn here; " * (number == marked) + n_vertices(found.table.at[number, "n_vertices"]))
+        for number in numbers
+    ]
 
 
 def surroundings(graph: kc.Graph, k: int, position: int, cancel: Any, **_: Any) -> list[Card]:

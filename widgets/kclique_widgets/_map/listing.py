@@ -14,7 +14,7 @@ CHANCE = 0.05  # a corrected p-value above this may well be luck
 
 _TYPICAL = 0.4  # a value that fewer members have does not name the group on the map
 # An outer nucleus gets a bar once it has shrunk to this share of the bar above, or to its square if it is no fork.
-_ALIKE = 0.7
+ALIKE = 0.7
 
 
 def listing(opened: Opened, found: Found) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
 
 def _tree(found: Found) -> list[dict[str, Any]]:
     """The listed nuclei and those around them, parents first. A parent of 0 is the whole network."""
-    parents, sizes, levels = (found.table[name].to_dict() for name in ("parent", "n_vertices", "level"))
+    parents, sizes = (found.table[name].to_dict() for name in ("parent", "n_vertices"))
     needed: set[int] = set()
     for number in found.listed:
         while number and number not in needed:
@@ -68,9 +68,10 @@ def _tree(found: Found) -> list[dict[str, Any]]:
     shown_as, nodes = {0: 0}, []
     for number in sorted(needed, reverse=True):  # a parent has a lower level, and so a higher number
         above = shown_as[parents[number]]
-        if above and children[number] and sizes[number] > _ALIKE ** (2 if children[number] == 1 else 1) * sizes[above]:
+        if above and children[number] and sizes[number] > ALIKE ** (2 if children[number] == 1 else 1) * sizes[above]:
             shown_as[number] = above
             continue
         shown_as[number] = number
-        nodes.append({"number": number, "parent": above, "size": sizes[number], "level": f"{levels[number]:,}"})
+        words = {"title": found.title(number), "about": found.kind.size(found.row(number))}
+        nodes.append({"number": number, "parent": above, "size": sizes[number], **words})
     return nodes

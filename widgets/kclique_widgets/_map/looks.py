@@ -17,6 +17,8 @@ from .._text import amount, exact, n_vertices, rounded, shortened
 from ..figures._style import floats
 from .scenes import Scene, integers
 
+PLAIN = {"colour": "", "size": "", "label": ""}  # the column in each channel of the map, at first
+
 _MOST_FRAMES = 1500
 _QUANTILES = np.linspace(0, 1, 41)
 

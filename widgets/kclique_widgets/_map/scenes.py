@@ -12,7 +12,7 @@ import kclique_core as kc
 
 from .._model import vertices
 from .._model.grouping import Found
-from .._text import amount, n_vertices, shortened
+from .._text import amount, listed, n_vertices, shortened
 from .discs import pack
 from .layout import Layout, lay_out
 
@@ -21,6 +21,7 @@ MOST_VERTICES = 250_000
 MOST_IN_A_PART = 3000
 
 _LINKS_PER_GROUP = 4
+_MOST_NAMED = 3
 _NO_VERTICES = np.empty(0, np.intp)
 
 
@@ -80,13 +81,17 @@ def fits(graph: kc.Graph) -> bool:
     return graph.m <= MOST_EDGES and graph.n <= MOST_VERTICES
 
 
-def opening_scene(graph: kc.Graph, found: Found | None) -> Scene:
-    return _whole(graph, found) if fits(graph) else _overview(graph, found)
+def opening_scene(graph: kc.Graph, found: Found | None, unlisted: int | None = None) -> Scene:
+    """If the graph is drawn whole, the `unlisted` group gets a disc as well, with all of its members."""
+    return _whole(graph, found, unlisted) if fits(graph) else _overview(graph, found)
 
 
-def _whole(graph: kc.Graph, found: Found | None) -> Scene:
+def _whole(graph: kc.Graph, found: Found | None, unlisted: int | None) -> Scene:
     matrix = vertices.adjacency(graph)
-    numbers, home = ([], np.full(graph.n, -1)) if found is None else (found.listed, found.home)
+    numbers, home = ([], np.full(graph.n, -1)) if found is None else (found.listed, found.home.copy())
+    if found is not None and unlisted is not None:
+        home[found.members(unlisted)] = len(numbers)
+        numbers = [*numbers, unlisted]
     layout = lay_out(matrix, home, len(numbers))
     return Scene("whole", graph, found, numbers, layout, np.arange(graph.n), home, _edges(matrix))
 
@@ -128,28 +133,36 @@ def part_around(
     numbers = np.zeros(len(positions), np.intp)
     if found is not None:
         numbers = np.array([*found.listed, 0])[found.home[positions]]
-        if group is not None and (not found.kind.nests or group in found.listed):
+        if group is not None and not found.holds_others(group):
             numbers[np.isin(positions, members)] = group
     kept, sizes = np.unique(numbers, return_counts=True)
     order = np.argsort(-sizes, kind="stable")
-    discs = [number for number, size in zip(kept[order].tolist(), sizes[order], strict=True) if number and size > 2]
+    counted = zip(kept[order].tolist(), sizes[order], strict=True)
+    discs = [number for number, size in counted if number and (size > 2 or number == group)]
     home = np.array([discs.index(number) if number in discs else -1 for number in numbers.tolist()], np.intp)
 
     inside = matrix[positions][:, positions]
     edges = _edges(inside)
-    whose = "The selection" if found is None or group is None else found.title(group)
+    whose = _named(graph, members) if found is None or group is None else found.title(group)
     note = (
         whose if len(core) == len(members) else f"{whose}: the {len(core):,} best linked of {n_vertices(len(members))}"
     )
     if len(around):
-        note += f", with {'' if len(closest) == len(around) else f'the closest {len(closest):,} of '}its "
-        note += amount(len(around), "neighbour")
+        some = "" if len(closest) == len(around) else f"the closest {len(closest):,} of "
+        note += f", with {some}{'its' if group or len(members) == 1 else 'their'} {amount(len(around), 'neighbour')}"
     if len(edges) > most_edges:
         note += f". Only {most_edges:,} of their {amount(len(edges), 'edge')} are drawn"
         edges = np.random.default_rng(0).permutation(edges)[:most_edges]
     return Scene(
         "part", graph, found, discs, lay_out(inside, home, len(discs)), positions, home, edges, note=note + "."
     )
+
+
+def _named(graph: kc.Graph, positions: np.ndarray) -> str:
+    """By name, since the drawing outlasts the selection that it was made for."""
+    names = listed(shortened(name, 24) for name in vertices.names(graph, positions[:_MOST_NAMED]))
+    others = len(positions) - _MOST_NAMED
+    return f"{'Vertex' if len(positions) == 1 else 'Vertices'} {names}" + f" and {others:,} more" * (others > 0)
 
 
 def _edges(matrix: sparse.csr_array) -> np.ndarray:

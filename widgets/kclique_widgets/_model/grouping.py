@@ -82,6 +82,9 @@ class Found:
         """The groups in the list and on the map."""
         return self.listable[: self.settings.top].tolist()
 
+    def holds_others(self, number: int) -> bool:
+        return self.kind.nests and number not in self.listable
+
     @property
     def has_more(self) -> bool:
         top = self.settings.top

@@ -26,12 +26,13 @@ _STROKES = str.maketrans("øłđħı", "oldhi")  # letters that Unicode does not
 
 
 class Suggestion(NamedTuple):
-    """Enter alone takes the first suggestion, unless that is a `guess`."""
+    """Enter alone takes the first suggestion, unless that is a `guess`. `unknown` are the misses in a list of names."""
 
     text: str
     detail: str
     positions: np.ndarray
     guess: bool = False
+    unknown: tuple[str, ...] = ()
 
 
 class _Field(NamedTuple):
@@ -70,24 +71,38 @@ def _fields(graph: kc.Graph) -> list[_Field]:
 
 
 def _scores(field: _Field, query: str) -> np.ndarray:
-    """For each value: 4 if it is the query, 3 if it starts so, 2 if it holds it, 1 if it holds its words, or 0."""
+    """For each value: 4 if it is the query, 3 if it starts so, 2 if it holds it, 1 if it holds its words, or 0.
+
+    The digits of a number are no words.
+    """
 
     def holds(test: Any, text: str) -> np.ndarray:
         return test(field.folded, text).to_numpy(zero_copy_only=False)
 
-    words = re.findall(r"[^\s,]+", query) or [query]
+    is_numbers = field.attribute is None and field.values.dtype.kind in "iu"
+    words = [query] if is_numbers else re.findall(r"[^\s,]+", query) or [query]
     scores = np.logical_and.reduce([holds(pc.match_substring, word) for word in words]).astype(np.int8)
     return scores + holds(pc.match_substring, query) + holds(pc.starts_with, query) + holds(pc.equal, query)
 
 
-def containing(graph: kc.Graph, text: str) -> np.ndarray:
-    """The positions of the vertices whose label, or a text attribute, holds every word of `text`."""
-    query = fold(text.strip())
+def _containing(graph: kc.Graph, query: str) -> np.ndarray:
     return np.flatnonzero(np.any([np.append(_scores(f, query), 0)[f.codes] for f in _fields(graph)], axis=0))
 
 
+def matching(graph: kc.Graph, text: str) -> tuple[np.ndarray, tuple[str, ...]]:
+    """The vertices that `text` lists, with the names that are unknown; or those that hold every word of it."""
+    query = fold(text.strip())
+    if named := _list_of_names(graph, text, max(_scores(field, query).max(initial=0) for field in _fields(graph))):
+        return named.positions, named.unknown
+    return _containing(graph, query), ()
+
+
+def not_found(unknown: tuple[str, ...]) -> str:
+    return f"Not found: {shortened(listed(unknown), 300)}." if unknown else ""
+
+
 def suggest(opened: Opened, text: str) -> list[Suggestion]:
-    """The best matches, and then all of them. Failing any: the vertices that `text` lists, or what it may mean."""
+    """The vertices that `text` lists, the best matches, and then all matches. Failing any, what it may mean."""
     graph, query = opened.graph, fold(text.strip())
     if not query:
         return []
@@ -99,9 +114,10 @@ def suggest(opened: Opened, text: str) -> list[Suggestion]:
         ranked += [((-scores[hit], field.attribute is not None, -field.degrees[hit]), field, hit) for hit in best]
     ranked.sort(key=lambda entry: entry[0])
     found = [_suggestion(opened, field, place) for _, field, place in ranked[:MOST_SUGGESTED]]
-    if len(found) > 1 and len(everything := containing(graph, text)) > 1:
+    if len(found) > 1 and len(everything := _containing(graph, query)) > 1:
         found.append(Suggestion("Every match", n_vertices(len(everything)), everything))
-    return found or _list_of_names(graph, query) or _guesses(opened, query)
+    named = _list_of_names(graph, text, -ranked[0][0][0] if ranked else 0)
+    return [named, *found] if named else found or _guesses(opened, query)
 
 
 def _suggestion(opened: Opened, field: _Field, place: int) -> Suggestion:
@@ -115,17 +131,28 @@ def _suggestion(opened: Opened, field: _Field, place: int) -> Suggestion:
     return Suggestion(shortened(text, 80), shortened(detail, 60), positions)
 
 
-def _list_of_names(graph: kc.Graph, query: str) -> list[Suggestion]:
-    """Only whole labels count, so that the halves of a misspelt "Smith, John" find nobody."""
-    labels = _fields(graph)[0].folded
-    for separator in (";", ",", None):
-        parts = [part.strip() for part in query.split(separator) if part.strip()]
-        places = pc.index_in(pa.array(parts, pa.large_string()), labels)
-        if len(parts) > 1 and not places.null_count:
-            positions = np.array(list(dict.fromkeys(places.to_pylist())))
-            text = shortened(listed(graph.labels[positions].tolist()), 80)
-            return [Suggestion(text, n_vertices(len(positions)), positions)]
-    return []
+def _list_of_names(graph: kc.Graph, text: str, best_score: float) -> Suggestion | None:
+    """Only whole labels and names count, so that the halves of a misspelt "Smith, John" find nobody.
+
+    It is no list if a vertex holds it as it stands, or holds its words while most of those are no names.
+    """
+    fields = [field for field in _fields(graph) if field.attribute in (None, vertices.name_column(graph))]
+    separator = next((mark for mark in ";," if mark in text), None)
+    parts = list(dict.fromkeys(part.strip() for part in text.split(separator) if part.strip()))
+    if best_score > 1 or not parts:
+        return None
+    wanted, first = _folded(parts), np.full(graph.n, -1)
+    for field in reversed(fields):  # for each vertex, the part that names it
+        places = np.append(pc.index_in(field.folded, wanted).fill_null(-1).to_numpy(), -1)[field.codes]
+        first = np.where(places < 0, first, places)
+    known = np.logical_or.reduce([pc.is_in(wanted, field.folded).to_numpy(zero_copy_only=False) for field in fields])
+    if not known.any() or (best_score and known.mean() <= 0.5):
+        return None
+    positions = np.flatnonzero(first >= 0)
+    positions = positions[np.argsort(first[positions], kind="stable")]
+    unknown = tuple(part for part, is_known in zip(parts, known, strict=True) if not is_known)
+    names = shortened(listed(vertices.names(graph, positions[:40])), 80)
+    return Suggestion(names, n_vertices(len(positions)), positions, unknown=unknown)
 
 
 def _guesses(opened: Opened, query: str) -> list[Suggestion]:

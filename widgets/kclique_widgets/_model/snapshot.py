@@ -68,3 +68,8 @@ class Snapshot:
         """How the name of each saved file starts."""
         name = re.sub(r"[^\w-]+", "-", self.opened.source.stem).strip("-")
         return f"{name or 'graph'}-k{self.k}"
+
+    @property
+    def picture(self) -> str:
+        """The same for a picture of the groups."""
+        return self.stem if self.found is None else f"{self.stem}-{self.settings.grouping}"

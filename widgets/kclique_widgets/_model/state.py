@@ -20,6 +20,7 @@ from . import grouping, runs
 from .grouping import Found
 from .jobs import Job, Jobs
 from .kinds import KINDS
+from .memory import Session
 from .runs import Outlook, Run
 from .settings import Settings
 from .snapshot import Results, Snapshot
@@ -34,7 +35,17 @@ _OUTLOOK = "outlook"
 # The settings that leave the peeling as it is.
 _OF_GROUPS = {"grouping", "top", *(name for kind in KINDS.values() for name in kind.controls)}
 
+Picks = tuple[tuple[int, ...], int | None, bool]
+
 _states: weakref.WeakSet[State] = weakref.WeakSet()
+
+
+def combined(selected: tuple[int, ...], positions: Iterable[int], how: str) -> tuple[int, ...]:
+    """Just `positions` to "select", or both to "add". To "toggle" them adds them too, unless all are selected."""
+    new, before = dict.fromkeys(map(int, positions)), dict.fromkeys(selected)
+    if how == "toggle" and new.keys() <= before.keys():
+        return tuple(position for position in before if position not in new)
+    return tuple(new if how == "select" else before | new)
 
 
 @dataclass
@@ -62,6 +73,8 @@ class State:
         The last source tried, which may be loading or have failed.
     previous
         The graph before, kept only if the current one may be a table of its vertices.
+    earlier
+        What was open before the kernel was restarted, while that is on offer.
     chosen
         The number of the group that the user chose, if any.
     outlook
@@ -79,6 +92,7 @@ class State:
         self.last = Results()
         self.previous: Opened | None = None
         self.attempted: Source | None = None
+        self.earlier: Session | None = None
         self.chosen: int | None = None
         self.group_in_front = True
         self.outlook: Outlook | None = None
@@ -137,6 +151,10 @@ class State:
         """The chosen group, or else the first."""
         return self.chosen or next(iter(self.found.listed if self.found else ()), None)
 
+    @property
+    def picks(self) -> Picks:
+        return self.selected, self.chosen, self.group_in_front
+
     def snapshot(self) -> Snapshot | None:
         """What is on show, with what the user has picked in it."""
         with self.lock:
@@ -148,8 +166,19 @@ class State:
     def load(self, source: Source) -> None:
         """Load, then run. The old graph and its results stay until the new graph has been read."""
         with self.lock:
-            self.attempted, self._edits = source, []
+            self.attempted, self.earlier, self._edits = source, None, []
             self._open(f"Loading {source.name}", source.open)
+
+    def offer(self, earlier: Session | None) -> None:
+        with self.lock:
+            self.earlier = earlier
+            self.changed()
+
+    def resume(self) -> None:
+        with self.lock:
+            if self.earlier is not None:
+                self.settings = self.earlier.settings
+                self.load(self.earlier.source)
 
     def attach(self, table: Source, opened: Opened | None = None) -> None:
         """Join a table of vertices to the current graph, or go back to another and join it to that."""
@@ -204,21 +233,15 @@ class State:
                 if job.error is not None:
                     raise job.error
 
-    def choose(self, number: int | None) -> None:
+    def pick(self, picks: Picks) -> None:
         with self.lock:
-            self.chosen, self.group_in_front = number, True
+            self.selected, self.chosen, self.group_in_front = picks
             self.changed()
 
     def select(self, positions: Iterable[int], how: str = "select") -> None:
-        """Select just `positions`, or "add" them. To "toggle" them adds them too, unless all are selected already."""
         with self.lock:
-            chosen, before = dict.fromkeys(map(int, positions)), dict.fromkeys(self.selected)
-            if how == "toggle" and chosen.keys() <= before.keys():
-                chosen = {position: None for position in before if position not in chosen}
-            elif how != "select":
-                chosen = before | chosen
-            self.selected, self.group_in_front = tuple(chosen), not chosen
-            self.changed()
+            selected = combined(self.selected, positions, how)
+            self.pick((selected, self.chosen, not selected))
 
     def select_labels(self, labels: Iterable[Any]) -> None:
         if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
@@ -258,7 +281,7 @@ class State:
         return entry.value if entry is not None and entry.key == key else None
 
     def is_pending(self, name: str) -> bool:
-        return self.busy or name in self.jobs.running
+        return name in self.jobs.running or (self.busy and name not in self._derived)
 
     def forget(self, name: str) -> None:
         with self.lock:

@@ -54,13 +54,15 @@ def categories(graph: kc.Graph) -> list[Hashable]:
 
 
 @per_object
-def naming_attribute(graph: kc.Graph) -> Hashable | None:
-    """The attribute that reads better than the labels, if those are mere numbers."""
+def name_column(graph: kc.Graph) -> Hashable | None:
     table = attributes(graph)
-    if graph.labels.dtype.kind not in "iu":
-        return None
     named = (name for name in table if str(name).casefold() in _NAME_COLUMNS and not is_number(table[name]))
     return next((name for name in named if name not in categories(graph)), None)
+
+
+def naming_attribute(graph: kc.Graph) -> Hashable | None:
+    """The attribute that reads better than the labels, if those are mere numbers."""
+    return name_column(graph) if graph.labels.dtype.kind in "iu" else None
 
 
 def best_linked_first(graph: kc.Graph, members: np.ndarray) -> tuple[np.ndarray, int]:

@@ -15,7 +15,7 @@ import kclique_core as kc
 from .._model.runs import Run
 from .._model.state import EXPORT, LOAD, RUN, State
 from .._parts.boxes import box, show, text
-from .._parts.chart import Chart
+from .._parts.chart import Chart, Picked
 from .._parts.markup import paragraph
 from .._parts.table import Table
 from ..figures._style import blank
@@ -32,19 +32,23 @@ class Panel:
     def refresh(self) -> None:
         raise NotImplementedError
 
-    def linked_chart(self, vertices_at: Callable[[list[int]], Iterable[int]] = list) -> Chart:
-        """A chart whose clicked points select vertices. By default a point's id is a vertex's position."""
+    @property
+    def stem(self) -> str:
+        return "" if self.state.shown is None else self.state.shown.stem
 
-        def pick(ids: list[int], adding: bool) -> None:
+    def linked_chart(self, vertices_at: Callable[[Picked], Iterable[int]]) -> Chart:
+        """A chart whose clicked or boxed points select vertices."""
+
+        def pick(picked: Picked) -> None:
             with self.state.lock:
-                if self.state.peeled is not None:
-                    self.state.select(vertices_at(ids), "toggle" if adding else "select")
+                if self.state.peeled is not None and (positions := list(vertices_at(picked))):
+                    self.state.select(positions, picked.how)
 
         return Chart(pick)
 
-    def show_placeholder(self, chart: Chart, title: str, job: str) -> None:
+    def show_placeholder(self, chart: Chart, title: str, job: str, remedy: str = "") -> None:
         """Say why the figure that the derived value `job` is for is missing."""
-        reason = "Working…" if self.state.is_pending(job) else "Stopped before it finished."
+        reason = "Working…" if self.state.is_pending(job) else f"Stopped before it finished. {remedy}"
         chart.show(lambda: _placeholder(title, reason), reason)
 
 

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
 import kclique_core as kc
 
 from .._model import wording
-from .._model.kinds import KINDS
+from .._model.kinds import KINDS, PIECES
 from .._model.runs import Outlook
 from .._model.settings import Settings, available_threads
 from .._model.snapshot import Snapshot
 from .._model.state import MAIN, State
 from .._parts.boxes import Field, box, button, mark, show, text
 from .._parts.markup import paragraph
-from .._text import ORIENTATION_NAMES, amount, duration, roughly
+from .._text import ORIENTATION_NAMES, amount, duration, roughly, shortened
 from .base import Panel
 
-_MAX_K = 100_000
 _IN_SIGHT = ("k", "orientation", "parallelism")
 _NONE = "none"  # a dropdown whose value is None shows nothing
 
@@ -51,6 +52,30 @@ _CHOICES = {
         "enumerate": ("Enumerate", "The paper's recursion; slow for large k."),
         "pivot": ("Pivot", "Counts whole families of cliques at once."),
     },
+}
+
+
+class _Number(NamedTuple):
+    """A box for a number is one for text, since a browser's own would drop the point of 2.5 or bend 1 into range."""
+
+    kind: Callable[[str], float]
+    least: float
+    most: float
+
+    def read(self, typed: str) -> float:
+        with contextlib.suppress(ValueError):
+            if self.least <= (number := self.kind(typed)) <= self.most:
+                return number
+        wanted = f"a {'whole ' * (self.kind is int)}number from {self.least:,} to {self.most:,}"
+        raise ValueError(f"must be {wanted}, so “{shortened(typed, 40)}” was not used")
+
+
+_NUMBERS = {
+    "k": _Number(int, 2, 100_000),
+    "epsilon": _Number(float, 0.001, 100),
+    "orientation_epsilon": _Number(float, 0.001, 100),
+    "colors": _Number(int, 1, 1000),
+    "trials": _Number(int, 2, 100_000),
 }
 
 
@@ -86,23 +111,16 @@ class Controls(Panel):
         def choice(name: str) -> widgets.Dropdown:
             return widgets.Dropdown(options={shown: value for value, (shown, _) in _CHOICES[name].items()})
 
-        whole, real = (
-            widgets.BoundedIntText,
-            functools.partial(widgets.BoundedFloatText, min=0.001, max=100, step=None),
-        )
+        number = functools.partial(widgets.Text, continuous_update=False)
         threads = available_threads()
         self.fields = {
-            "k": Field(
-                "Clique size k",
-                whole(min=2, max=max(_MAX_K, state.settings.k)),
-                "Groups of k vertices, all linked.",
-            ),
+            "k": Field("Clique size k", number(), "Groups of k vertices, all linked."),
             "mode": Field("Answer", choice("mode")),
-            "epsilon": Field("Peeling ε", real(), "Larger: fewer rounds, looser guarantee."),
-            "colors": Field("Colours", whole(min=1, max=1000), "More: faster, but noisier."),
-            "trials": Field("Trials", whole(min=2, max=100_000), "More: a narrower interval."),
+            "epsilon": Field("Peeling ε", number(), "Larger: fewer rounds, looser guarantee."),
+            "colors": Field("Colours", number(), "More: faster, but noisier."),
+            "trials": Field("Trials", number(), "More: a narrower interval."),
             "orientation": Field("Orientation", choice("orientation")),
-            "orientation_epsilon": Field("Orientation ε", real(), "Larger: fewer rounds, higher out-degree."),
+            "orientation_epsilon": Field("Orientation ε", number(), "Larger: fewer rounds, higher out-degree."),
             "parallelism": Field("Parallelism", choice("parallelism")),
             "method": Field("Method", choice("method")),
             "threads": Field(
@@ -117,8 +135,8 @@ class Controls(Panel):
             ),
             "nucleus_r": Field(
                 "Nest by",
-                widgets.Dropdown(options={"Vertices": 1, "Edges": 2, "Triangles": 3}),
-                "Larger pieces: tighter nuclei, slower.",
+                widgets.Dropdown(),
+                "Fewer than k vertices. Larger pieces: tighter nuclei, slower.",
             ),
         }
         self._showing = False
@@ -129,11 +147,19 @@ class Controls(Panel):
         self.more = button("More…", self._fold)
         self.bar = widgets.FloatProgress(max=1)
         self.status, self.error, self.outlook, self.older = text(), text(), text(), text()
-        in_sight = [self.fields[name] for name in _IN_SIGHT]
-        self.folded = box("kc-card kc-fields", *(field for field in self.fields.values() if field not in in_sight))
+        self.refusal = text()
+        self.folded = box("kc-card kc-fields", *(field for name, field in self.fields.items() if name not in _IN_SIGHT))
         show(self.folded, False)
-        row = box("kc-row kc-status kc-controls", *in_sight, self.more, self.status, self.bar, self.run, self.cancel)
-        self.widget = box("kc-stack kc-tight", row, self.folded, self.older, self.outlook, self.error)
+        k, *others = (self.fields[name] for name in _IN_SIGHT)
+        self.steps = [
+            button(sign, functools.partial(self._step, by), tooltip=hint)
+            for sign, by, hint in (("−", -1, "Lower k by one"), ("+", 1, "Raise k by one"))
+        ]
+        in_sight = (box("kc-stepped", k, *self.steps), *others, self.more)
+        row = box(
+            "kc-row kc-status kc-controls", *in_sight, self.status, self.bar, box("kc-row", self.run, self.cancel)
+        )
+        self.widget = box("kc-stack kc-tight", row, self.folded, self.refusal, self.older, self.outlook, self.error)
         self._has_run = False
         self._shown: Settings | None = None
 
@@ -142,10 +168,24 @@ class Controls(Panel):
         show(self.folded, opening)
         mark(self.more, "mod-active", opening)
 
+    def _step(self, by: int) -> None:
+        with self.state.lock:
+            self.state.configure(k=max(2, self.state.settings.k + by))
+
     def _edited(self, name: str, change: dict[str, Any]) -> None:
         with self.state.lock:
-            if not self._showing:
-                self.state.configure(**{name: None if change["new"] == _NONE else change["new"]})
+            if self._showing:
+                return
+            value, self.refusal.value = None if change["new"] == _NONE else change["new"], ""
+            try:
+                value = _NUMBERS[name].read(change["new"]) if name in _NUMBERS else value
+            except ValueError as error:
+                self.refusal.value = paragraph(
+                    f"{self.fields[name].control.description} {error}.", "kc-banner kc-error"
+                )
+                self._show_setting(name)
+            else:
+                self.state.configure(**{name: value})
 
     def refresh(self) -> None:
         settings, outlook = self.state.settings, self.state.outlook
@@ -165,11 +205,27 @@ class Controls(Panel):
     def _show_settings(self) -> None:
         """Copy settings made in Python into the controls, leaving alone a value that is on its way here."""
         settings, shown = self.state.settings, self._shown
-        self._shown, self._showing = settings, True
+        self._shown = settings
+        for name in self.fields:
+            if shown is None or getattr(shown, name) != getattr(settings, name):
+                self._show_setting(name)
+        if shown is not None and shown != settings:
+            self.refusal.value = ""
+            self._show_setting("nucleus_r")
+        self.steps[0].disabled = settings.k == 2
+
+    def _show_setting(self, name: str) -> None:
+        settings, control = self.state.settings, self.fields[name].control
+        self._showing = True
         try:
-            for name, field in self.fields.items():
-                if shown is None or getattr(shown, name) != getattr(settings, name):
-                    field.control.value = getattr(settings, name) or _NONE
+            if name == "nucleus_r":
+                pieces = tuple((plural.capitalize(), r) for r, (_, plural) in PIECES.items() if r < settings.k)
+                if control.options != pieces:
+                    control.options = pieces
+                control.value = settings.r
+            else:
+                value = getattr(settings, name)
+                control.value = str(value) if name in _NUMBERS else value or _NONE
         finally:
             self._showing = False
 
@@ -195,8 +251,9 @@ class Controls(Panel):
         self.older.value = paragraph(older, "kc-banner kc-doubt")
         self.status.value = paragraph(line)
         self.bar.value = 0 if job is None else job.fraction
-        for part, visible in (self.bar, job), (self.cancel, job), (self.run, not job):
-            show(part, bool(visible))
+        show(self.cancel if job else self.run, True)  # first, so that it can take the focus from the other
+        show(self.run if job else self.cancel, False)
+        show(self.bar, bool(job))
         asked_about = isinstance(error, kc.TwoModeError | kc.VertexTableError) and state.attempted is not state.source
         message = "" if failed is None or cancelled or asked_about else wording.failure(failed)
         self.error.value = paragraph(message, "kc-banner kc-error")

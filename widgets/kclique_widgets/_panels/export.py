@@ -11,6 +11,7 @@ from .._exports.script import script
 from .._model.snapshot import Snapshot
 from .._model.state import State
 from .._parts.boxes import box, card, text
+from .._parts.markup import paragraph
 from .._parts.transfer import Download
 from .._text import for_html
 from .base import Panel, start_export
@@ -26,6 +27,16 @@ class _File(NamedTuple):
 
 def _script_file(shown: Snapshot, **_: Any) -> bytes:
     return script(shown.opened, shown.results).encode()
+
+
+def _about(shown: Snapshot) -> str:
+    found, chosen = shown.found, shown.chosen
+    missing = [name for name, result in (("counts per vertex", shown.peeled), ("groups", found)) if result is None]
+    return (
+        f"The files are of {shown.opened.source.name} with {', '.join(shown.settings.question)}."
+        + (f" They hold no {' and no '.join(missing)}, since there are none for these settings." if missing else "")
+        + (f" The chosen group is {found.title(chosen)}." if found and chosen else "")
+    )
 
 
 _CARDS = {
@@ -61,11 +72,14 @@ class Export(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.buttons = {name: Download(name, functools.partial(self._export, name)) for name in _FILES}
-        self.code = text()
+        self.about, self.code = text(), text()
         cards = [card(*about, box("kc-row", *(self.buttons[name] for name in held))) for about, held in _CARDS.items()]
         caption = "This script gives the same groups and counts without the explorer. Click it to select it all."
         self.widget = box(
-            "kc-stack", box("kc-grid", *cards), card("Code", caption, self.code, box("kc-row", self.buttons[_SCRIPT]))
+            "kc-stack",
+            self.about,
+            box("kc-grid", *cards),
+            card("Code", caption, self.code, box("kc-row", self.buttons[_SCRIPT])),
         )
         self._subject: object = None
 
@@ -74,6 +88,7 @@ class Export(Panel):
 
     def refresh(self) -> None:
         shown = self.state.snapshot()
+        self.about.value = paragraph(shown and _about(shown))
         for name, download in self.buttons.items():
             download.disabled = shown is None or not getattr(shown, _FILES[name].needs)
         if shown is not None and (subject := (shown.opened, shown.results)) != self._subject:

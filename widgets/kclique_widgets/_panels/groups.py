@@ -15,14 +15,20 @@ from .._map import cards, listing, looks, scenes
 from .._map.scenes import Scene
 from .._model.grouping import MOST_LISTED, Found
 from .._model.kinds import KINDS
-from .._model.sources import Opened
-from .._model.state import GROUPS, LOAD, State
+from .._model.sources import Opened, Source
+from .._model.state import GROUPS, LOAD, State, combined
+from .._model.vertices import adjacency
 from .._parts.atlas import Atlas
 from .._parts.transfer import deliver
-from .._text import exact
+from .._text import amount, exact
 from .base import Panel, start_export
 
 _OPENING, _PART, _AROUND, _LARGEST = "opening scene", "part scene", "surroundings", "largest clique"
+_SELECTING = {
+    **dict.fromkeys(("select", "find", "members"), "select"),
+    **dict.fromkeys(("add", "addMembers"), "add"),
+    "toggle": "toggle",
+}
 _PATIENCE_SECONDS = 2.0  # for the first groups, before the network is drawn without any
 _PAUSE_SECONDS = 1.0  # between two layouts while groups are still arriving
 
@@ -32,16 +38,19 @@ class Groups(Panel):
         super().__init__(state)
         self.widget = self.atlas = Atlas(self._act)
         self.scene: Scene | None = None
-        self._channels: dict[str, str] = {}
+        self._channels = looks.PLAIN
         self._counters = {"serial": 0, "reveals": 0, "plays": 0}
         self._subjects: dict[str, object] = {}
-        self._opening_key: tuple[kc.Graph, Found | None] | None = None
+        self._opening_key: tuple[kc.Graph, Found | None, int | None] | None = None
         self._part_key: tuple[Any, ...] | None = None
+        self._source: Source | None = None
+        self._picked_here: tuple[int, ...] | None = None  # a selection made in the drawing, which then stays
+        self._before = state.picks
 
     def reveal(self) -> None:
         """Bring the selection, or else the chosen group, into view."""
         with self.state.lock:
-            self.state.group_in_front = not self.state.selected
+            self.state.group_in_front, self._picked_here = not self.state.selected, None
             self._bump("reveals")
 
     def play(self) -> None:
@@ -75,18 +84,23 @@ class Groups(Panel):
 
     def _point_out(self, action: str, value: Any) -> None:
         state, found = self.state, self.state.found
+        (selected, chosen, in_front), before = state.picks, self._before
+        self._before = state.picks
         self._counters["reveals"] += action in ("find", "reveal")
-        if action in ("select", "find", "toggle"):
-            state.select(value, "toggle" if action == "toggle" else "select")
+        if action in ("members", "addMembers"):
+            numbers = [number for number in np.atleast_1d(value).tolist() if found and number <= len(found.groups)]
+            value = [position for number in numbers if found for position in found.members(number)]
+        if action in _SELECTING:
+            selected = combined(selected, value, _SELECTING[action])
+            in_front, self._picked_here = not selected, None if action == "find" else selected
         elif action in ("clear", "overview"):
-            if action == "overview" or self.scene is None or self.scene.kind != "part":
-                state.chosen = None
-            state.select([])
-        elif found is not None and action == "members":
-            numbers = [number for number in np.atleast_1d(value).tolist() if number <= len(found.groups)]
-            state.select(position for number in numbers for position in found.members(number))
+            stays = action == "clear" and self.scene is not None and self.scene.kind == "part"
+            selected, chosen, in_front = (), chosen if stays else None, True
+        elif action == "undo":
+            selected, chosen, in_front = before
         elif found is not None and value <= len(found.groups):
-            state.choose(value)
+            chosen, in_front = value, True
+        state.pick((selected, chosen, in_front))
 
     def _save(self, number: int | None, request: str) -> None:
         write: Callable[..., bytes] = files.selection
@@ -102,12 +116,11 @@ class Groups(Panel):
 
     def refresh(self) -> None:
         state, atlas, opened, found = self.state, self.atlas, self.state.opened, self.state.found
-        if self._is_new(
-            "source", state.source and (state.source.value if state.source.kind == "file" else state.source)
-        ):
-            self.scene, self._channels = None, {"colour": "", "size": "", "label": ""}
+        if state.source is not None and not state.source.is_same(self._source):
+            self._source, self._channels = state.source, looks.PLAIN
         if self._is_new("numbers", state.graph, found and found.settings.which_groups):
             self._counters["serial"] += 1
+            self._before = state.picks
         if self.scene is not None and not self._is_current(self.scene):
             self.scene = None
         if opened is not None and (wanted := self._wanted_scene(opened.graph)) and self._is_current(wanted):
@@ -116,7 +129,7 @@ class Groups(Panel):
         with atlas.hold_sync():
             self._show_list()
             self._show_scene()
-            self._show_marks(chosen)
+            self._show_marks(chosen if state.group_in_front else None)
             subject, make = self._card(opened, chosen) if opened is not None else ((), dict)
             if self._is_new("card", opened, *subject):
                 atlas.card = make()
@@ -162,7 +175,8 @@ class Groups(Panel):
         shown, selected = self.scene, state.selected
         whose = (graph, found if found is not None and found.complete else None)
         on_show = shown is not None and shown.kind == "part" and len(shown.drawn(selected)) == len(selected)
-        if group is not None or not on_show or self._part_key is None or self._part_key[:2] != whose:
+        stays = on_show and group is None and selected is self._picked_here
+        if not stays or self._part_key is None or self._part_key[:2] != whose:
             self._part_key = (*whose, group, selected if group is None else ())
         work = functools.partial(scenes.part_around, graph, found, group, selected)
         return state.derived(_PART, self._part_key, "Laying out the map", lambda **_: work(), minor=True)
@@ -173,13 +187,16 @@ class Groups(Panel):
         searching = found is None and GROUPS in state.jobs.running
         arriving = found is not None and not found.complete and bool(before and before[0] is graph and before[1])
         ready = state.known(_OPENING, before) if arriving else None
+        unlisted = state.chosen
+        if not (found and unlisted and scenes.fits(graph)) or unlisted in found.listed or found.holds_others(unlisted):
+            unlisted = None
         if not (arriving and _OPENING in state.jobs.running):
-            self._opening_key = (graph, found)
+            self._opening_key = (graph, found, unlisted)
 
         def lay_out(cancel: Any, **_: Any) -> Scene:
             if cancel.wait(_PATIENCE_SECONDS * searching):
                 raise kc.Cancelled("the first groups came in time")
-            scene = scenes.opening_scene(graph, found)
+            scene = scenes.opening_scene(graph, found, unlisted)
             cancel.wait(_PAUSE_SECONDS * arriving)
             return scene
 
@@ -189,7 +206,7 @@ class Groups(Panel):
         state, atlas, scene, opened = self.state, self.atlas, self.scene, self.state.opened
         if self._is_new("scene", scene):
             atlas.scene = {} if scene is None else scene.data()
-        if scene is None or opened is None or scene.graph is not opened.graph:
+        if scene is None or opened is None:
             return
         wanted = sorted(self._channels.values())
         if self._is_new("looks", scene, state.peeled, wanted):
@@ -203,16 +220,14 @@ class Groups(Panel):
         waiting = any(name in state.jobs.running for name in (_OPENING, _PART))
         counters = tuple(self._counters.values())
         subject = (scene, found, chosen, lighting, state.selected, waiting, self._status(), self._channels, counters)
-        if not self._is_new("marks", *subject):
+        if not self._is_new("marks", state.shown, _PART in state.jobs.running, *subject):
             return
         selected = lit = np.empty(0, int)
         note = self._status() or "Laying out the map…" * waiting
         if scene is not None:
             selected = scene.drawn(state.selected)
             lit = lit if found is None or lighting is None else scene.drawn(found.members(lighting))
-            note = "Opening…" if _PART in state.jobs.running else ""
-            if not note and len(selected) < len(state.selected):
-                note = f"Only {exact(len(selected))} of the {exact(len(state.selected))} selected vertices are drawn."
+            note = self._remark(scene, lighting, len(selected))
         self.atlas.marks = self._counters | {
             "chosen": chosen,
             "selected": scenes.integers(selected),
@@ -221,8 +236,26 @@ class Groups(Panel):
             "front": "group" if state.group_in_front else "selection",
             "channels": self._channels,
             "note": note,
+            "picture": state.shown.picture if state.shown else "",
             "waiting": waiting or GROUPS in state.jobs.running,
         }
+
+    def _remark(self, scene: Scene, group: int | None, n_drawn: int) -> str:
+        """What the map does not show of the chosen group or the selection."""
+        state, found, selected = self.state, self.state.found, self.state.selected
+        if _PART in state.jobs.running:
+            return "Opening…"
+        if found is not None and group is not None and group not in scene.numbers:
+            if found.holds_others(group):
+                return f"{found.title(group)} holds others, which have the discs. Its members stand out."
+            return "Opening…" * (_OPENING in state.jobs.running)
+        if n_drawn < len(selected):
+            return f"Only {exact(n_drawn)} of the {exact(len(selected))} selected vertices are drawn."
+        if len(selected) == 1 and selected is self._picked_here and scene.kind == "part":
+            neighbours = adjacency(scene.graph)[list(selected)].indices
+            if missing := len(neighbours) - len(scene.drawn(neighbours)):
+                return f"The selected vertex has {amount(missing, 'more neighbour')}; press Show to draw around it."
+        return ""
 
     def _card(self, opened: Opened, chosen: int | None) -> tuple[tuple[Any, ...], Callable[[], cards.Card]]:
         """What the card depends on, and how to make it."""
@@ -244,5 +277,5 @@ class Groups(Panel):
         def size(**watch: Any) -> int:
             return len(kc.largest_clique(graph, **watch))
 
-        largest = state.derived(_LARGEST, graph, "Looking for the largest clique", size)
+        largest = state.derived(_LARGEST, graph, "Looking for the largest clique", size, minor=True)
         return (found, largest), lambda: cards.nothing_found(found.settings.k, largest)

@@ -13,10 +13,11 @@ from .._model.grouping import Found
 from .._model.runs import Run
 from .._model.state import State
 from .._parts.boxes import box, button, text
+from .._parts.chart import Picked
 from .._parts.markup import paragraph
-from .._text import n_vertices, rounded
+from .._text import amount, n_vertices, positions_of, rounded
 from ..figures._groups import group
-from ..figures._rounds import size_bins
+from ..figures._rounds import STAR, rounds_in, rule, size_bins
 from .base import PeelingPanel, where
 
 
@@ -26,8 +27,8 @@ def verdict(peeling: kc.Peeling, found: Found | None) -> str:
     if not peeled.n_cliques:
         return f"The network has no {k}-clique, so the first round removes everything."
     sentence = (
-        f"Peeling removes the vertices in the fewest {k}-cliques, round after round. At its best, "
-        f"{n_vertices(len(peeled.vertices))} are left, with {rounded(peeled.density)} cliques each."
+        f"{rule(peeling)} At its best, {n_vertices(len(peeled.vertices))} are left. "
+        f"They hold {amount(peeled.n_cliques, 'clique')}, or {rounded(peeled.density)} per vertex."
     )
     if found is None or (best := found.kind.densest(found.table)) is None:
         return sentence
@@ -40,16 +41,27 @@ class Peeling(PeelingPanel):
     """`play` plays the peeling on the map."""
 
     def __init__(self, state: State, play: Callable[[], object]) -> None:
-        self.per_round = self.linked_chart(self._peeled_in)
-        self.sizes = self.linked_chart(lambda bars: self._peeled_in(where(size_bins(self.run.result), bars) + 1))
-        self.density = self.linked_chart(self._peeled_in)
-        self.cores = self.linked_chart(lambda ids: group(self.run.result.cores).vertices_at(ids))
+        self.per_round = self.linked_chart(lambda picked: self._on_curve(picked, "peeled"))
+        self.sizes = self.linked_chart(
+            lambda picked: self._peeled_in(where(size_bins(self.run.result), picked.ids) + 1)
+        )
+        self.density = self.linked_chart(lambda picked: self._on_curve(picked, "density"))
+        self.cores = self.linked_chart(lambda picked: group(self.run.result.cores).vertices_at(picked.ids))
         self.summary = text()
         super().__init__(
             state,
             box("kc-row kc-status", self.summary, button("▶ Play it on the map", play, button_style="primary")),
             box("kc-grid", self.density, self.per_round, self.sizes, self.cores),
         )
+
+    def _on_curve(self, picked: Picked, column: str) -> np.ndarray:
+        """A box takes every round in it, drawn or not."""
+        peeling = self.run.result
+        if picked.box is not None:
+            return self._peeled_in(rounds_in(peeling, column, picked.box["x"], picked.box["y"]))
+        if picked.ids == [STAR]:
+            return positions_of(self.run.graph.labels, peeling.densest.vertices)
+        return self._peeled_in(picked.ids)
 
     def _peeled_in(self, rounds: list[int] | np.ndarray) -> np.ndarray:
         return where(self.run.result.peeled_in, rounds)
@@ -62,5 +74,5 @@ class Peeling(PeelingPanel):
             (self.per_round, figures.peeled_per_round),
             (self.cores, figures.core_numbers),
         ):
-            chart.show(lambda: figure(peeling, selection=state.selection), run, state.selected)  # noqa: B023
-        self.sizes.show(lambda: figures.round_sizes(peeling), run)
+            chart.show(lambda: figure(peeling, selection=state.selection), run, state.selected, stem=self.stem)  # noqa: B023
+        self.sizes.show(lambda: figures.round_sizes(peeling), run, stem=self.stem)

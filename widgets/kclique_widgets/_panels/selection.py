@@ -35,10 +35,11 @@ class SelectionBar(Panel):
         with state.lock:
             if taken and opened is state.opened:
                 positions = found[place or 0].positions.tolist()
-                state.select([*state.selected, *positions] if message.get("adding") else positions)
+                state.select(positions, "add" if message.get("adding") else "select")
                 self._reveal()
+        note = search.not_found(found[0].unknown) if found and not (taken and place) else ""
         shown = [{"text": each.text, "detail": each.detail, "guess": each.guess} for each in found]
-        return {"query": query, "suggestions": shown, "taken": taken}
+        return {"query": query, "suggestions": shown, "note": note, "taken": taken}
 
     def refresh(self) -> None:
         graph, selected = self.state.graph, self.state.selected

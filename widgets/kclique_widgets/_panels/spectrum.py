@@ -25,7 +25,7 @@ def spectrum_table(counts: pd.Series) -> pd.DataFrame:
 class Spectrum(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.chart = Chart(lambda sizes, _: self._use(sizes[0]))
+        self.chart = Chart(lambda picked: self._use(picked.ids[0]) if picked.ids else None)
         self.table = Table(self._use, page_size=12)
         self.max_k = widgets.Dropdown(options={"The largest clique": 0, **{f"k = {k}": k for k in (4, 6, 8, 12, 20)}})
         self.max_k.observe(lambda _: state.forget(SPECTRUM), "value")
@@ -59,7 +59,7 @@ class Spectrum(Panel):
             self._listed = counts
             self.table.show(pd.DataFrame() if counts is None else spectrum_table(counts), "")
         if counts is None:
-            self.show_placeholder(self.chart, "Cliques by size", SPECTRUM)
+            self.show_placeholder(self.chart, "Cliques by size", SPECTRUM, "Press Count again.")
             return
-        self.chart.show(lambda: figures.spectrum(counts, k=settings.k), (graph, max_k), settings.k)
+        self.chart.show(lambda: figures.spectrum(counts, k=settings.k), (graph, max_k), settings.k, stem=self.stem)
         self.table.mark([settings.k])

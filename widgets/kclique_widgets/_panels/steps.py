@@ -46,7 +46,7 @@ class Steps(Panel):
         self.player = Player(state.changed, 1400)
         fields = Field("Graph", self.graph), Field("Cliques of", self.k), Field("Order", self.orientation)
         choices = box("kc-row kc-controls", self.method, *fields)
-        self.widget = box("kc-stack", choices, self.player.widget, box("kc-grid kc-steps", self.chart, self.tree))
+        self.widget = box("kc-stack", choices, self.player, box("kc-grid kc-steps", self.chart, self.tree))
 
     def _positions(self) -> tuple[int, ...] | str:
         """The vertices to step through, or why there are none."""
@@ -57,7 +57,7 @@ class Steps(Panel):
             fits = 2 <= len(state.selected) <= _MAX_SELECTED
             return state.selected if fits else f"Select between 2 and {_MAX_SELECTED} vertices first."
         if state.peeled is None or not state.peeled.graph.n:
-            return "Peel a graph first."
+            return "This needs a peeling of the graph."
         return tuple(descending(state.peeled.result.peeled_in)[:_DENSE_VERTICES].tolist())
 
     def refresh(self) -> None:
@@ -65,6 +65,7 @@ class Steps(Panel):
         k, orientation, method = self.k.value, self.orientation.value, self.method.value
         show(self.tree, not isinstance(positions, str))
         if isinstance(positions, str):
+            self.player.frame_of(positions, 0)
             self.chart.show(lambda: blank("Step through", str(positions), 380), positions)
             return
 
@@ -72,12 +73,14 @@ class Steps(Panel):
             small = graph.subgraph(graph.labels[list(positions)]) if graph is not None and positions else _EXAMPLE
             return counting_steps(kc.load(small), k, orientation, method=method)
 
-        subject = (graph, positions, k, orientation, method)
-        steps = self.state.derived(_JOB, subject, "Preparing the steps", walk)
+        subject = (graph if positions else None, positions, k, orientation, method)
+        steps = self.state.derived(_JOB, subject, "Preparing the steps", walk, minor=True)
         if steps is None:
+            self.player.frame_of(None, 0)
             self.show_placeholder(self.chart, "Step through", _JOB)
             self.show_placeholder(self.tree, "The recursion tree", _JOB)
             return
-        frame = self.player.frame(subject, len(steps))
-        self.chart.show(lambda: figures.step(steps[frame]), subject, frame)
-        self.tree.show(lambda: figures.recursion_tree(steps[frame]), subject, frame)
+        frame = self.player.frame_of(subject, len(steps))
+        stem = f"k{k}-{method}-step-{frame + 1}"
+        self.chart.show(lambda: figures.step(steps[frame]), subject, frame, stem=stem)
+        self.tree.show(lambda: figures.recursion_tree(steps[frame]), subject, frame, stem=stem)

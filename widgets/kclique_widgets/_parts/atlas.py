@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import anywidget
 import traitlets
 
-from .markup import atlas_script, static
+from .scripts import Part, view
 
 
-class Atlas(anywidget.AnyWidget):
+class Atlas(Part):
     """The list, the map and the card. `on_action` gets each message that the page sends about what is on show."""
 
-    _esm = atlas_script() + "export default { render: ({ model, el }) => mountAtlas(el, model) };"
+    _esm = view("atlas")
 
     listing = traitlets.Dict().tag(sync=True)
     scene = traitlets.Dict().tag(sync=True)
@@ -28,10 +27,10 @@ class Atlas(anywidget.AnyWidget):
         self.on_msg(lambda _, message, buffers: on_action(message))
 
 
-class SearchBox(anywidget.AnyWidget):
+class SearchBox(Part):
     """`answer` turns a message with a `query`, and perhaps a `take`, into the reply that search.js shows."""
 
-    _esm = static("dom.js", "search.js", "views/search.js")
+    _esm = view("search")
 
     def __init__(self, answer: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
         super().__init__()

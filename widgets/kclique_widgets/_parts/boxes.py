@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import ipywidgets as widgets
@@ -36,12 +36,17 @@ def mark(widget: widgets.DOMWidget, style: str, on: bool) -> None:
     (widget.add_class if on else widget.remove_class)(style)
 
 
-def close_all(children: Iterable[widgets.Widget]) -> None:
+def inside(children: Iterable[widgets.Widget]) -> Iterator[widgets.Widget]:
+    """These widgets and all that they are made of, each after its parts."""
     for child in children:
-        close_all(getattr(child, "children", ()))
-        for part in (getattr(child, "layout", None), getattr(child, "style", None), child):
-            if isinstance(part, widgets.Widget):
-                part.close()
+        yield from inside(getattr(child, "children", ()))
+        parts = (getattr(child, "layout", None), getattr(child, "style", None), child)
+        yield from (part for part in parts if isinstance(part, widgets.Widget))
+
+
+def close_all(children: Iterable[widgets.Widget]) -> None:
+    for widget in inside(children):
+        widget.close()
 
 
 class Field(widgets.Box):

@@ -2,36 +2,15 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable
-from importlib import resources
 from typing import Any
 
 import pandas as pd
 
 from .._model.vertices import value_text
 from .._text import exact, for_html
-from ..figures import template
 
 _LONG_NUMBER = 15  # characters; a tile with more gets smaller type
-_MAP = ("palette", "scene", "camera", "pens", "painter", "labels", "legend", "surface", "gestures", "player", "toolbar")
-_GROUPS = ("list", "icicle", "card", "atlas")
-
-
-def static(*names: str) -> str:
-    """These files of `_static`, joined. The scripts share one scope, so that a report can hold them as they are."""
-    folder = resources.files("kclique_widgets") / "_static"
-    return "\n".join(folder.joinpath(*name.split("/")).read_text(encoding="utf-8") for name in names)
-
-
-def plot_script() -> str:
-    """The JavaScript that defines `mountPlot`. It needs dom.js."""
-    return f"const TEMPLATES = {json.dumps({'light': template(), 'dark': template(True)})};\n{static('plot.js')}"
-
-
-def atlas_script() -> str:
-    """The JavaScript that defines `mountAtlas`, with dom.js."""
-    return static("dom.js", *(f"map/{name}.js" for name in (*_MAP, "map")), *(f"groups/{name}.js" for name in _GROUPS))
 
 
 def paragraph(text: object, style: str = "kc-note") -> str:

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import Any
 
-import anywidget
 import numpy as np
 import pandas as pd
 import traitlets
 
-from .markup import cells, column_names, static
+from .markup import cells, column_names
+from .scripts import Part, view
 
 
-class Table(anywidget.AnyWidget):
+class Table(Part):
     """Pages through a DataFrame. `on_pick` gets the index value of a clicked row.
 
     It is sortable if `sort_by` names the column that starts out descending.
     """
 
-    _esm = static("views/table.js")
+    _esm = view("table")
 
     content = traitlets.Dict().tag(sync=True)
 

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import anywidget
 import traitlets
 
-from .markup import static
+from .scripts import Part, view
 
 
-class Threshold(anywidget.AnyWidget):
+class Threshold(Part):
     """`bars` are pairs of a lowest value and a count. `on_choice` gets the text of the chosen or typed threshold."""
 
-    _esm = static("dom.js", "views/threshold.js")
+    _esm = view("threshold")
 
     bars = traitlets.Any([]).tag(sync=True)
     chosen = traitlets.Dict().tag(sync=True)

@@ -11,10 +11,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import anywidget
 import traitlets
 
-from .markup import static
+from .scripts import Part, view
 
 UPLOAD_FOLDER = "kclique-uploads"
 
@@ -46,10 +45,10 @@ def _unused_path(folder: Path, name: str) -> Path:
     return path
 
 
-class Upload(anywidget.AnyWidget):
+class Upload(Part):
     """Saves a chosen or dropped file under a name not yet in use, and gives `on_file` its path."""
 
-    _esm = static("views/upload.js")
+    _esm = view("upload")
 
     def __init__(self, on_file: Callable[[Path], object]) -> None:
         super().__init__()
@@ -59,6 +58,9 @@ class Upload(anywidget.AnyWidget):
         self.on_msg(self._received)
 
     def _received(self, _: object, message: dict[str, Any], buffers: list[Any]) -> None:
+        if message["offset"] and (message["id"] != self._id or self._partial is None):
+            self.send({"id": message["id"], "text": f"Another upload took the place of {message['name']}."})
+            return
         try:
             path = self._append(message, buffers[0])
         except OSError as error:
@@ -76,9 +78,7 @@ class Upload(anywidget.AnyWidget):
         if message["offset"] == 0:
             self._discard()
             self._id, self._partial = message["id"], _unused_path(_upload_folder(), "unfinished-upload")
-        if message["id"] != self._id or self._partial is None:
-            self.send({"id": message["id"], "text": "Another upload took the place of this one."})
-            return None
+        assert self._partial is not None
         with self._partial.open("ab") as file:
             file.write(piece)
         if self._partial.stat().st_size < message["size"]:
@@ -97,10 +97,10 @@ class Upload(anywidget.AnyWidget):
         super().close()
 
 
-class Download(anywidget.AnyWidget):
+class Download(Part):
     """A button. A click gives `on_request` a function to call, at any later time, with a name and bytes."""
 
-    _esm = static("dom.js", "views/download.js")
+    _esm = view("download")
 
     text = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
@@ -110,7 +110,7 @@ class Download(anywidget.AnyWidget):
         self.on_msg(lambda _, message, buffers: on_request(functools.partial(deliver, self, message["id"])))
 
 
-def deliver(widget: anywidget.AnyWidget, request: str, name: str, content: bytes) -> None:
+def deliver(widget: Part, request: str, name: str, content: bytes) -> None:
     """Answer a view's request for a file."""
     for start in range(0, len(content), _PIECE_BYTES):
         widget.send({"id": request}, [content[start : start + _PIECE_BYTES]])

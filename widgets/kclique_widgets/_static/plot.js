@@ -1,48 +1,48 @@
 // Draws one figure of `figures` with its title and caption as page text, which wraps where plotly's would not.
-// dom.js and TEMPLATES come ahead of this file.
 
-// Charts are drawn one to a task, so that the page can answer between them. Each widget has its own copy of this script.
+import { add, addButton, fileName, listen, theme, watchTheme } from "./dom.js";
+
+// Charts are drawn one to a task, so that the page can answer between them.
+/** @type {(work: () => void) => void} */
 function inTurn(work) {
   const pause = () => new Promise((resume) => setTimeout(resume, 16));
   globalThis.kcliqueTurns = (globalThis.kcliqueTurns ?? Promise.resolve()).then(pause).then(work).catch(reportError);
 }
 
-// `onPick(ids, adding)` gets the customdata of clicked or boxed points.
-function mountPlot(el, Plotly, onPick) {
-  const title = element("p", "kc-title");
-  const caption = element("p", "kc-note");
-  const header = element("div", "kc-plot-header");
-  const plot = element("div", "kc-plot");
-  let json = "";
-  let due = false;
-  let listening = false;
-  let shiftHeld = false;
-  let drawnWidth = 0;
+// `onPick` gets the customdata of clicked or boxed points, and the `uirevision` of the figure that they were in.
+/** @type {(el: HTMLElement, Plotly: Plotly, templates: Record<string, object>, onPick?: (picked: Picked, serial: number) => void) => { show(figure: string, stem: string): void, close(): void }} */
+export function mountPlot(el, Plotly, templates, onPick) {
+  const header = add(el, "div", "kc-plot-header");
+  const title = add(header, "p", "kc-title");
+  const caption = add(el, "p", "kc-note");
+  const plot = add(el, "div", "kc-plot");
+  let [json, stem, drawnAxes] = ["", "", ""];
+  let [due, listening, shiftHeld] = [false, false, false];
+  let [drawnWidth, serial, resized] = [0, 0, 0];
 
-  header.append(title);
   for (const format of ["png", "svg"]) {
-    const button = element("button", "kc-link", format.toUpperCase());
-    button.title = `Save this figure as ${format.toUpperCase()}`;
-    button.onclick = () => {
+    const save = () => {
       const { data, layout } = JSON.parse(json);
-      const filename = layout.meta.title.toLowerCase().replace(/[^a-z0-9]+/g, "-");
       const size = { width: 900, height: layout.height, scale: format === "png" ? 2 : 1 };
+      const filename = fileName(stem, layout.meta.title.toLowerCase());
       Plotly.downloadImage({ data, layout }, { format, filename, ...size });
     };
-    header.append(button);
+    addButton(header, "kc-link", format.toUpperCase(), save, `Save this figure as ${format.toUpperCase()}`);
   }
-  el.append(header, caption, plot);
   plot.addEventListener("pointerdown", (event) => (shiftHeld = event.shiftKey), true);
+  listen(plot, { mousedown: (event) => event.shiftKey && event.preventDefault() }); // or JupyterLab selects cells
 
-  function listen() {
-    const pick = (event) => {
-      const ids = (event?.points ?? []).map((point) => point.customdata).filter(Number.isInteger);
-      if (ids.length) onPick(ids, shiftHeld);
-    };
-    plot.on("plotly_click", pick);
-    plot.on("plotly_selected", (event) => {
+  /** @type {(plotted: { on(name: string, listener: (event: any) => void): void }) => void} */
+  function listenForPicks(plotted) {
+    /** @type {(points: { customdata: number }[]) => number[]} */
+    const idsOf = (points) => points.map((point) => point.customdata).filter(Number.isInteger);
+    /** @type {(ids: number[]) => unknown} */
+    const click = (ids) => ids.length && onPick?.({ ids, how: shiftHeld ? "toggle" : "select" }, serial);
+    plotted.on("plotly_click", (event) => click(idsOf(event.points)));
+    plotted.on("plotly_clickannotation", (event) => click([Number(event.annotation.name)]));
+    plotted.on("plotly_selected", (event) => {
       if (!event?.range) return;
-      pick(event);
+      onPick?.({ ids: idsOf(event.points), box: event.range, how: shiftHeld ? "add" : "select" }, serial);
       draw(); // the rings that come back replace plotly's own box and dimming
     });
     listening = true;
@@ -68,9 +68,13 @@ function mountPlot(el, Plotly, onPick) {
       resizing.observe(plot);
       return;
     }
+    // "Reset axes" goes back to the ranges that plotly was first given, unless it starts afresh.
+    const axes = JSON.stringify([layout.uirevision, layout.xaxis, layout.yaxis]);
+    if (drawnAxes && axes !== drawnAxes) purge();
+    [drawnAxes, serial] = [axes, layout.uirevision];
     const clear = "rgba(0,0,0,0)";
     const page = {
-      template: TEMPLATES[theme()],
+      template: templates[theme()],
       title: undefined,
       width: drawnWidth,
       height: layout.meta.height,
@@ -89,17 +93,20 @@ function mountPlot(el, Plotly, onPick) {
       modeBarButtons: [[...(onPick ? ["select2d"] : []), "zoom2d", "pan2d", "resetScale2d"]],
     };
     Plotly.react(plot, data, { ...layout, ...page }, config);
-    if (onPick && !listening) listen();
+    if (onPick && !listening) listenForPicks(/** @type {any} */ (plot));
+  }
+
+  function purge() {
+    Plotly.purge(plot);
+    [listening, drawnAxes] = [false, ""];
   }
 
   // A mere update would leave the legend where it was at the old width.
   function drawAfresh() {
-    Plotly.purge(plot);
-    listening = false;
+    purge();
     draw();
   }
 
-  let resized;
   const resizing = new ResizeObserver(() => {
     clearTimeout(resized);
     const changed = () => !due && plot.clientWidth && plot.clientWidth !== drawnWidth;
@@ -108,15 +115,15 @@ function mountPlot(el, Plotly, onPick) {
   const theming = watchTheme(drawAfresh);
   resizing.observe(plot);
   return {
-    show(figure) {
-      json = figure;
+    show(figure, newStem) {
+      [json, stem] = [figure, newStem];
       draw();
     },
     close() {
       json = "";
       resizing.disconnect();
       theming.disconnect();
-      Plotly.purge(plot);
+      purge();
     },
   };
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,16 +28,34 @@ from ._style import (
     whole_axis,
 )
 
+STAR = 0  # the id that a click on the best round's star reports; rounds start at 1
+
 _NO_ROUNDS = "The graph has no vertices to peel."
+
+
+def rule(peeling: kc.Peeling) -> str:
+    """What a round of this peeling removes."""
+    if peeling.epsilon is None:
+        return f"Each round removes the vertices in the fewest {peeling.k}-cliques, all at once."
+    return (
+        f"Each round of approximate peeling removes every vertex whose {peeling.k}-cliques are at most "
+        f"k(1 + ε) = {rounded(peeling.k * (1 + peeling.epsilon))} times the density."
+    )
+
+
+def rounds_in(peeling: kc.Peeling, column: str, x: Sequence[float], y: Sequence[float]) -> np.ndarray:
+    """The rounds within a box on the curve of this column, whether they are drawn or not."""
+    numbers, values = peeling.rounds.index.to_numpy(), floats(peeling.rounds[column])
+    return numbers[(min(x) <= numbers) & (numbers <= max(x)) & (min(y) <= values) & (values <= max(y))]
 
 
 def _peaks(rounds: pd.DataFrame, column: str) -> tuple[pd.DataFrame, str]:
     """The rounds to draw, and a sentence if those are not all."""
     if len(rounds) <= MAX_POINTS:
         return rounds, ""
-    stride = -(-len(rounds) // MAX_POINTS)
-    kept = rounds[column].groupby(np.arange(len(rounds)) // stride).idxmax()
-    return rounds.loc[kept], f" Of every {stride} rounds only the highest is drawn."
+    stride = -(-len(rounds) // (MAX_POINTS - 2))
+    kept = np.union1d(rounds[column].groupby(np.arange(len(rounds)) // stride).idxmax(), rounds.index[[0, -1]])
+    return rounds.loc[kept], f" Of every {stride} rounds only the highest is drawn, beside the first and the last."
 
 
 def _curve(peeling: kc.Peeling, shown: pd.DataFrame, column: str, selection: Iterable[Any]) -> list[Trace]:
@@ -50,10 +68,10 @@ def _curve(peeling: kc.Peeling, shown: pd.DataFrame, column: str, selection: Ite
     x, y = shown.index.to_numpy(), floats(shown[column])
     style = {"marker": {"color": BLUE, "size": 7 if len(x) < 60 else 4}, "line": {"color": BLUE, "width": 1}}
     positions = positions_of(peeling.peeled_in.index, selection)
-    chosen = np.isin(x, peeling.peeled_in.to_numpy()[positions[positions >= 0]])
+    chosen, _ = _peaks(peeling.rounds.loc[np.unique(peeling.peeled_in.to_numpy()[positions[positions >= 0]])], column)
     return [
         points(x, y, hover, x, mode="lines+markers", showlegend=False, **style),
-        *rings(x[chosen], y[chosen]),
+        *rings(chosen.index.to_numpy(), floats(chosen[column])),
     ]
 
 
@@ -67,13 +85,10 @@ def peeled_per_round(peeling: kc.Peeling, *, selection: Iterable[Any] = ()) -> g
     if peeling.rounds.empty:
         return blank(title, _NO_ROUNDS)
     shown, thinned = _peaks(peeling.rounds, "peeled")
-    caption = (
-        f"Each round removes the vertices in the fewest {peeling.k}-cliques, all at once. "
-        f"This graph takes {amount(len(peeling.rounds), 'round')}.{thinned}"
-    )
+    caption = f"{rule(peeling)} This graph takes {amount(len(peeling.rounds), 'round')}.{thinned}"
     axes = {
         "xaxis": whole_axis("round", len(shown)),
-        "yaxis": log_axis("vertices peeled", floats(shown["peeled"])),
+        "yaxis": log_axis("vertices peeled", floats(peeling.rounds["peeled"])),
     }
     return figure(_curve(peeling, shown, "peeled", selection), title, caption, 320, **axes)
 
@@ -129,4 +144,8 @@ def density_per_round(
         traces.append(points([1, len(rounds)], [optimum.density] * 2, [name] * 2, mode="lines", name=name, line=line))
     caption = f"Cliques per vertex in what is left. The star is peeling's densest subgraph.{thinned}"
     y = axis(f"{peeling.k}-cliques per vertex", rangemode="tozero")
-    return figure(traces, title, caption, 320, xaxis=whole_axis("round", len(shown)), yaxis=y, showlegend=True)
+    # The curve's small points would take every click from the star, but not from an annotation over it.
+    cover = {"x": best_round, "y": best.density, "text": " ", "showarrow": False, "width": 13, "height": 13}
+    hover = f"The densest subgraph: {n_vertices(len(best.vertices))}, density {rounded(best.density)}"
+    layout = {"annotations": [cover | {"name": str(STAR), "hovertext": hover, "captureevents": True}], "yaxis": y}
+    return figure(traces, title, caption, 320, xaxis=whole_axis("round", len(shown)), showlegend=True, **layout)

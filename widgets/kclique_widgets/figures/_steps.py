@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -12,6 +14,7 @@ from ._networks import canvas, lines
 from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, Trace, blank, figure, points
 
 _VERTEX_SIZE = 26
+_LETTERS_ACROSS = 66  # of the tree, beside the drawing of the graph
 _MOST_LEAVES = 28  # of a larger tree, only the branch of the current first vertex is drawn
 
 
@@ -90,6 +93,19 @@ def _path(calls: tuple[Call, ...], place: int) -> list[int]:
     return [] if place < 0 else [*_path(calls, calls[place].parent), place]
 
 
+def _names_with_room(vertices: list[Any], xy: np.ndarray, current: np.ndarray, letters_per_column: float) -> list[str]:
+    """A name is written whole or not at all, since its start may be another's too. The current path has priority."""
+    names = [str(vertex) for vertex in vertices]
+    ends = xy[:, 0] + (np.array([len(name) for name in names]) + 1.5) / letters_per_column
+    texts = []
+    for (x, y), name, end, is_current in zip(xy, names, ends, current, strict=True):
+        row = xy[:, 1] == y
+        covers = (row & (xy[:, 0] > x) & (xy[:, 0] < end)).any()
+        is_covered = (row & current & (xy[:, 0] < x) & (ends > x)).any()
+        texts.append(for_plotly(shortened(name, 30)) if is_current or not (covers or is_covered) else "")
+    return texts
+
+
 def recursion_tree(step: Step) -> go.Figure:
     """Draw the calls that one of `experiments.counting_steps` has made so far, with the path to the current one."""
     title, calls = "The recursion tree", step.calls
@@ -105,11 +121,8 @@ def recursion_tree(step: Step) -> go.Figure:
     branches = np.column_stack((made, [calls[place].parent for place in made]))
     current = np.isin(made, path) & (step.phase == "count")
     pivot, found = np.array([(calls[place].is_pivot, calls[place].found) for place in made]).T
-    names = [for_plotly(shortened(calls[place].vertex, 12)) for place in made]
-    letters = max(1, int(40 / n_columns))
-    texts = [
-        for_plotly(str(calls[place].vertex)[: 12 if on else letters]) for place, on in zip(made, current, strict=True)
-    ]
+    names = [for_plotly(shortened(calls[place].vertex, 60)) for place in made]
+    texts = _names_with_room([calls[place].vertex for place in made], xy[made], current, _LETTERS_ACROSS / n_columns)
     marker = {
         "size": float(np.clip(330 / n_columns, 4, 16)),
         "color": np.where(current, np.where(pivot, PURPLE, ORANGE), np.where(found, GREEN, GREY)).tolist(),
@@ -117,17 +130,25 @@ def recursion_tree(step: Step) -> go.Figure:
         "opacity": 1,
     }
     labelled = {"mode": "markers+text", "text": texts, "textposition": "middle right", "textfont": {"shadow": "auto"}}
-    counted = {"mode": "text", "text": [f"+{count:,}" for count in found[found > 0]], "hoverinfo": "skip"}
+    leaves = np.flatnonzero(found)
+    lower = xy[made][leaves, 0] % 2 * (len(f"+{found.max():,}") > _LETTERS_ACROSS / n_columns)  # every other one
+    counted = {
+        "mode": "markers+text",
+        "marker": {"size": marker["size"], "color": "rgba(0,0,0,0)"},
+        "text": [f"{'<br>' * int(low)}+{count:,}" for count, low in zip(found[leaves], lower, strict=True)],
+        "textposition": "bottom center",
+        "textfont": {"weight": 700, "size": 11},
+    }
     x, y = xy[made].T
     traces = [
         lines(xy, branches[~current], "rgba(139,147,161,0.5)"),
         lines(xy, branches[current], ORANGE, 3),
         points(x, y, names, marker=marker, name="calls", cliponaxis=False, **labelled),
-        points(x[found > 0], y[found > 0] - 0.25, [], textfont={"color": GREEN, "weight": 700}, **counted),
+        points(x[leaves], y[leaves], [], name="found", hoverinfo="skip", cliponaxis=False, **counted),
     ]
     axes = {
         "xaxis": {"visible": False, "range": [-0.8, n_columns]},
-        "yaxis": {"visible": False, "range": [xy[:, 1].min() - 0.5, 0.1]},
+        "yaxis": {"visible": False, "range": [xy[:, 1].min() * 1.12 - 0.2, 0.1]},
     }
-    caption += " Squares are pivots." * bool(pivot.any())
+    caption += " Squares are pivots." * bool(pivot.any()) + " Point at a call for its vertex." * ("" in texts)
     return figure(traces, f"{title}: {amount(step.n_calls, 'call')}", caption, 440, **axes)

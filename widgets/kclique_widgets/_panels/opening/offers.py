@@ -47,8 +47,12 @@ def _attach_it(state: State, table: Source, edges: Opened | None) -> Offer:
 
 
 def offer(state: State) -> Offer | None:
-    """The question about the source that was just refused, or else about the graph on show."""
+    """The question about an earlier session, about the source that was just refused, or about the graph on show."""
     source, opened, error = state.attempted, state.opened, state.failed and state.failed.error
+    if (earlier := state.earlier) is not None:
+        name = shortened(earlier.source.name, 40)
+        question = f"Before the kernel was restarted, {name} was open here, at k = {earlier.settings.k}."
+        return Offer(question, {f"Open {name} again": state.resume, "No, thanks": lambda: state.offer(None)})
     if source is None or LOAD in state.jobs.running:
         return None
     if source is not state.source and isinstance(error, kc.TwoModeError):

@@ -1,8 +1,15 @@
 // The Groups view: the list, the map and the card. `model` is the widget's, or the report's stand-in for it.
 
-const PARTS = ["listing", "scene", "looks", "peeling", "marks", "card"];
+import { add, fileRequests, watchTheme } from "../dom.js";
+import { patientClicks } from "../map/gestures.js";
+import { mountMap } from "../map/map.js";
+import { showCard } from "./card.js";
+import { mountList } from "./list.js";
+
+const PARTS = /** @type {const} */ (["listing", "scene", "looks", "peeling", "marks", "card"]);
 
 // In a notebook, makes the view end where the window does when its cell starts at the top.
+/** @type {(el: HTMLElement) => ResizeObserver} */
 function fillTheWindow(el) {
   let watching = false;
   const observer = new ResizeObserver(() => {
@@ -19,26 +26,33 @@ function fillTheWindow(el) {
   return observer;
 }
 
-function mountAtlas(el, model) {
+/** @type {(el: HTMLElement, model: Model<AtlasData>) => () => void} */
+export function mountAtlas(el, model) {
   el.classList.add("kc-atlas");
-  keepKeys(el);
   const [left, middle, right] = ["kc-list", "kc-map", "kc-details"].map((style) => add(el, "div", `kc-card ${style}`));
+  right.tabIndex = -1; // takes the focus when a button on the card leads to another card
   const requestFile = fileRequests(model);
-  const send = (action, value = null) => {
+  /** @type {Send} */
+  const tell = (action, value = null) => {
     const message = { action, value, serial: model.get("marks").serial };
     if (action === "save") requestFile(message);
     else model.send(message);
   };
-  const map = mountMap(middle, send);
+  const clicks = patientClicks(tell);
+  const { send } = clicks;
+  const map = mountMap(middle, clicks);
   const showList = mountList(left, send, map);
+  /** @type {Card | undefined} */
   let card;
   let due = false;
 
   function show() {
     due = false;
-    const data = Object.fromEntries(PARTS.map((name) => [name, model.get(name)]));
-    showList(data.listing, data.marks.chosen);
-    if (data.card !== card) showCard(right, (card = data.card), send, map);
+    /** @type {AtlasData} */
+    const data = /** @type {any} */ (Object.fromEntries(PARTS.map((name) => [name, model.get(name)])));
+    showList(data.listing, data.marks);
+    if (data.card !== card) showCard(right, data.card, send, map);
+    card = data.card;
     map.show(data);
   }
 

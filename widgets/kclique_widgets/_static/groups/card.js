@@ -1,35 +1,35 @@
 // The right column: a card from cards.py about the chosen group, vertex or selection.
 
+import { add, addButton, element, exact, listen } from "../dom.js";
+import { addBadge, pointsAtGroup } from "./badges.js";
+
 const FIRST_NAMES = 24;
 
-function addSet(parent, { caption, names, positions, total, all }, send, map) {
+/** @type {(parent: HTMLElement, set: VertexSet, send: Send, map: Pointer) => void} */
+function addSet(parent, { caption = "", names, positions, total, all }, send, map) {
   const set = add(parent, "div", "kc-set");
-  const pointsAt = (el, which) => {
-    el.onpointerenter = () => map.pointAt(which);
-    el.onpointerleave = () => map.pointAt([]);
-    return el;
-  };
-  if (all)
-    pointsAt(
-      addButton(set, "kc-link kc-caption", caption, () => send("find", all), "Select these"),
-      all,
-    );
+  /** @type {(el: HTMLElement, which: number[]) => unknown} */
+  const pointsAt = (el, which) =>
+    listen(el, { pointerenter: () => map.pointAt(which), pointerleave: () => map.pointAt([]) });
+  if (all) {
+    const button = addButton(set, "kc-link kc-caption", caption, () => send("find", all), "Select these");
+    pointsAt(button, all);
+  }
   const chips = add(set, "div", "kc-chips");
   (function fill(count) {
     chips.replaceChildren();
     names.slice(0, count).forEach((name, place) => {
       const position = positions[place];
-      pointsAt(
-        addButton(chips, "kc-chip", name, (event) => send(event.shiftKey ? "toggle" : "find", [position])),
-        [position],
-      );
+      const chip = addButton(chips, "kc-chip", name, (event) => send(event.shiftKey ? "toggle" : "find", [position]));
+      pointsAt(chip, [position]);
     });
-    const rest = `${(total - count).toLocaleString("en")} more`;
+    const rest = `${exact(total - count)} more`;
     if (count < names.length) addButton(chips, "kc-link", rest, () => fill(names.length));
     else if (count < total) add(chips, "span", "kc-note", `and ${rest}`);
   })(Math.min(names.length, all ? FIRST_NAMES / 2 : FIRST_NAMES));
 }
 
+/** @type {(parent: HTMLElement, block: Block, send: Send, map: Pointer) => void} */
 function addBlock(parent, { heading, text, facts, traits, links, sets, buttons }, send, map) {
   const block = add(parent, "section");
   if (heading) add(block, "p", "kc-heading", heading);
@@ -50,7 +50,8 @@ function addBlock(parent, { heading, text, facts, traits, links, sets, buttons }
   for (const [name, action, value] of buttons) addButton(row, "kc-small", name, () => send(action, value));
 }
 
-function showCard(el, { title, subtitle, number, badge, sure, blocks, closes }, send, map) {
+/** @type {(el: HTMLElement, card: Card, send: Send, map: Pointer) => void} */
+export function showCard(el, { title, subtitle, number, badge, sure, blocks = [], closes }, send, map) {
   const scrolled = el.dataset.title === title ? el.scrollTop : 0;
   el.dataset.title = title;
   if (el.matches(":hover")) map.pointAt([]); // what the pointer is on is about to go, without a word

@@ -1,27 +1,25 @@
 // The left column: the kind of groups, the tree of nuclei if that is the kind, and the ranked list.
 
-function addBadge(parent, number) {
-  const badge = add(parent, "span", "kc-badge", number);
-  badge.style.setProperty("--kc-own", groupColour(number));
-  return badge;
-}
+import { add, addButton, theme } from "../dom.js";
+import { groupColour } from "../map/palette.js";
+import { addBadge, pointsAtGroup } from "./badges.js";
+import { mountIcicle } from "./icicle.js";
 
-// Lets the map outline a group while the pointer or the focus is on `el`.
-function pointsAtGroup(el, map, number) {
-  el.onpointerenter = el.onfocus = () => map.pointAtGroup(number);
-  el.onpointerleave = el.onblur = () => map.pointAtGroup();
-}
-
-function mountList(el, send, map) {
+/** @type {(el: HTMLElement, send: Send, map: Pointer) => (listing: Listing, marks: Marks) => void} */
+export function mountList(el, send, map) {
   const kinds = add(el, "div", "kc-kinds");
   const about = add(el, "p", "kc-note");
   const icicle = mountIcicle(add(el, "div", "kc-icicle"), send, map);
   const list = add(el, "div", "kc-groups");
-  let [shown, drawnIn, marked] = [];
+  /** @type {Listing | undefined} */
+  let shown;
+  /** @type {number | null} */
+  let marked = null;
+  let drawnIn = theme();
 
+  /** @type {(row: Row) => void} */
   function addRow({ number, size, measure, common, strength, hint }) {
     const row = addButton(list, "kc-group", "", () => send("reveal", number), hint);
-    row.dataset.number = number;
     row.style.setProperty("--kc-own", groupColour(number));
     row.style.setProperty("--kc-share", `${Math.max(2, 100 * strength)}%`);
     addBadge(row, number);
@@ -33,6 +31,7 @@ function mountList(el, send, map) {
     pointsAtGroup(row, map, number);
   }
 
+  /** @type {(listing: Listing) => void} */
   function draw(listing) {
     kinds.replaceChildren();
     for (const [kind, name, hint, pressed] of listing.kinds ?? []) {
@@ -48,12 +47,13 @@ function mountList(el, send, map) {
     list.scrollTop = scrolled;
   }
 
-  return function show(listing, chosen) {
+  return function show(listing, marks) {
+    const { chosen } = marks;
     if (listing !== shown || theme() !== drawnIn) draw(listing);
     [shown, drawnIn] = [listing, theme()];
-    icicle(listing.tree ?? [], chosen);
-    for (const row of list.querySelectorAll(".kc-group")) {
-      row.ariaCurrent = String(Number(row.dataset.number) === chosen);
+    icicle(listing.tree ?? [], marks);
+    for (const row of /** @type {NodeListOf<HTMLElement>} */ (list.querySelectorAll(".kc-group"))) {
+      row.ariaCurrent = String(Number(row.dataset.key) === chosen);
       if (row.ariaCurrent === "false" || chosen === marked) continue;
       // Unlike scrollIntoView, this leaves the notebook where it is.
       const top = row.offsetTop - list.offsetTop;

@@ -1,30 +1,37 @@
-// A camera is { x, y, scale, width, height }: the point at the centre, pixels per unit, and the size in pixels.
+// Where things are on the screen, and what is under a pixel.
 
 const CLOSEST_FIT = 70; // pixels per unit
 
-function screenX(camera, x) {
+/** @type {(camera: Camera, x: number) => number} */
+export function screenX(camera, x) {
   return (x - camera.x) * camera.scale + camera.width / 2;
 }
 
-function screenY(camera, y) {
+/** @type {(camera: Camera, y: number) => number} */
+export function screenY(camera, y) {
   return (y - camera.y) * camera.scale + camera.height / 2;
 }
 
-function pointOf(scene, camera, v) {
+/** @type {(scene: Scene, camera: Camera, v: number) => [number, number]} */
+export function pointOf(scene, camera, v) {
   return [screenX(camera, scene.xy[2 * v]), screenY(camera, scene.xy[2 * v + 1])];
 }
 
-function circleOf(camera, region) {
+/** @type {(camera: Camera, region: Region) => [number, number, number]} */
+export function circleOf(camera, region) {
   return [screenX(camera, region.x), screenY(camera, region.y), region.radius * camera.scale];
 }
 
-function inView(camera, x, y, margin = 0) {
+/** @type {(camera: Camera, x: number, y: number, margin?: number) => boolean} */
+export function inView(camera, x, y, margin = 0) {
   return x > -margin && y > -margin && x < camera.width + margin && y < camera.height + margin;
 }
 
 // The camera that shows these vertices and regions, with `margin` pixels around them.
-function framing(camera, scene, vertices, regions, margin) {
+/** @type {(camera: Camera, scene: Scene, vertices: Numbers, regions: Region[], margin: number) => Camera} */
+export function framing(camera, scene, vertices, regions, margin) {
   let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
+  /** @type {(x: number, y: number, radius: number) => void} */
   const include = (x, y, radius) => {
     [left, right] = [Math.min(left, x - radius), Math.max(right, x + radius)];
     [top, bottom] = [Math.min(top, y - radius), Math.max(bottom, y + radius)];
@@ -32,24 +39,29 @@ function framing(camera, scene, vertices, regions, margin) {
   for (const v of vertices) include(scene.xy[2 * v], scene.xy[2 * v + 1], 0.2);
   for (const { x, y, radius } of regions) include(x, y, radius);
   if (left > right) return { ...camera, x: 0, y: 0, scale: 1 };
+  /** @type {(pixels: number) => number} */
   const room = (pixels) => Math.max(pixels - 2 * margin, pixels / 3);
   const scale = Math.min(room(camera.width) / (right - left), room(camera.height) / (bottom - top), CLOSEST_FIT);
   return { ...camera, x: (left + right) / 2, y: (top + bottom) / 2, scale };
 }
 
 // Zoomed so that the pixel (x, y) stays where it is.
-function zoomed(camera, scale, x, y) {
+/** @type {(camera: Camera, scale: number, x: number, y: number) => Camera} */
+export function zoomed(camera, scale, x, y) {
   const shift = 1 / camera.scale - 1 / scale;
   const [dx, dy] = [x - camera.width / 2, y - camera.height / 2];
   return { ...camera, scale, x: camera.x + dx * shift, y: camera.y + dy * shift };
 }
 
-function between(from, to, share) {
+/** @type {(from: Camera, to: Camera, share: number) => Camera} */
+export function between(from, to, share) {
+  /** @type {(a: number, b: number) => number} */
   const mix = (a, b) => a + (b - a) * share;
   return { ...to, x: mix(from.x, to.x), y: mix(from.y, to.y), scale: 1 / mix(1 / from.scale, 1 / to.scale) };
 }
 
-function radiusOf({ scene, look, camera }, v) {
+/** @type {(view: View, v: number) => number} */
+export function radiusOf({ scene, look, camera }, v) {
   const member = scene.home[v] >= 0 || !scene.regions.length;
   const pixels = camera.scale * (member ? 0.29 : 0.24 * Math.min(scene.spacing, 0.9));
   return (
@@ -59,7 +71,8 @@ function radiusOf({ scene, look, camera }, v) {
 }
 
 // What is under a pixel: { vertex }, { region } or nothing. Where members are too small to aim at, their region is.
-function hitAt(view, x, y) {
+/** @type {(view: View, x: number, y: number) => Hit | undefined} */
+export function hitAt(view, x, y) {
   const { scene, camera } = view;
   const region = scene.regions.findIndex((each) => {
     const [cx, cy, radius] = circleOf(camera, each);

@@ -1,18 +1,27 @@
 // Writes the groups' numbers and the vertices' names, most important first, wherever there is still room.
 
-const LABEL_SIZE = 11;
-const LONGEST_LABEL = 24;
-const ROOM_FOR_NAMES = 17; // pixels between vertices; below that only marked ones are named
+import { clipped } from "../dom.js";
+import { circleOf, inView, pointOf, radiusOf } from "./camera.js";
+import { palette } from "./palette.js";
+import { textWidth } from "./pens.js";
+import { DIMMED, GONE } from "./scene.js";
+
+export const LABEL_SIZE = 11;
+export const LONGEST_LABEL = 24;
+export const ROOM_FOR_NAMES = 17; // pixels between vertices; below that only marked ones are named
 const MOST_TRIED = 900;
 const CELL = 2;
 const MOST_AVOIDED = 2500; // vertices in view that labels keep clear of
 const FIRST_NAMED = 6; // so many names are worth covering a vertex for
 
 // The view as a grid of cells, in which boxes [x, y, width, height] are taken.
+/** @type {(camera: Camera) => { isFree(box: number[]): boolean, take(box: number[]): void }} */
 function freeSpace({ width, height }) {
   const columns = Math.ceil(width / CELL) + 1;
   const taken = new Uint8Array(columns * (Math.ceil(height / CELL) + 1));
+  /** @type {(box: number[]) => boolean} */
   const fits = ([x, y, boxWidth, boxHeight]) => x >= 0 && y >= 0 && x + boxWidth <= width && y + boxHeight <= height;
+  /** @type {(box: number[]) => Uint8Array[]} */
   const rowsOf = ([x, y, boxWidth, boxHeight]) => {
     const [left, right, top, bottom] = [x, x + boxWidth, y, y + boxHeight].map((pixel) => Math.floor(pixel / CELL));
     return Array.from({ length: bottom - top + 1 }, (_, row) =>
@@ -25,17 +34,14 @@ function freeSpace({ width, height }) {
   };
 }
 
-function clipped(text, most) {
-  const letters = [...text];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
-}
-
-function paintLabels(pen, view) {
+/** @type {(pen: Pen, view: View) => void} */
+export function paintLabels(pen, view) {
   const { scene, look, camera } = view;
   const { ink, muted, paper } = palette();
   const [texts, dots] = [freeSpace(camera), freeSpace(camera)];
   const named = new Set();
   const roomy = camera.scale >= ROOM_FOR_NAMES;
+  /** @type {(v: number) => boolean} */
   const isShown = (v) =>
     look.state[v] !== GONE && look.state[v] !== DIMMED && inView(camera, ...pointOf(scene, camera, v));
   const shown = roomy ? scene.byImportance.filter(isShown) : [];
@@ -45,6 +51,7 @@ function paintLabels(pen, view) {
   }
 
   // A name goes on the side that faces away from the middle of its group, if that is free.
+  /** @type {(v: number, bold: boolean) => void} */
   function name(v, bold) {
     const [x, y] = pointOf(scene, camera, v);
     const text = inView(camera, x, y) && !named.has(v) && clipped(look.text(v), LONGEST_LABEL);
@@ -84,13 +91,15 @@ function paintLabels(pen, view) {
 }
 
 // A number goes above its disc, or inside if that has no members to hide. Captions come after all numbers.
+/** @type {(pen: Pen, view: View, space: ReturnType<typeof freeSpace>) => void} */
 function paintRegionLabels(pen, { scene, camera, captions, chosen }, space) {
   const { ink, paper } = palette();
   const inside = scene.kind === "overview";
   const order = [...scene.regions.keys()].sort(
-    (a, b) => (scene.regions[b].number === chosen) - (scene.regions[a].number === chosen),
+    (a, b) => Number(scene.regions[b].number === chosen) - Number(scene.regions[a].number === chosen),
   );
 
+  /** @type {(text: string, x: number, tops: number[], style: TextStyle) => void} */
   function write(text, x, tops, style) {
     const width = textWidth(text, style.size, style.bold);
     const box = tops.map((top) => [x - width / 2, top, width, style.size - 2]).find(space.isFree);

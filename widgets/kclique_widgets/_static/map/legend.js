@@ -1,17 +1,27 @@
 // What the colours, shapes and sizes mean, as entries that the page and the saved pictures both draw.
 
+import { add, clipped, element, listen, saveBlob } from "../dom.js";
+import { LABEL_SIZE } from "./labels.js";
+import { paintMarks, paintNetwork } from "./painter.js";
+import { palette, scaleColour } from "./palette.js";
+import { canvasPen, svgPen, textWidth } from "./pens.js";
+import { inSlices } from "./surface.js";
+
 const LEGEND_ROW = 18;
 
 // An entry has a `text`, after `marks` that are pen styles with a radius.
-function legendEntries({ scene, look }, { colour, size }) {
+/** @type {(view: Pick<View, "scene" | "look">, columns: Columns) => LegendEntry[]} */
+export function legendEntries({ scene, look }, { colour, size }) {
   const { ink, rest, mark, kinds } = palette();
+  /** @type {(fill: string, more?: Partial<Swatch>) => Swatch} */
   const dot = (fill, more) => ({ fill, radius: 4, ...more });
   const overview = scene.kind === "overview";
+  /** @type {LegendEntry[]} */
   const entries = [];
   if (colour?.scale && colour.texts.length) {
     const ramp = Array.from({ length: 7 }, (_, step) => dot(scaleColour(step / 6), { shape: "square", radius: 5 }));
     entries.push({ text: `${overview ? "median " : ""}${colour.title}: ${colour.texts[0]}`, marks: [] });
-    entries.push({ text: colour.texts.at(-1), marks: ramp });
+    entries.push({ text: colour.texts[colour.texts.length - 1], marks: ramp });
   } else if (colour) {
     const used = new Set(colour.codes);
     entries.push({ text: `${overview ? "commonest " : ""}${colour.title}:`, marks: [] });
@@ -40,16 +50,19 @@ function legendEntries({ scene, look }, { colour, size }) {
   return entries;
 }
 
+/** @type {(pen: Pen, marks: Swatch[], x: number, y: number) => void} */
 function paintSwatch(pen, marks, x, y) {
   marks.forEach((style, place) => pen.marks([x + 6 + 9 * place, y, style.radius], style));
 }
 
+/** @type {(marks: Swatch[]) => number} */
 function swatchWidth(marks) {
   return marks.length && 9 * marks.length + 4;
 }
 
 // `point(code)` is told which category the pointer is on.
-function showLegend(el, entries, point) {
+/** @type {(el: HTMLElement, entries: LegendEntry[], point: (code?: number) => void) => void} */
+export function showLegend(el, entries, point) {
   el.replaceChildren();
   for (const { text, marks, code } of entries) {
     const entry = add(el, "span");
@@ -59,11 +72,12 @@ function showLegend(el, entries, point) {
       paintSwatch(canvasPen(canvas, swatchWidth(marks), 14, 2), marks, 0, 7);
     }
     entry.append(text);
-    if (code !== undefined) Object.assign(entry, { onpointerenter: () => point(code), onpointerleave: () => point() });
+    if (code !== undefined) listen(entry, { pointerenter: () => point(code), pointerleave: () => point() });
   }
 }
 
 // The entries with the place of each in rows of this width.
+/** @type {(entries: LegendEntry[], width: number) => (LegendEntry & { x: number, row: number })[]} */
 function flowed(entries, width) {
   let [x, row] = [8, 0];
   return entries.map((entry) => {
@@ -75,13 +89,15 @@ function flowed(entries, width) {
 }
 
 // Saves what the camera sees, with the legend below it.
-async function savePicture(format, view, entries, name) {
+/** @type {(format: string, view: View, entries: LegendEntry[], name: string) => Promise<void>} */
+export async function savePicture(format, view, entries, name) {
   const { width, height } = view.camera;
   const placed = flowed(entries, width);
-  const total = height + (placed.length ? (placed.at(-1).row + 1) * LEGEND_ROW + 8 : 0);
+  const total = height + (placed.length ? (placed[placed.length - 1].row + 1) * LEGEND_ROW + 8 : 0);
   const canvas = element("canvas");
-  const pen =
-    format === "svg" ? svgPen(width, total) : canvasPen(canvas, width, total, 3, { willReadFrequently: true });
+  const vector = format === "svg" ? svgPen(width, total) : undefined;
+  const pen = vector ?? canvasPen(canvas, width, total, 3, { willReadFrequently: true });
+  /** @type {(top: number, bottom: number) => void} */
   const cover = (top, bottom) => {
     const middle = (top + bottom) / 2;
     pen.lines([0, middle, width, middle], { stroke: palette().paper, width: bottom - top });
@@ -95,5 +111,8 @@ async function savePicture(format, view, entries, name) {
     paintSwatch(pen, marks, x, y);
     pen.text(text, x + swatchWidth(marks) + 2, y + 4, { size: LABEL_SIZE, fill: palette().muted });
   }
-  saveBlob(format === "svg" ? pen.blob() : await new Promise((done) => canvas.toBlob(done)), `${name}.${format}`);
+  saveBlob(
+    vector?.blob() ?? (await new Promise((done) => canvas.toBlob((blob) => blob && done(blob)))),
+    `${name}.${format}`,
+  );
 }

@@ -1,10 +1,21 @@
 // The map: holds the view, and joins the toolbar, the surface, the gestures, the player and the legend.
-// `send(action, value)` tells whoever owns the data what the user did.
+
+import { add, addButton, clipped, element, fileName, watchTheme } from "../dom.js";
+import { between, circleOf, framing, hitAt, inView, pointOf, zoomed } from "./camera.js";
+import { listenForGestures } from "./gestures.js";
+import { LONGEST_LABEL, ROOM_FOR_NAMES } from "./labels.js";
+import { legendEntries, savePicture, showLegend } from "./legend.js";
+import { mountPlayer } from "./player.js";
+import { dress, GONE, integers, placesOf, readColumn, readScene } from "./scene.js";
+import { mountSurface } from "./surface.js";
+import { mountToolbar } from "./toolbar.js";
 
 const FLIGHT_MILLISECONDS = 280;
 const FIT_MARGIN = 22;
 
-function mountMap(el, send) {
+/** @type {(el: HTMLElement, clicks: ReturnType<typeof import("./gestures.js").patientClicks>) => Pointer & { show(data: AtlasData): void, close(): void }} */
+export function mountMap(el, clicks) {
+  const { send } = clicks;
   const [bar, stage, foot] = ["kc-map-row kc-map-bar", "kc-stage", "kc-map-foot"].map((style) => add(el, "div", style));
   const canvas = Object.assign(add(stage, "canvas"), { tabIndex: 0, role: "img", ariaLabel: "Map of the network" });
   const [notice, band, tip] = ["kc-notice", "kc-band", "kc-tip"].map((style) => add(stage, "div", style));
@@ -13,30 +24,52 @@ function mountMap(el, send) {
   band.hidden = tip.hidden = true;
 
   let camera = { x: 0, y: 0, scale: 1, width: 0, height: 0 };
-  let [data, columns, pointed, selected, rows] = [{}, {}, {}, [], new Map()];
-  let scene, look, flight, toReveal;
-  let fitted = true;
+  /** @type {AtlasData} */
+  let data;
+  /** @type {Columns} */
+  let columns = {};
+  /** @type {Pointed} */
+  let pointed = {};
+  /** @type {number[]} */
+  let selected = [];
+  /** @type {Map<number, Row>} */
+  let rows = new Map();
+  /** @type {Scene | undefined} */
+  let scene;
+  /** @type {Look | undefined} */
+  let look;
+  /** @type {Marks["front"] | undefined} */
+  let toReveal;
+  let [flight, fitted] = [0, true];
 
+  /** @type {View["captions"]} */
   const captions = (number, place) => {
     const { label } = columns;
-    if (scene.kind === "overview" && label?.codes) return clipped(label.texts[label.codes[place]] ?? "", LONGEST_LABEL);
+    if (scene?.kind === "overview" && typeof label === "object")
+      return clipped(label.texts[label.codes[place]] ?? "", LONGEST_LABEL);
     return label === "none" ? "" : rows.get(number)?.caption;
   };
+  /** @type {() => View | undefined} */
   const current = () =>
-    look && camera.width > 0 && { scene, look, camera, selected, pointed, captions, chosen: data.marks.chosen };
+    scene && look && camera.width
+      ? { scene, look, camera, selected, pointed, captions, chosen: data.marks.chosen }
+      : undefined;
   const surface = mountSurface(
     canvas,
     current,
     (complete) => (stage.ariaBusy = String(!complete || data.marks.waiting)),
   );
-  const whole = () => framing(camera, scene, scene.byImportance, scene.regions, FIT_MARGIN + (scene.note ? 14 : 0));
+  const whole = () =>
+    scene ? framing(camera, scene, scene.byImportance, scene.regions, FIT_MARGIN + (scene.note ? 14 : 0)) : camera;
 
+  /** @type {(to: Camera) => void} */
   function move(to) {
     cancelAnimationFrame(flight);
     [camera, fitted] = [to, false];
     surface.moved();
   }
 
+  /** @type {(to: Camera) => void} */
   function flyTo(to) {
     const [from, started] = [camera, performance.now()];
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -49,9 +82,10 @@ function mountMap(el, send) {
 
   // Brings what was chosen elsewhere into view, unless it can be read where it is.
   function reveal() {
-    if (!toReveal || !current()) return;
+    const { scene } = current() ?? {};
+    if (!toReveal || !scene || (data.marks.waiting && data.marks.note)) return; // a new drawing is on its way
     const regions = toReveal === "group" ? scene.regions.filter(({ number }) => number === data.marks.chosen) : [];
-    const lit = [...typed(Int32Array, data.marks.lit)];
+    const lit = [...integers(data.marks.lit)];
     const vertices = toReveal === "group" ? lit : selected;
     toReveal = undefined;
     if (!regions.length && !vertices.length) return;
@@ -71,21 +105,30 @@ function mountMap(el, send) {
     surface.refresh();
   }
 
-  function describe(hit) {
-    if (hit.region !== undefined) {
+  /** @type {(scene: Scene, hit: Hit) => (string | undefined)[]} */
+  function describe(scene, hit) {
+    if ("region" in hit) {
       const { number } = scene.regions[hit.region];
       const { size, measure, common } = rows.get(number) ?? {};
       return [`${scene.noun} ${number}`, size && `${size}, ${measure}`, common];
     }
     const region = scene.regions[scene.home[hit.vertex]];
-    const shown = Object.values(columns).filter((column) => column?.codes);
+    const shown = [columns.colour, columns.size, columns.label].filter((column) => typeof column === "object");
     const values = shown.map(({ title, texts, codes }) => `${title}: ${texts[codes[hit.vertex]] ?? "no value"}`);
     return [scene.names[hit.vertex], region && `${scene.noun} ${region.number}`, ...new Set(values)];
   }
 
+  /** @type {Gestures & Tools} */
   const on = {
     channel: (name, key) => send("channel", [name, key]),
-    save: (format) => current() && savePicture(format, current(), legendEntries(current(), columns), "map"),
+    save(format) {
+      const view = current();
+      if (!view) return;
+      const [group, round] = [data.marks.litFor[0], player.round()?.round];
+      const subject = group ? `${view.scene.noun.toLowerCase()} ${group}` : selected.length > 0 && "selection";
+      const name = fileName(data.marks.picture, "map", subject, round && `round ${round}`);
+      savePicture(format, view, legendEntries(view, columns), name);
+    },
     pan: (dx, dy) => move({ ...camera, x: camera.x - dx / camera.scale, y: camera.y - dy / camera.scale }),
     escape: () => send("select", []),
     fit() {
@@ -94,24 +137,25 @@ function mountMap(el, send) {
       fitted = true;
     },
     zoom(factor, x = camera.width / 2, y = camera.height / 2) {
-      if (!current()) return;
+      if (!scene || !current()) return;
       const scale = Math.max(whole().scale / 2, Math.min(camera.scale * factor, 120 / Math.min(scene.spacing, 1)));
       tip.hidden = true;
       move(zoomed(camera, scale, x, y));
     },
-    hover(x, y) {
-      const hit = x !== undefined && current() && hitAt(current(), x, y);
+    hover(x = NaN, y = NaN) {
+      const view = current();
+      const hit = view && !isNaN(x) && hitAt(view, x, y);
       const now = !hit
         ? {}
         : "vertex" in hit
           ? { vertices: [hit.vertex] }
-          : { group: scene.regions[hit.region].number };
+          : { group: view.scene.regions[hit.region].number };
       if (JSON.stringify(now) !== JSON.stringify(pointed)) point(now);
       canvas.style.cursor = hit ? "pointer" : toolbar.boxing() ? "crosshair" : "";
       tip.hidden = !hit;
       if (!hit) return;
       tip.replaceChildren(
-        ...describe(hit)
+        ...describe(view.scene, hit)
           .filter(Boolean)
           .map((line) => element("p", "", line)),
       );
@@ -119,22 +163,28 @@ function mountMap(el, send) {
       tip.style.top = `${y + 18 + tip.offsetHeight > camera.height ? y - tip.offsetHeight - 10 : y + 18}px`;
     },
     click(x, y, adding) {
-      const hit = current() && hitAt(current(), x, y);
-      if (!hit) return adding || send("clear");
-      if ("vertex" in hit) send(adding ? "toggle" : "select", [scene.positions[hit.vertex]]);
-      else send("choose", scene.regions[hit.region].number);
+      const view = current();
+      if (!view) return;
+      const [hit, wait] = [hitAt(view, x, y), !adding && (selected.length > 0 || data.marks.litFor[0] !== null)];
+      if (!hit) clicks.click(wait, adding ? undefined : "clear");
+      else if ("vertex" in hit) clicks.click(wait, adding ? "toggle" : "select", [view.scene.positions[hit.vertex]]);
+      else clicks.click(wait || view.scene.kind === "overview", "choose", view.scene.regions[hit.region].number);
+    },
+    doubleClick(x, y) {
+      clicks.retract();
+      on.zoom(2, x, y);
     },
     box([left, top, right, bottom], adding) {
-      if (!current()) return;
+      const { scene, look } = current() ?? {};
+      if (!scene || !look) return;
+      /** @type {(point: number[]) => boolean} */
       const inside = ([x, y]) => x >= left && x <= right && y >= top && y <= bottom;
       if (scene.kind === "overview") {
-        return send(
-          "members",
-          scene.regions.filter((each) => inside(circleOf(camera, each))).map(({ number }) => number),
-        );
+        const numbers = scene.regions.filter((each) => inside(circleOf(camera, each))).map(({ number }) => number);
+        return send(adding ? "addMembers" : "members", numbers);
       }
       const boxed = scene.positions.filter((_, v) => look.state[v] !== GONE && inside(pointOf(scene, camera, v)));
-      send(adding ? "toggle" : "select", [...boxed]);
+      send(adding ? "add" : "select", [...boxed]);
     },
   };
   const toolbar = mountToolbar(bar, on);
@@ -143,8 +193,9 @@ function mountMap(el, send) {
   function restyle() {
     if (!scene) return;
     const standsOut = scene.kind === "part" && scene.regions.some(({ number }) => number === data.marks.chosen);
-    look = dress(scene, columns, standsOut ? [] : typed(Int32Array, data.marks.lit), player.round());
-    const having = (code) => scene.byImportance.filter((v) => columns.colour.codes[v] === code);
+    look = dress(scene, columns, standsOut ? [] : integers(data.marks.lit), player.round());
+    /** @type {(code: number) => Numbers} */
+    const having = (code) => scene?.byImportance.filter((v) => columns.colour?.codes[v] === code) ?? [];
     showLegend(legend, legendEntries({ scene, look }, columns), (code) =>
       point(code === undefined ? {} : { vertices: [...having(code)] }),
     );
@@ -174,26 +225,25 @@ function mountMap(el, send) {
     pointAtGroup: (group) => point({ group }),
     pointAt: (positions) => scene && point({ vertices: placesOf(scene, positions) }),
     show(next) {
-      const [before, { marks, looks }] = [data, next];
+      /** @type {Partial<AtlasData>} */
+      const before = data ?? {};
+      const { marks, looks } = next;
       [data, stage.ariaBusy] = [next, "true"];
       rows = new Map((next.listing.rows ?? []).map((row) => [row.number, row]));
       if (next.scene !== before.scene) {
         cancelAnimationFrame(flight);
-        [scene, look, pointed, fitted, tip.hidden] = [
-          next.scene.names && readScene(next.scene),
-          undefined,
-          {},
-          true,
-          true,
-        ];
+        scene = next.scene.names && readScene(next.scene);
+        [look, pointed, fitted, tip.hidden] = [undefined, {}, true, true];
         if (scene) camera = whole();
         else legend.replaceChildren();
         canvas.style.visibility = scene ? "" : "hidden";
       }
       if (next.peeling !== before.peeling) player.load(next.peeling);
+      if (before.marks && marks.reveals !== before.marks.reveals) toReveal = marks.front;
       showNotice();
       if (!scene) return;
-      selected = [...typed(Int32Array, marks.selected)];
+      selected = [...integers(marks.selected)];
+      /** @type {(shown?: Marks) => string} */
       const looksOf = (shown) => JSON.stringify([shown?.channels, shown?.litFor]);
       if (
         !look ||
@@ -204,12 +254,11 @@ function mountMap(el, send) {
         const [colour, size, label] = ["colour", "size", "label"].map((name) =>
           readColumn(looks.columns[marks.channels[name]]),
         );
-        const own = ["group", "none"].find((key) => key === marks.channels.label);
+        const own = /** @type {const} */ (["group", "none"]).find((key) => key === marks.channels.label);
         columns = { colour, size: scene.kind === "overview" ? undefined : size, label: own ?? label };
         toolbar.show(looks.offered, marks.channels, scene.kind === "overview");
         restyle();
       }
-      if (before.marks && marks.reveals !== before.marks.reveals) toReveal = marks.front;
       if (before.marks && marks.plays !== before.marks.plays) (on.fit(), player.play());
       reveal();
       surface.refresh();

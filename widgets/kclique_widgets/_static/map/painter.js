@@ -1,11 +1,17 @@
-// Paints a view: { scene, look, camera, selected, pointed, chosen, captions }.
+// Paints a view.
 // The network is the slow part, so it is a generator that pauses after every batch. The marks go on top each frame.
+
+import { circleOf, inView, pointOf, radiusOf, screenX, screenY } from "./camera.js";
+import { paintLabels } from "./labels.js";
+import { palette } from "./palette.js";
+import { DIMMED, FAINT, GOING, GONE, PLAIN } from "./scene.js";
 
 const BATCH = 400;
 const FEW_EDGES = 2500; // so few can be followed by eye, and are drawn across the discs
 const MOST_MARKED_EDGES = 1500;
 
-function* paintNetwork(pen, view) {
+/** @type {(pen: Pen, view: View) => Generator<void>} */
+export function* paintNetwork(pen, view) {
   const few = view.scene.edges.length / 2 <= FEW_EDGES;
   if (view.scene.kind === "overview") paintLinks(pen, view);
   if (!few) yield* paintEdges(pen, view, false);
@@ -15,6 +21,7 @@ function* paintNetwork(pen, view) {
   yield* paintVertices(pen, view);
 }
 
+/** @type {(pen: Pen, view: View) => void} */
 function paintLinks(pen, { scene, look, camera }) {
   const { links, regions } = scene;
   const most = links.reduce((high, count, at) => (at % 3 === 2 ? Math.max(high, count) : high), 1);
@@ -26,7 +33,8 @@ function paintLinks(pen, { scene, look, camera }) {
   }
 }
 
-function paintRegions(pen, { scene, look, camera }) {
+/** @type {(pen: Pen, view: View) => void} */
+export function paintRegions(pen, { scene, look, camera }) {
   const overview = scene.kind === "overview";
   scene.regions.forEach((region, place) => {
     const [x, y, radius] = circleOf(camera, region);
@@ -39,9 +47,11 @@ function paintRegions(pen, { scene, look, camera }) {
 }
 
 // The edges inside the groups, or all the others. The more of them a colour has in view, the fainter it is.
+/** @type {(pen: Pen, view: View, inside: boolean) => Generator<void>} */
 function* paintEdges(pen, { scene, look, camera }, inside) {
   const { edges, home, xy } = scene;
   const { state } = look;
+  /** @type {Map<number, { ends: number[], length: number }>} */
   const sets = new Map();
   for (let at = 0; at < edges.length; at += 2) {
     const [u, v] = [edges[at], edges[at + 1]];
@@ -51,10 +61,11 @@ function* paintEdges(pen, { scene, look, camera }, inside) {
     if (Math.max(x1, x2) < 0 || Math.max(y1, y2) < 0) continue;
     if (Math.min(x1, x2) > camera.width || Math.min(y1, y2) > camera.height) continue;
     const dimmed = inside ? state[u] === DIMMED || state[v] === DIMMED : state[u] === DIMMED && state[v] === DIMMED;
-    const key = 2 * (inside ? home[u] : -1) + dimmed;
-    if (!sets.has(key)) sets.set(key, { ends: [], length: 0 });
-    sets.get(key).ends.push(x1, y1, x2, y2);
-    sets.get(key).length += Math.min(Math.hypot(x2 - x1, y2 - y1), camera.width);
+    const key = 2 * (inside ? home[u] : -1) + Number(dimmed);
+    let set = sets.get(key);
+    if (!set) sets.set(key, (set = { ends: [], length: 0 }));
+    set.ends.push(x1, y1, x2, y2);
+    set.length += Math.min(Math.hypot(x2 - x1, y2 - y1), camera.width);
   }
   for (const [key, { ends, length }] of sets) {
     yield;
@@ -65,17 +76,21 @@ function* paintEdges(pen, { scene, look, camera }, inside) {
     const strength = inside ? Math.min(0.55, 0.4 / layers) : Math.min(0.4, 0.075 / layers ** 0.8);
     const alpha = Math.max(strength * (key & 1 ? 0.35 : 1), 0.016); // anything fainter rounds to nothing
     const stroke = inside ? look.regionColours[key >> 1] : palette().edge;
+    const style = { stroke, alpha, width };
     for (let at = 0; at < ends.length; at += 4 * BATCH) {
-      pen.lines(ends.slice(at, at + 4 * BATCH), { stroke, alpha, width });
+      pen.lines(ends.slice(at, at + 4 * BATCH), style);
       yield;
     }
   }
 }
 
+/** @type {(pen: Pen, view: View) => Generator<void>} */
 function* paintVertices(pen, view) {
   const { scene, look, camera } = view;
   const { paper, ink, rest, mark } = palette();
+  /** @type {Map<number, number[]>} */
   const sets = new Map();
+  /** @type {(v: number) => number[]} */
   const spotOf = (v) => [...pointOf(scene, camera, v), radiusOf(view, v)];
   for (let v = 0; v < scene.n; v++) {
     const [x, y, radius] = spotOf(v);
@@ -84,21 +99,22 @@ function* paintVertices(pen, view) {
     if (!sets.has(key)) sets.set(key, []);
     sets
       .get(key)
-      .push(x, y, look.state[v] === GONE ? radius / 2 : look.state[v] === GOING ? radius * 1.15 + 0.5 : radius);
+      ?.push(x, y, look.state[v] === GONE ? radius / 2 : look.state[v] === GOING ? radius * 1.15 + 0.5 : radius);
   }
   for (const state of [GONE, DIMMED, FAINT, PLAIN, GOING]) {
     for (const [key, spots] of sets) {
       if (key >> 8 !== state) continue;
       const { colour, shape } = look.inks[key & 255];
-      const style = {
+      /** @type {Record<number, Style>} */
+      const styles = {
         [PLAIN]: { fill: colour, shape, stroke: camera.scale > 12 ? paper : undefined, name: "vertex" },
         [FAINT]: { fill: colour, shape, alpha: look.byGroup ? 0.75 : 0.6, name: "vertex" },
         [DIMMED]: { fill: colour, shape, alpha: 0.3, name: "vertex" },
         [GONE]: { fill: rest, alpha: 0.35, name: "gone" },
         [GOING]: { fill: mark, shape: "diamond", name: "going" },
-      }[state];
+      };
       for (let at = 0; at < spots.length; at += 3 * BATCH) {
-        pen.marks(spots.slice(at, at + 3 * BATCH), style);
+        pen.marks(spots.slice(at, at + 3 * BATCH), styles[state]);
         yield;
       }
     }
@@ -108,7 +124,8 @@ function* paintVertices(pen, view) {
 }
 
 // The chosen group, the selection, and whatever the pointer is on.
-function paintMarks(pen, view) {
+/** @type {(pen: Pen, view: View) => void} */
+export function paintMarks(pen, view) {
   const { scene, look, camera, selected, pointed } = view;
   const { ink, mark } = palette();
   scene.regions.forEach((region, place) => {
@@ -116,10 +133,10 @@ function paintMarks(pen, view) {
     if ([view.chosen, pointed.group].includes(region.number))
       pen.marks(circleOf(camera, region), { stroke, width: 2.5 });
   });
-  for (const [vertices, stroke, name] of [
+  for (const [vertices, stroke, name] of /** @type {const} */ ([
     [selected, mark, "selected"],
     [pointed.vertices ?? [], ink, "pointed"],
-  ]) {
+  ])) {
     const among = new Set(vertices);
     const ends = [];
     for (const u of look.peeling ? [] : vertices) {

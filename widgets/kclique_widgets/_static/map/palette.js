@@ -1,6 +1,8 @@
 // The map's colours. Those of categories follow Okabe and Ito, and the scale follows viridis: both are made for
 // colour-blind readers. Beyond eight categories the shape changes, and every group also carries its number.
 
+import { theme } from "../dom.js";
+
 const PALETTES = {
   light: {
     paper: "#ffffff",
@@ -23,21 +25,24 @@ const PALETTES = {
     scale: ["#55429a", "#3a68a0", "#2595a0", "#35b779", "#90d743", "#fde725"],
   },
 };
-const SHAPES = ["circle", "square", "triangle", "diamond"];
-const SCALE_STEPS = 24;
+export const SHAPES = ["circle", "square", "triangle", "diamond"];
+export const SCALE_STEPS = 24;
 
-function palette() {
+export function palette() {
   return PALETTES[theme()];
 }
 
-function groupColour(number) {
+/** @type {(number: number) => string} */
+export function groupColour(number) {
   return palette().kinds[(number - 1) % palette().kinds.length];
 }
 
-function scaleColour(share) {
+/** @type {(share: number) => string} */
+export function scaleColour(share) {
   const stops = palette().scale;
   const place = Math.min(share, 0.9999) * (stops.length - 1);
   const [low, high] = [0, 1].map((side) => parseInt(stops[Math.floor(place) + side].slice(1), 16));
+  /** @type {(shift: number) => number} */
   const mix = (shift) => Math.round(((low >> shift) & 255) * (1 - (place % 1)) + ((high >> shift) & 255) * (place % 1));
   return `rgb(${mix(16)},${mix(8)},${mix(0)})`;
 }

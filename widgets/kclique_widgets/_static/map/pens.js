@@ -2,6 +2,7 @@
 // `lines` takes x1, y1, x2, y2 in turn, and `marks` x, y, radius. A style has fill, stroke, width and alpha.
 
 const FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif";
+/** @type {Record<string, number[][] | undefined>} */
 const CORNERS = {
   square: [
     [-0.9, -0.9],
@@ -22,18 +23,30 @@ const CORNERS = {
   ],
 };
 
-const ruler = document.createElement("canvas").getContext("2d");
+/** @type {CanvasRenderingContext2D | undefined} */
+let ruler;
 
-function textWidth(text, size, bold) {
+/** @type {(canvas: HTMLCanvasElement, options?: CanvasRenderingContext2DSettings) => CanvasRenderingContext2D} */
+function contextOf(canvas, options) {
+  const context = canvas.getContext("2d", options);
+  if (!context) throw new Error("This browser cannot draw on a canvas.");
+  return context;
+}
+
+/** @type {(text: string, size: number, bold?: boolean) => number} */
+export function textWidth(text, size, bold) {
+  ruler ??= contextOf(document.createElement("canvas"));
   ruler.font = `${bold ? 600 : 400} ${size}px ${FONT}`;
   return ruler.measureText(text).width;
 }
 
 // Resizes and clears the canvas. `pen.hairline` is one of its own pixels, the width that it strokes fastest.
-function canvasPen(canvas, width, height, ratio, options) {
+/** @type {(canvas: HTMLCanvasElement, width: number, height: number, ratio: number, options?: CanvasRenderingContext2DSettings) => Required<Pen>} */
+export function canvasPen(canvas, width, height, ratio, options) {
   [canvas.width, canvas.height] = [Math.round(width * ratio), Math.round(height * ratio)];
-  const context = canvas.getContext("2d", options);
+  const context = contextOf(canvas, options);
   context.scale(ratio, ratio);
+  /** @type {(style: Style) => void} */
   function finish({ fill, stroke, width = 1, alpha = 1 }) {
     Object.assign(context, { globalAlpha: alpha, fillStyle: fill, strokeStyle: stroke, lineWidth: width });
     if (fill) context.fill();
@@ -51,12 +64,13 @@ function canvasPen(canvas, width, height, ratio, options) {
       finish(style);
     },
     marks(spots, style) {
+      const corners = CORNERS[style.shape ?? ""];
       for (let at = 0; at < spots.length; at += 3) {
         const [x, y, radius] = [spots[at], spots[at + 1], spots[at + 2]];
         context.beginPath();
         if (radius < 1) context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-        else if (!CORNERS[style.shape]) context.arc(x, y, radius, 0, 2 * Math.PI);
-        else for (const [dx, dy] of CORNERS[style.shape]) context.lineTo(x + dx * radius, y + dy * radius);
+        else if (!corners) context.arc(x, y, radius, 0, 2 * Math.PI);
+        else for (const [dx, dy] of corners) context.lineTo(x + dx * radius, y + dy * radius);
         context.closePath();
         finish(style);
       }
@@ -79,15 +93,20 @@ function canvasPen(canvas, width, height, ratio, options) {
 }
 
 // It builds elements and leaves the escaping to the browser's serializer.
-function svgPen(width, height) {
+/** @type {(width: number, height: number) => Pen & { blob(): Blob }} */
+export function svgPen(width, height) {
+  /** @type {(tag: string, attributes: object, parent?: Element) => Element} */
   const make = (tag, attributes, parent) => {
     const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) if (value !== undefined) made.setAttribute(name, value);
+    for (const [name, value] of Object.entries(attributes))
+      if (value !== undefined) made.setAttribute(name, String(value));
     parent?.append(made);
     return made;
   };
   const root = make("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT });
+  /** @type {(number: number) => number} */
   const short = (number) => Math.round(number * 10) / 10;
+  /** @type {(style: Style) => object} */
   const paints = ({ fill, stroke, width = 1, alpha = 1, name }) => ({
     class: name,
     fill: fill ?? "none",
@@ -106,7 +125,7 @@ function svgPen(width, height) {
       const group = make("g", paints(style), root);
       for (let at = 0; at < spots.length; at += 3) {
         const [cx, cy, r] = spots.slice(at, at + 3).map(short);
-        const points = CORNERS[style.shape]?.map(([dx, dy]) => `${short(cx + dx * r)},${short(cy + dy * r)}`);
+        const points = CORNERS[style.shape ?? ""]?.map(([dx, dy]) => `${short(cx + dx * r)},${short(cy + dy * r)}`);
         if (points) make("polygon", { points: points.join(" ") }, group);
         else make("circle", { cx, cy, r }, group);
       }

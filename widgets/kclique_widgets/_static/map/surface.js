@@ -1,11 +1,17 @@
 // The canvas. The network is painted into a bitmap a slice at a time, so the page never waits for it. While the camera
 // moves, the last bitmap is moved and scaled instead.
 
+import { element } from "../dom.js";
+import { screenX, screenY } from "./camera.js";
+import { paintMarks, paintNetwork, paintRegions } from "./painter.js";
+import { canvasPen } from "./pens.js";
+
 const SLICE_MILLISECONDS = 30;
 const IDLE_MILLISECONDS = 120;
 
 // Runs a painter to its end, or until `abandoned()`. Resolves to whether it finished.
-async function inSlices(steps, pen, abandoned = () => false) {
+/** @type {(steps: Generator<void>, pen: Pen, abandoned?: () => boolean) => Promise<boolean>} */
+export async function inSlices(steps, pen, abandoned = () => false) {
   let started = performance.now();
   while (!steps.next().done) {
     pen.context?.getImageData(0, 0, 1, 1); // a canvas puts its work off until it is read
@@ -18,13 +24,15 @@ async function inSlices(steps, pen, abandoned = () => false) {
 }
 
 // `current()` gives the view to paint, or nothing. `composed(complete)` says whether its network is all there.
-function mountSurface(canvas, current, composed) {
-  let bitmap, idle, frame;
-  let latest = 0;
+/** @type {(canvas: HTMLCanvasElement, current: () => View | undefined, composed: (complete: boolean) => void) => Record<"refresh" | "repaint" | "moved" | "close", () => unknown>} */
+export function mountSurface(canvas, current, composed) {
+  /** @type {Pick<View, "camera" | "scene" | "look"> & { canvas: HTMLCanvasElement } | undefined} */
+  let bitmap;
+  let [idle, frame, latest] = [0, 0, 0];
   let isQuick = true;
 
   function compose() {
-    frame = undefined;
+    frame = 0;
     const view = current();
     if (!view) return;
     const { camera } = view;
@@ -39,7 +47,7 @@ function mountSurface(canvas, current, composed) {
   }
 
   function refresh() {
-    frame ??= requestAnimationFrame(compose);
+    frame ||= requestAnimationFrame(compose);
   }
 
   async function repaint() {

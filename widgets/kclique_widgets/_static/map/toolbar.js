@@ -1,5 +1,8 @@
 // The row above the map: what colour, size and label stand for, and the buttons.
 
+import { add, addButton, listen } from "../dom.js";
+
+/** @type {Record<string, [key: string, title: string][]>} */
 const OWN_CHOICES = {
   colour: [["", "group"]],
   size: [["", "equal"]],
@@ -10,17 +13,21 @@ const OWN_CHOICES = {
   ],
 };
 
-// `on` has channel(name, key), zoom(factor), fit() and save(format).
-function mountToolbar(el, on) {
+/** @type {(el: HTMLElement, on: Tools) => { boxing(): boolean, show(offered: Offered, channels: Record<string, string>, overview: boolean): void }} */
+export function mountToolbar(el, on) {
+  /** @type {Record<string, HTMLSelectElement>} */
   const menus = {};
   for (const name of Object.keys(OWN_CHOICES)) {
     const title = name[0].toUpperCase() + name.slice(1);
     menus[name] = Object.assign(add(add(el, "label", "", title), "select"), { ariaLabel: `${title} by` });
-    menus[name].onchange = () => on.channel(name, menus[name].value);
+    listen(menus[name], { change: () => on.channel(name, menus[name].value) });
   }
   const tools = add(el, "span", "kc-tools");
   const box = addButton(tools, "kc-small", "Box", () => (box.ariaPressed = String(box.ariaPressed !== "true")));
-  Object.assign(box, { ariaPressed: "false", title: "Drag a box to select. Holding Shift does the same." });
+  Object.assign(box, {
+    ariaPressed: "false",
+    title: "Drag a box to select. With Shift held, a box adds to the selection.",
+  });
   addButton(tools, "kc-small", "−", () => on.zoom(1 / 1.6), "Zoom out").ariaLabel = "Zoom out";
   addButton(tools, "kc-small", "+", () => on.zoom(1.6), "Zoom in, or use the wheel").ariaLabel = "Zoom in";
   addButton(tools, "kc-small", "Fit", on.fit, "Show everything");

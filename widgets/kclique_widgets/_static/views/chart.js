@@ -1,5 +1,8 @@
-// The view of `Chart`. It follows plot.js, and borrows the page's one copy of plotly.js from `Plotly`.
+// The view of `Chart`. It borrows the page's one copy of plotly.js from `Plotly`.
 
+import { mountPlot } from "../plot.js";
+
+/** @type {() => Promise<Plotly>} */
 function plotly() {
   return new Promise((resolve) => {
     if (globalThis.kcliquePlotly) resolve(globalThis.kcliquePlotly);
@@ -7,13 +10,15 @@ function plotly() {
   });
 }
 
-export default {
-  render({ model, el }) {
-    const pick = (ids, adding) => model.send({ ids, adding, serial: model.get("serial") });
-    const mounted = plotly().then((Plotly) => mountPlot(el, Plotly, model.get("selects") ? pick : undefined));
-    const show = () => mounted.then((plot) => plot.show(model.get("figure")));
-    model.on("change:figure", show);
-    show();
-    return () => mounted.then((plot) => plot.close());
-  },
-};
+/** @type {Render<{ figure: string, selects: boolean, serial: number, stem: string, templates: Record<string, object> }>} */
+export function render({ model, el }) {
+  /** @type {(picked: Picked, serial: number) => void} */
+  const pick = (picked, serial) => model.send({ ...picked, serial });
+  const mounted = plotly().then((library) =>
+    mountPlot(el, library, model.get("templates"), model.get("selects") ? pick : undefined),
+  );
+  const show = () => mounted.then((plot) => plot.show(model.get("figure"), model.get("stem")));
+  model.on("change:figure", show);
+  show();
+  return () => mounted.then((plot) => plot.close());
+}

@@ -1,11 +1,12 @@
 // The view of `Download`.
 
-export default {
-  render({ model, el }) {
-    const request = fileRequests(model);
-    const button = addButton(el, "jupyter-button widget-button", model.get("text"), () => request());
-    const enable = () => (button.disabled = model.get("disabled"));
-    model.on("change:disabled", enable);
-    enable();
-  },
-};
+import { addButton, fileRequests } from "../dom.js";
+
+/** @type {Render<{ text: string, disabled: boolean }>} */
+export function render({ model, el }) {
+  const request = fileRequests(model);
+  const button = addButton(el, "jupyter-button widget-button", model.get("text"), () => request());
+  const enable = () => (button.disabled = model.get("disabled"));
+  model.on("change:disabled", enable);
+  enable();
+}

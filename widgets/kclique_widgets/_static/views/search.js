@@ -1,11 +1,13 @@
 // The view of `SearchBox`.
 
-export default {
-  render({ model, el }) {
-    const take = (query, place, adding) => model.send({ query, take: true, place, adding });
-    model.on(
-      "msg:custom",
-      mountSearch(el, (query) => model.send({ query }), take),
-    );
-  },
-};
+import { mountSearch } from "../search.js";
+
+/** @type {Render} */
+export function render({ model, el }) {
+  const show = mountSearch(
+    el,
+    (query) => model.send({ query }),
+    (query, place, adding) => model.send({ query, take: true, place, adding }),
+  );
+  model.on("msg:custom", show);
+}

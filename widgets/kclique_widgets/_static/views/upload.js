@@ -1,47 +1,54 @@
 // The view of `Upload`: sends a file in pieces, each after the one before was acknowledged.
 
+import { add, listen } from "../dom.js";
+
 const PIECE_BYTES = 4 * 1024 * 1024; // the server drops a message of over 10 MB without a word
 
-export default {
-  render({ model, el }) {
-    const zone = Object.assign(document.createElement("label"), { className: "kc-drop" });
-    const input = Object.assign(document.createElement("input"), { type: "file" });
-    const text = Object.assign(document.createElement("span"), {
-      textContent: "Drop a file here, or click to choose one",
-    });
-    let file, id;
+/** @type {Render} */
+export function render({ model, el }) {
+  const zone = add(el, "label", "kc-drop");
+  const input = Object.assign(add(zone, "input"), { type: "file" });
+  const text = add(zone, "span", "", "Drop a file here, or click to choose one");
+  /** @type {{ id: string, file: File } | undefined} */
+  let upload;
 
-    async function sendFrom(offset) {
-      const header = { id, offset, name: file.name, size: file.size };
-      text.textContent = `Uploading ${header.name}: ${Math.floor((100 * offset) / (file.size || 1))}%`;
-      try {
-        model.send(header, undefined, [await file.slice(offset, offset + PIECE_BYTES).arrayBuffer()]);
-      } catch {
-        text.textContent = `The browser could not read ${header.name}. Choose a file, not a folder.`;
-      }
+  /** @type {(offset: number) => Promise<void>} */
+  async function sendFrom(offset) {
+    if (!upload) return;
+    const { id, file } = upload;
+    text.textContent = `Uploading ${file.name}: ${Math.floor((100 * offset) / (file.size || 1))}%`;
+    try {
+      const piece = await file.slice(offset, offset + PIECE_BYTES).arrayBuffer();
+      if (upload?.id === id) model.send({ id, offset, name: file.name, size: file.size }, undefined, [piece]);
+    } catch {
+      text.textContent = `The browser could not read ${file.name}. Choose a file, not a folder.`;
     }
+  }
 
-    function start(chosen) {
-      if (!chosen) return;
-      [file, id] = [chosen, Math.random().toString(36)];
-      sendFrom(0);
-    }
+  /** @type {(file?: File) => void} */
+  function start(file) {
+    if (!file) return;
+    upload = { id: Math.random().toString(36), file };
+    sendFrom(0);
+  }
 
-    model.on("msg:custom", (reply) => {
-      if (reply.id !== id) return;
-      if (reply.text) text.textContent = reply.text;
-      else sendFrom(reply.received);
-    });
-    input.onchange = () => {
-      start(input.files[0]);
+  // A reply with a text is the last.
+  model.on("msg:custom", (reply) => {
+    if (reply.id !== upload?.id) return;
+    if (reply.text) [text.textContent, upload] = [reply.text, undefined];
+    else sendFrom(reply.received);
+  });
+  listen(input, {
+    change() {
+      start(input.files?.[0]);
       input.value = ""; // so that the same file can be chosen again
-    };
-    zone.ondragover = zone.ondrop = (event) => {
-      event.preventDefault();
-      event.stopPropagation();
-      if (event.type === "drop") start(event.dataTransfer.files[0]);
-    };
-    zone.append(input, text);
-    el.append(zone);
-  },
-};
+    },
+  });
+  /** @type {(event: DragEvent) => void} */
+  function drop(event) {
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.type === "drop") start(event.dataTransfer?.files[0]);
+  }
+  listen(zone, { dragover: drop, drop });
+}

@@ -11,12 +11,14 @@ explorer`;
   const NARROW_PIXELS = 1700; // the map wants the room that the file browser takes
 
   // After a reload the kernel still holds the explorer, and the saved output shows it again.
+  /** @type {(kernel: any) => Promise<boolean>} */
   async function isRunning(kernel) {
     const user_expressions = { running: "'explorer' in globals()" };
     const reply = await kernel.requestExecute({ code: "", silent: true, user_expressions }).done;
     return reply.content.user_expressions?.running.data["text/plain"] === "True";
   }
 
+  /** @type {(app: any, panel: any) => Promise<void>} */
   async function start(app, panel) {
     await Promise.all([panel.context.ready, panel.revealed, panel.sessionContext.ready]);
     const kernel = panel.sessionContext.session?.kernel;
@@ -27,7 +29,9 @@ explorer`;
       await new Promise((resolve) => setTimeout(resolve, 200));
     }
     const notebook = panel.content;
-    const place = notebook.widgets.findIndex((cell) => cell.model.sharedModel.getSource() === OPENING);
+    const place = notebook.widgets.findIndex(
+      (/** @type {any} */ cell) => cell.model.sharedModel.getSource() === OPENING,
+    );
     if (place < 0) return;
     if (innerWidth < NARROW_PIXELS) app.shell.collapseLeft?.();
     notebook.deselectAll();
@@ -36,6 +40,7 @@ explorer`;
     await panel.context.save();
   }
 
+  /** @type {(app: any) => void} */
   function activate(app) {
     const seen = new WeakSet();
     const check = () => {
