@@ -1,13 +1,21 @@
 """The dashboard without a browser: set controls, send what the page would, read what it would draw."""
 
+import gc
 import math
+import re
 import threading
+import weakref
+from pathlib import Path
 
+import ipywidgets as widgets
 import networkx as nx
 import numpy as np
 import pytest
 
 import kclique_core as kc
+import kclique_widgets
+from kclique_widgets import Explorer
+from kclique_widgets._model.kinds import KINDS
 from kclique_widgets._panels.experiments import EXPERIMENTS
 from widgets.page import act, click, drawn, first_column, send, settled, title
 
@@ -238,3 +246,143 @@ def test_stepping_through_the_selection_finds_its_cliques(explore, open_tab, set
         assert title(panel.chart) == "Counting: 5 cliques found"
         calls.append(title(panel.tree))
     assert calls == ["The recursion tree: 19 calls", "The recursion tree: 12 calls"]
+
+
+def test_a_cancelled_count_is_missing_from_the_page_and_the_files_of_its_k(explore, open_tab, monkeypatch):
+    explorer, saved = explore(nx.caveman_graph(70, 6)), {}
+    monkeypatch.setattr(kc, "peel", lambda *_, cancel, **__: cancel.wait())
+    explorer.k = 5
+    explorer._state.jobs.wait("groups")
+    explorer.cancel()
+    assert len(send(explorer, "more").listing["rows"]) == 70
+    assert "The 5-cliques are not counted. Press Run." in explorer._controls.status.value
+    open_tab(explorer, "Export")._export("Group members", saved.__setitem__)
+    settled(explorer)
+    assert saved["Your-Graph-k5-members.csv"].decode("utf-8-sig").startswith('"group","vertex","degree"\r')
+    assert (explorer.result.k, "result = None" in explorer._panels["Export"].code.value) == (4, True)
+
+
+def test_a_kind_is_named_in_one_file_and_an_unknown_one_is_refused(explore):
+    with pytest.raises(ValueError, match=r"grouping must be one of 'dense', .*not 'cliques'"):
+        explore()._state.configure(grouping="cliques")
+    package, names = Path(kclique_widgets.__file__).parent, "|".join(KINDS)
+    compared = re.compile(rf'(?:[=!]=|\bin) *[(\[{{]?"(?:{names})"|"(?:{names})" *(?:[=!]=|:)')
+    sources = [path for ending in ("py", "js") for path in package.rglob(f"*.{ending}")]
+    assert [path.name for path in sources if compared.search(path.read_text(encoding="utf-8"))] == ["kinds.py"]
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"), [("k", "2.5"), ("k", ""), ("colors", "0"), ("epsilon", "nan"), ("trials", "1e1")]
+)
+def test_a_number_that_does_not_fit_is_refused_and_nothing_runs(explore, name, typed):
+    explorer = explore()
+    before, box = explorer._state.settings, explorer._controls.fields[name].control
+    box.value = typed
+    assert (explorer._state.settings, box.value) == (before, str(getattr(before, name)))
+    assert f"“{typed}” was not used" in explorer._controls.refusal.value
+
+
+def test_nuclei_are_nested_only_by_pieces_smaller_than_k(explore):
+    explorer = explore()
+    send(explorer, "kind", "nuclei")
+    menu, seen = explorer._controls.fields["nucleus_r"].control, []
+    menu.value = 3
+    for explorer.k in (3, 2, 4):
+        explorer.wait()
+        seen.append((menu.label, len(menu.options), re.search(r"nucleus\(graph, (\d)", explorer.code)[1]))
+    assert seen == [("Edges", 2, "2"), ("Vertices", 1, "1"), ("Triangles", 3, "3")]
+
+
+def test_a_box_takes_the_rounds_that_are_not_drawn_and_the_star_the_densest_subgraph(explore, open_tab):
+    explorer = explore(nx.lollipop_graph(5, 1700), 2)
+    panel, peeled_in = open_tab(explorer, "Peeling"), explorer.result.peeled_in
+    assert max(drawn(panel.density)["data"][0]["customdata"]) == peeled_in.max()
+    for chart in (panel.per_round, panel.density):
+        click(chart, box={"x": [1199.5, 1e4], "y": [99, 0]})
+        click(chart, box={"x": [1300, 1400], "y": [0, 99]}, how="add")
+        assert explorer.selection == peeled_in.index[peeled_in >= 1200].tolist()
+    explorer.load("les_miserables")
+    explorer.k = 4
+    densest = explorer.wait().densest.vertices
+    click(panel.density, int(drawn(panel.density)["layout"]["annotations"][0]["name"]))
+    assert explorer.selection == densest.tolist()
+
+
+def test_the_peeling_tab_describes_the_peeling_that_was_run(explore, open_tab):
+    explorer = explore()
+    panel = open_tab(explorer, "Peeling")
+    assert "They hold 350 cliques, or 29.17 per vertex." in panel.summary.value
+    choose(explorer, mode="approximate", epsilon=0.5)
+    for words in (panel.summary.value, drawn(panel.per_round)["layout"]["meta"]["caption"]):
+        assert ("at most k(1 + ε) = 6 times the density" in words, "fewest" in words) == (True, False)
+
+
+def test_the_table_shows_only_the_selection_or_a_list_of_names(explore, open_tab):
+    explorer = explore()
+    panel = open_tab(explorer, "Distribution")
+    panel.only_selected.value, explorer.selection = True, ["Napoleon", "Marius"]
+    assert first_column(panel.table.widget) == ["Marius", "Napoleon"]
+    panel.only_selected.value, panel.filter.value = False, "Javert, Nobody, cosette"
+    assert (first_column(panel.table.widget), "Not found: Nobody." in panel.unknown.value) == (
+        ["Javert", "Cosette"],
+        True,
+    )
+
+
+def test_experiments_wait_their_turn_and_every_measurement_is_kept(explore, open_tab, settle):
+    explorer = explore("karate", 3)
+    panel = open_tab(explorer, "Experiments")
+    with explorer._state.lock:
+        for panel.choice.value in ("Orientations", "Threads"):
+            panel.start.click()
+        assert "Waiting for “Orientations”" in panel.note.value
+        explorer._state.configure(grouping="nuclei")
+    settle(explorer)
+    panel.start.click()
+    settle(explorer)
+    assert [name for name, _ in panel.which.options] == ["Measurement 1 of 2", "Measurement 2 of 2"]
+    panel.choice.value = "Orientations"
+    send(explorer, "kind", "communities")
+    assert title(panel.charts[0]) == "Time per orientation"
+    choose(explorer, k=4)
+    assert "Also measured with k = 3" in panel.note.value
+    with explorer._state.lock:
+        panel.start.click()
+        explorer.cancel()
+    explorer._state.jobs.wait()
+    assert "Press Measure" in panel.charts[0].figure
+
+
+def test_stepping_through_needs_no_run_to_end_and_survives_cancel(explore, monkeypatch):
+    explorer = explore()
+    monkeypatch.setattr(kc, "peel", lambda *_, cancel, **__: cancel.wait())
+    explorer.k = 5
+    explorer._tabs.selected_index = TABS.index("Step through")
+    explorer._state.jobs.wait("steps")
+    panel = explorer._panels["Step through"]
+    assert (explorer._state.busy, title(panel.chart)) == (True, "Orienting: the numbers are ranks")
+    with explorer._state.lock:
+        panel.k.value = 3
+        explorer.cancel()
+    explorer._state.jobs.wait()
+    panel.player.frame = panel.player.last
+    assert title(panel.chart) == "Counting: 9 cliques found"
+
+
+def test_closing_leaves_no_widget_and_no_graph_behind(open_tab):
+    before, threads = set(widgets.widgets.widget._instances), set(threading.enumerate())
+    explorer = Explorer(nx.karate_club_graph(), 3)
+    explorer.wait()
+    for name in TABS:
+        open_tab(explorer, name)
+    for button in explorer._loading.buttons.values():
+        button.click()
+    explorer._state.jobs.wait()
+    graph = weakref.ref(explorer.graph)
+    explorer.close()
+    for thread in set(threading.enumerate()) - threads:
+        if thread.name.startswith("kclique job "):
+            thread.join()
+    del explorer, button
+    gc.collect()
+    assert (set(widgets.widgets.widget._instances) - before, graph()) == (set(), None)

@@ -1,5 +1,7 @@
 """Opening graphs, vertex tables, weights and two-mode data from the dashboard."""
 
+import json
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -175,3 +177,79 @@ def test_two_mode_data_asks_which_side_to_keep(explore, tmp_path, content, answe
 
 def test_pairs_that_can_be_read_only_once_are_not_tried_for_weights(explore):
     assert explore(iter([(1, 2), (2, 3), (3, 1)]), 3).result.n_cliques == 1
+
+
+@pytest.fixture
+def novel(explore, tmp_path):
+    """A weighted file with a threshold and two vertex tables, all added while the one before was still under way."""
+    rows = (f"{u},{v},{weight},x{u},x{v}\n" for u, v, weight in nx.les_miserables_graph().edges(data="weight"))
+    (path := tmp_path / "novel.csv").write_text("source,target,weight,left,right\n" + "".join(rows))
+    explorer = explore(path, 3)
+    with explorer._state.lock:
+        for column in ("side", "age"):
+            (table := tmp_path / f"{column}.csv").write_text(f"id,{column}\nValjean,1\nJavert,2\n")
+            explorer._state.attach(Source.of(table))
+        explorer._state.set_min_weight(5)
+    explorer.selection = ["Javert"]
+    settled(explorer)
+    return explorer
+
+
+def recipe(explorer):
+    settled(explorer)
+    return explorer.graph.m, list(explorer.graph.attributes), explorer.selection
+
+
+def test_reading_again_keeps_the_threshold_the_tables_and_the_selection(novel):
+    form, before = way(novel, "Columns…"), novel.graph
+    assert form.min_weight.value == "5"
+    form.apply.click()
+    assert (recipe(novel), novel.graph is before) == ((51, ["side", "age"], ["Javert"]), False)
+    form.columns[0].value, form.columns[1].value = 3, 4
+    form.apply.click()
+    assert recipe(novel) == (51, [], [])
+    assert "side.csv is left out of this reading" in novel._loading.offers.question.value
+    form.columns[0].value, form.columns[1].value = 0, 1
+    form.apply.click()
+    assert recipe(novel) == (51, ["side", "age"], [])
+
+
+@pytest.mark.parametrize("content", ["", "source,target\n", "# nothing\n"])
+def test_a_file_with_nothing_in_it_leaves_the_graph(novel, tmp_path, content):
+    (path := tmp_path / "nothing.csv").write_text(content)
+    novel.load(path)
+    with pytest.raises(ValueError, match="no vertex and no edge"):
+        novel.wait()
+    assert (novel.graph.m, novel.selection, len(novel._map.atlas.listing["rows"])) == (51, ["Javert"], 3)
+
+
+def test_a_refused_file_has_a_form_of_its_own(novel, tmp_path):
+    (path := tmp_path / "bad.csv").write_text("a,b\nb,c\n")
+    novel.load(path, format="graphml")
+    novel._state.jobs.wait()
+    assert novel._loading.drawer == "Refused file…"
+    refused = novel._loading.panels["Refused file…"]
+    assert "The start of novel.csv" in way(novel, "Columns…").rows.value
+    assert way(novel, "Refused file…") is refused
+    refused.format.value = "guess"
+    novel._state.jobs.wait()
+    refused.apply.click()
+    assert (recipe(novel), novel._loading.drawer) == ((2, [], []), "Columns…")
+
+
+def test_a_new_kernel_offers_what_was_open(novel, explore):
+    memory, fresh = json.loads(json.dumps(novel._page.memory)), explore()
+    for earlier in (None, {"recipe": {"source": 1}}, memory):
+        assert not answers(fresh)
+        fresh._page._handle_custom_msg({"id": "x", "earlier": earlier}, [])
+    answers(fresh)["Open novel.csv again"].click()
+    assert (recipe(fresh), fresh.k) == ((51, ["side", "age"], []), 3)
+
+
+def test_an_upload_that_another_view_supersedes_is_told_to_stop(explore, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    upload, replies = way(explore(), "Open…", "Upload").upload, []
+    monkeypatch.setattr(upload, "send", replies.append)
+    for view, offset in ("a", 0), ("b", 0), ("a", 4):
+        upload._handle_custom_msg({"id": view, "name": "up.txt", "size": 8, "offset": offset}, [b"1 2\n"])
+    assert replies[2:] == [{"id": "a", "text": "Another upload took the place of up.txt."}]

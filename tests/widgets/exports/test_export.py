@@ -207,3 +207,13 @@ class Alike:
 def test_the_code_keeps_the_graph_when_labels_have_no_literal(explore, labels):
     again = rerun(explore(nx.complete_graph(labels), 3))
     assert (again["graph"].n, again["result"].n_cliques) == (4, 4)
+
+
+def test_cliques_edges_and_the_report_have_both_ids_and_names(explore, download):
+    called = {"7": "Ann", "8": "Bob", "9": "Cy"}
+    explorer = explore([(7, 8), (8, 9), (9, 7)], 3, vertices=pd.DataFrame({"id": [7, 8, 9], "name": called.values()}))
+    [clique] = rows_of(download(explorer, "All cliques"))
+    assert {clique[f"vertex_{place}"]: clique[f"name_{place}"] for place in (1, 2, 3)} == called
+    edges = rows_of(download(explorer, "Edges"))
+    assert {row[end]: row[f"{end}_name"] for row in edges for end in ("source", "target")} == called
+    assert b'"ids": ["7", "8", "9"]' in download(explorer, "Report")

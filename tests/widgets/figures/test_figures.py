@@ -186,3 +186,13 @@ def test_stepping_refuses_what_nobody_could_watch():
         experiments.counting_steps(nx.path_graph(41), 3)
     with pytest.raises(kc.LimitError, match="over 5,000 steps"):
         experiments.counting_steps(nx.complete_graph(40), 20)
+
+
+@pytest.mark.parametrize("method", ["enumerate", "pivot"])
+def test_the_tree_writes_a_name_whole_or_not_at_all_and_counts_in_the_colour_of_text(method):
+    step = experiments.counting_steps(nx.complete_graph(range(1912, 1922)), 4, method=method)[25]
+    tree = figures.recursion_tree(step)
+    calls = trace(tree, "calls")
+    assert all(text in ("", name) for text, name in zip(calls.text, calls.hovertext, strict=True))
+    assert {str(vertex) for vertex in step.clique} <= set(calls.text)
+    assert (trace(tree, "found").textposition, trace(tree, "found").textfont.color) == ("bottom center", None)

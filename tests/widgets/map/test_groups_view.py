@@ -218,3 +218,61 @@ def test_a_click_on_an_earlier_graph_is_ignored(explore):
     explorer.wait()
     send(explorer, "select", [76], serial=serial)
     assert explorer.selection == []
+
+
+def test_the_map_follows_a_search_and_stays_for_a_click(explore, large):
+    explorer = explore()
+    for name in ("Myriel", "Napoleon"):
+        explorer._search._answer({"query": name, "take": True})
+        atlas = settled(explorer)
+        assert names(atlas) == {name, *nx.les_miserables_graph()[name]}
+    send(explorer, "select", [explorer.graph.labels.get_loc("Myriel")])
+    assert atlas.scene["note"] == "Vertex Napoleon, with its 1 neighbour."
+    assert "has 9 more neighbours" in atlas.marks["note"]
+
+
+def test_no_group_is_marked_beside_a_vertex_and_a_click_can_be_undone(explore):
+    explorer = explore()
+    assert send(explorer, "choose", 2).marks["chosen"] == 2
+    assert send(explorer, "select", [3, 4]).marks["chosen"] is None
+    selection = explorer.selection
+    assert (send(explorer, "add", [3]) and explorer.selection, send(explorer, "clear") and explorer.selection) == (
+        selection,
+        [],
+    )
+    send(explorer, "undo")
+    assert (explorer.selection, explorer._state.chosen) == (selection, 2)
+
+
+@pytest.mark.parametrize("kind", ["communities", "nuclei"])
+@pytest.mark.parametrize("most_edges", [100, 1000], ids=["in part", "whole"])
+def test_a_group_beyond_the_list_gets_a_disc_when_chosen(explore, monkeypatch, kind, most_edges):
+    monkeypatch.setattr(scenes, "MOST_EDGES", most_edges)
+    explorer = explore(nx.connected_caveman_graph(60, 6))
+    send(explorer, "kind", kind)
+    number = int(explorer._state.found.listable[-1])
+    atlas = send(explorer, "reveal", number)
+    place = [region["number"] for region in atlas.scene["regions"]].index(number)
+    inside = np.array(atlas.scene["names"], int)[integers(atlas.scene["home"]) == place]
+    assert (number in explorer._state.found.listed, inside.tolist()) == (
+        False,
+        explorer.groups.vertices(number).tolist(),
+    )
+
+
+def test_a_vertex_names_the_nucleus_that_it_is_drawn_in_and_only_ancestors_that_differ(explore):
+    explorer = explore()
+    atlas = send(explorer, "kind", "nuclei")
+    table, passed_over = explorer.groups.table, 0
+    for position, home in enumerate(integers(atlas.scene["home"]).tolist()):
+        links = [link["number"] for link in block(send(explorer, "select", [position]).card, "Its groups")["links"]]
+        holding = explorer.groups.containing(atlas.scene["names"][position])
+        assert set(links) <= set(holding)
+        assert home < 0 or links[0] == atlas.scene["regions"][home]["number"]
+        assert all(
+            table.at[n, "n_vertices"] <= 0.7 * table.at[p, "n_vertices"]
+            for n in links
+            if (p := table.at[n, "parent"]) in links and n == links[0]
+        )
+        passed_over += len(holding) - len(links)
+    assert passed_over > 20

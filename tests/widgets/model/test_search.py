@@ -56,3 +56,16 @@ def test_numbers_and_text_that_is_no_pattern():
 
 def test_a_list_of_names_with_commas_stays_readable():
     assert listed(["Smith, John", "Al", 7]) == "“Smith, John”, Al, 7"
+
+
+@pytest.mark.parametrize("query", ["1, 2, 3", "1 2 3", "1;2; 3;"])
+def test_a_list_of_numbers_is_not_a_number_with_those_digits(query):
+    assert found(Source.of(nx.path_graph(400)).open(), query) == [([1, 2, 3], False)]
+
+
+def test_a_list_may_mix_ids_and_names_and_says_what_is_unknown():
+    opened = Source.of(
+        nx.path_graph(3), vertices=pd.DataFrame({"id": range(3), "name": ["Ann Lee", "Bo", "Cy"]})
+    ).open()
+    [first] = suggest(opened, "2; ann lee; Zoë; 77")
+    assert (first.positions.tolist(), first.unknown) == ([2, 0], ("Zoë", "77"))

@@ -46,7 +46,9 @@ class Jobs:
     ) -> Job:
         """Call ``done(work(progress=…, cancel=…))`` in the background."""
         job = Job(title, minor)
-        thread = threading.Thread(target=self._run, args=(name, job, work, done), name=f"kclique {name}", daemon=True)
+        thread = threading.Thread(
+            target=self._run, args=(name, job, work, done), name=f"kclique job {name}", daemon=True
+        )
         with self.lock:
             self.drop(name)
             self.running[name] = job

@@ -70,7 +70,8 @@ def step(step: Step) -> go.Figure:
     numbers = {"text": (rank[ranked] + 1).astype(str).tolist(), "textfont": {"color": "white", "weight": 700}}
     traces.append(points(x[ranked], y[ranked], [], mode="text", hoverinfo="skip", showlegend=False, **numbers))
     title = "Orienting: the numbers are ranks" if orienting else f"Counting: {amount(step.total, 'clique')} found"
-    return canvas(traces, drawing.xy, title, step.text, showlegend=True)
+    with_names = np.vstack((drawing.xy, drawing.xy + np.ptp(drawing.xy, axis=0) * (0, 0.08)))  # clear of the legend
+    return canvas(traces, with_names, title, step.text, showlegend=True)
 
 
 def _placed(calls: tuple[Call, ...], shown: range) -> np.ndarray:
@@ -129,7 +130,12 @@ def recursion_tree(step: Step) -> go.Figure:
         "symbol": np.where(pivot, "square", "circle").tolist(),
         "opacity": 1,
     }
-    labelled = {"mode": "markers+text", "text": texts, "textposition": "middle right", "textfont": {"shadow": "auto"}}
+    labelled = {
+        "mode": "markers+text",
+        "text": texts,
+        "textposition": "middle right",
+        "textfont": {"shadow": "auto", "size": 11},
+    }
     leaves = np.flatnonzero(found)
     lower = xy[made][leaves, 0] % 2 * (len(f"+{found.max():,}") > _LETTERS_ACROSS / n_columns)  # every other one
     counted = {

@@ -66,7 +66,7 @@ class Browser(Panel):
     def __init__(self, state: State, take: Take) -> None:
         super().__init__(state)
         self._take = take
-        self.path = widgets.Text(continuous_update=False, _dom_classes=["kc-wide"])
+        self.path = widgets.Text(description="Path", continuous_update=False, _dom_classes=["kc-wide"])
         self.table = Table(self._open, page_size=8)
         self._folder = Path(os.environ.get(START_VARIABLE) or Path.cwd())
         self._open(self._folder)

@@ -92,6 +92,11 @@ export function canvasPen(canvas, width, height, ratio, options) {
   };
 }
 
+// A viewer rounds each stroke to 8 bits, and hundreds of very faint ones add up to black, or to one channel of their
+// colour. So lines of one style are drawn stronger, in a layer that is faint as a whole.
+const FAINTEST_STROKE = 0.12;
+const FAINTEST_LAYER = 0.35;
+
 // It builds elements and leaves the escaping to the browser's serializer.
 /** @type {(width: number, height: number) => Pen & { blob(): Blob }} */
 export function svgPen(width, height) {
@@ -115,11 +120,21 @@ export function svgPen(width, height) {
     "fill-opacity": alpha,
     "stroke-opacity": alpha,
   });
+  /** @type {{ style: Style, group: Element } | undefined} */
+  let layer;
   return {
     hairline: 0.6,
     lines(ends, style) {
       const moves = ends.map((number, at) => ["M", " ", "L", " "][at % 4] + short(number));
-      make("path", { d: moves.join(""), ...paints(style) }, root);
+      const { alpha = 1 } = style;
+      const opacity = alpha < FAINTEST_STROKE ? Math.max(alpha / FAINTEST_STROKE, FAINTEST_LAYER) : 1;
+      if (layer?.style !== style) {
+        layer = {
+          style,
+          group: make("g", { opacity, ...paints({ ...style, alpha: Math.max(alpha, FAINTEST_STROKE) }) }, root),
+        };
+      }
+      make("path", { d: moves.join("") }, layer.group);
     },
     marks(spots, style) {
       const group = make("g", paints(style), root);

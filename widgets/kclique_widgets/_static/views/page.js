@@ -1,6 +1,6 @@
 // The view of `Page`: looks after the keyboard for the whole dashboard, and says when Python cannot be reached.
 
-import { addButton, element, listen } from "../dom.js";
+import { addButton, element } from "../dom.js";
 import { DEAF_EVENT } from "../page/connection.js";
 import { keepFocus, keepKeys } from "../page/focus.js";
 import { recall, remember } from "../page/memory.js";
@@ -60,7 +60,8 @@ export function render({ model, el }) {
   (function attach() {
     const root = el.parentElement; // there is none until the dashboard's own view has taken this one in
     if (!root) return void (waiting = setTimeout(attach, 20));
-    keepKeys(listen(root, { keydown: step }));
+    keepKeys(root);
+    root.addEventListener("keydown", step, true); // the box lets no key bubble
     const watching = new MutationObserver(() => el.matches(".jupyter-widgets-disconnected") && end());
     watching.observe(el, { attributeFilter: ["class"] });
     observers.push(keepFocus(root), watching);

@@ -18,20 +18,34 @@ explorer`;
     return reply.content.user_expressions?.running.data["text/plain"] === "True";
   }
 
+  const pause = () => new Promise((resolve) => setTimeout(resolve, 200));
+
+  // JupyterLab gives up on a widget that it does not find within two seconds. That happens on a busy machine, and when
+  // the saved output is of an earlier run of the cell. Showing the kernel's explorer again loses nothing.
+  /** @type {(kernel: any, cell: any) => Promise<void>} */
+  async function showAgainIfLost(kernel, cell) {
+    for (let tries = 0; tries < 3 && !cell.isDisposed && !cell.node.querySelector(".kc-explorer"); await pause()) {
+      if (!cell.outputArea?.node.textContent.includes("Error displaying widget")) continue;
+      cell.outputArea.future = kernel.requestExecute({ code: "display(explorer)", store_history: false }, false);
+      await cell.outputArea.future.done;
+      tries++;
+    }
+  }
+
   /** @type {(app: any, panel: any) => Promise<void>} */
   async function start(app, panel) {
     await Promise.all([panel.context.ready, panel.revealed, panel.sessionContext.ready]);
-    const kernel = panel.sessionContext.session?.kernel;
-    if (!kernel || (await isRunning(kernel))) return;
+    const [kernel, notebook] = [panel.sessionContext.session?.kernel, panel.content];
+    const opening = () =>
+      notebook.widgets.findIndex((/** @type {any} */ cell) => cell.model.sharedModel.getSource() === OPENING);
+    if (!kernel || opening() < 0) return;
+    if (await isRunning(kernel)) return showAgainIfLost(kernel, notebook.widgets[opening()]);
     // The command below acts on the notebook in front.
     while (app.shell.currentWidget !== panel) {
       if (panel.isDisposed) return;
-      await new Promise((resolve) => setTimeout(resolve, 200));
+      await pause();
     }
-    const notebook = panel.content;
-    const place = notebook.widgets.findIndex(
-      (/** @type {any} */ cell) => cell.model.sharedModel.getSource() === OPENING,
-    );
+    const place = opening();
     if (place < 0) return;
     if (innerWidth < NARROW_PIXELS) app.shell.collapseLeft?.();
     notebook.deselectAll();
