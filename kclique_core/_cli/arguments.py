@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from .flags import add_engine, add_input, add_k, add_output, add_time_limit, at_least
+from .flags import WEIGHINGS, add_engine, add_input, add_k, add_output, add_time_limit, at_least
 from .usage import UsageError, check_combination
 
 _ON_CLUSTER = ("count", "spectrum", "estimate", "peel")
@@ -28,7 +28,7 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if argv is None else argv)
     for place, word in enumerate(words):  # a bare --weights must not take the file for its value
-        if word == "--weights" and words[place + 1 : place + 2] not in (["count"], ["keep"]):
+        if word == "--weights" and words[place + 1 : place + 2] not in ([name] for name in WEIGHINGS):
             words[place] = "--weights=keep"
     arguments = _parser().parse_args(words)
     check_combination(arguments)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import csv
 import dataclasses
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,7 +13,10 @@ from .. import Limits
 
 DEFAULT_K = 4
 DATASET_PREFIX = "dataset:"
+WEIGHINGS = ("keep", "count", "sum", "absolute")
 
+_NAME = r'(?:"[^"]*"|[^\]",])*+'
+_END = re.compile(rf'\s*(?:\[({_NAME}(?:,{_NAME})+)\]|((?:"[^"]*"|[^,])*+)),')
 _LIMITS = [limit.name for limit in dataclasses.fields(Limits)]
 _ORIENTATIONS = ("auto", "degree", "kcore", "goodrich_pszona", "barenboim_elkin", "original")
 
@@ -33,16 +37,31 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("reading the file")
     group.add_argument("--format", help="the format, where the guess is wrong")
-    group.add_argument("--columns", type=_columns, metavar="SOURCE,TARGET[,WEIGHT]", help="names, or positions from 0")
+    group.add_argument("--delimiter", type=_separator, metavar="TEXT", help="what separates the fields; \\t is a tab")
+    group.add_argument(
+        "--columns",
+        type=_columns,
+        metavar="SOURCE,TARGET[,WEIGHT]",
+        help="names, or positions from 0; an end may be several, as in 'name,[friend1,friend2]'",
+    )
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first line is a header")
+    group.add_argument("--split", type=_separator, metavar="TEXT", help="what separates the names inside a cell")
+    group.add_argument(
+        "--missing", action="append", metavar="TEXT", help="a text that stands for no id; may be repeated"
+    )
     group.add_argument("--min-weight", type=float, metavar="W", help="keep the rows of at least this weight")
     group.add_argument("--vertices", type=Path, metavar="TABLE", help="a table of the vertices' attributes")
+    group.add_argument("--vertices-on", type=_column, metavar="COLUMN", help="that table's column of ids")
     group.add_argument(
-        "--weights", nargs="?", choices=("keep", "count"), help="keep the weights, or count the rows of each edge"
+        "--weights",
+        nargs="?",
+        choices=WEIGHINGS,
+        help="keep the weights, count the rows of each edge, add up their weights, or drop the signs",
     )
+    group.add_argument("--mutual", action="store_const", const=True, help="keep the edges listed in both directions")
     group.add_argument(
         "--two-mode",
-        type=_column,
+        type=_end,
         metavar="COLUMN",
         help="link this column's vertices where they share an item; rows or columns for an incidence matrix",
     )
@@ -91,11 +110,31 @@ def at_least(least: int) -> Callable[[str], int]:
     return whole_number
 
 
-def _columns(text: str) -> tuple[str | int, ...]:
-    names = next(csv.reader([text], skipinitialspace=True), [])
-    if len(names) not in (2, 3):
+def _separator(text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("must not be empty")
+    return text.replace("\\t", "\t").replace("\\n", "\n")
+
+
+def _grouped(text: str) -> list[str | int | list[str | int]]:
+    """Columns separated by commas. Two or more in square brackets are one end."""
+    ends: list[str | int | list[str | int]] = []
+    for several, one in _END.findall(text + ","):
+        names = list(map(_column, next(csv.reader([several or one], skipinitialspace=True)) or [""]))
+        ends += [names] if several else names
+    return ends
+
+
+def _columns(text: str) -> tuple[str | int | list[str | int], ...]:
+    ends = _grouped(text)
+    if len(ends) not in (2, 3) or isinstance(ends[-1] if len(ends) == 3 else "", list):
         raise argparse.ArgumentTypeError(f"must be two or three columns separated by commas, not {text!r}")
-    return tuple(map(_column, names))
+    return tuple(ends)
+
+
+def _end(text: str) -> str | int | list[str | int]:
+    ends = _grouped(text) if text.startswith("[") else []
+    return ends[0] if len(ends) == 1 and isinstance(ends[0], list) else _column(text)
 
 
 def _column(name: str) -> str | int:

@@ -52,7 +52,7 @@ def _of_file(graph: Graph, file: Any, finder: Finder) -> Given:
     with open_source(file, request) as source:
         found, suffix = read_rows(source, request, finder), source.suffix
     given = groups_in(found, suffix, finder, request) if isinstance(found, list) else given_groups(graph, found, finder)
-    given.source, given.doubts = f"{request.name}: ", request.warnings + given.doubts
+    given.source, given.doubts = f"{request.name}: ", [*request.warnings.values(), *given.doubts]
     return given
 
 

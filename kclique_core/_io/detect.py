@@ -5,20 +5,21 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from .formats import ucinet
-from .formats.adjlist_and_sif import LINES, is_adjacency_list, sif_delimiter
+from .formats import bibliography, ucinet
+from .formats.adjlist_and_sif import is_adjacency_list, sif_delimiter
 from .formats.dimacs import PROBLEM_LINE
-from .formats.documents import cx, gdf, graphviz
+from .formats.documents import cx, gdf, graphviz, neo4j
 from .formats.graph6 import is_graph6
 from .formats.ligra import TITLES
 from .formats.metis import is_metis
 from .formats.pajek import ASIDES
 from .native.kcg import MAGIC
+from .options import LINES
 from .request import CUT_OFF, Request, shown
 from .streams.archives import Source
 from .streams.decoding import SAMPLE_BYTES, is_comment, marked_encoding, rough_start, sample_lines
-from .tables.columns import endpoint_columns
-from .tables.layout import has_relation_column
+from .tables.guessing.columns import has_relation_column
+from .tables.guessing.names import endpoint_columns
 
 _REPACK = "Unpack it, or repack it as gz, bz2, xz, zip or tar"
 _UNREADABLE = (
@@ -44,6 +45,20 @@ _UNREADABLE = (
         "an HDF5 or Feather file",
         "Read it in Python and pass the table to load",
     ),
+    (
+        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WEBP",
+        "an image",
+        "Open the data that it was drawn from",
+    ),
+    (
+        # A number of up to four digits for the type, two sizes, a flag for complex numbers, and a short name.
+        rb"(?s)(?:[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0"
+        rb"|\0\0[\3\4]..{8}\0\0\0[\0\1]\0\0\0[\2-\x40])[A-Za-z]\w*\0",
+        "a MATLAB 4 file",
+        "Save it again with the option -v7",
+    ),
+    (rb"SQLite format 3\0", "an SQLite database", "Export the table as CSV"),
+    (rb"RD[XA][23]\n|X\n\0\0\0[\2\3]", "R's own file", "Export the table with write.csv"),
     (rb"\{\\rtf", "rich text", "Save it as plain text"),
 )
 _FAILED_DOWNLOADS = (
@@ -90,6 +105,13 @@ _OTHER_FORMATS = (
         "a multiline adjacency list",
         "Read it with networkx.read_multiline_adjlist and pass the graph to load",
     ),
+    (
+        r"(?i)(?:(?:Scopus|EXPORT DATE:|%).*+\s++)*+"
+        r"@(article|book|inproceedings|incollection|conference|misc) ?\{[^,\n]*,\s+\w+\s*=",
+        ".bib",
+        "BibTeX",
+        "Export the records as CSV or RIS",
+    ),
     (r'\(tlp "', "", "a Tulip file", _EXPORT),
     (r">>digraph6<<", ".d6", "a digraph6 file", "Convert it to graph6, as nauty's underlyingg does"),
 )
@@ -105,6 +127,7 @@ _GML_START = re.compile(
     rf'(?i){_GML_GAP}(?:[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++){_GML_GAP})*+graph{_GML_GAP}\[{_GML_GAP}'
     r'(?:\]\s*\Z|[a-z_]\w*+\s*+["\[]|(?:directed|multigraph|id|hierarchic|version)\s+\d|[a-z_]\w*+\s+[-\d.]+\s[^\]]*\[)'
 )
+_STARTS = {"gdf": gdf.SECTION, "dl": ucinet.START, "neo4j": neo4j.CSV_START, "bibliography": bibliography.START}
 _DOCUMENTS = {".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".xgmml": "xgmml", ".json": "json"}
 _NEVER_EMPTY = (
     *_DOCUMENTS,
@@ -126,6 +149,8 @@ def choose_reader(source: Source, request: Request) -> str:
     """The name of the reader for this file. Sets `request.format` where the content tells it."""
     if request.format is None:
         request.format = _detect(source, request)
+        if request.format in ("neo4j", "sif") and request.columns:  # both are tables as well
+            request.format = None
     elif request.format in ("edgelist", "matrix"):  # these also say how to take a sheet or an array
         return _binary_format(source, source.start(SAMPLE_BYTES), request) or request.format
     return request.format or "edgelist"
@@ -145,36 +170,40 @@ def _detect(source: Source, request: Request) -> str | None:
             raise request.error("the file is empty", CUT_OFF)
         return None
     if _XML_START.match(text):
-        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)|<!DOCTYPE[^\[>]*(\[.*?(\]|\Z))?", "", text))
-        if root is None:
-            return _DOCUMENTS.get(source.suffix, "graphml")
-        if root[1].lower() in ("graphml", "gexf"):
-            return root[1].lower()
-        if root[1].lower() == "graph" and root.end() < len(root.string.rstrip()):
-            return "xgmml"
-        remedy = CUT_OFF if root.end() == len(root.string) else "Export the graph as one of those"
-        raise request.error(f"this is XML with the root {shown(root[1])}, not GraphML, GEXF or XGMML", remedy)
-    if cx.START.match(text) or (source.suffix in (".cx", ".cx2") and text.startswith("[")):
-        return "cx"
-    if _JSON_START.match(text) or (source.suffix == ".json" and re.match(r"(//.*\s*)*[{[]", text)):
-        return "json"
-    if _GML_START.match(text) or (source.suffix == ".gml" and re.match(r'Creator\s+"|graph\s*(\[|\Z)', text)):
-        return "gml"
-    is_plainly_dot = source.suffix in (".dot", ".gv") or len(start) == SAMPLE_BYTES
-    if graphviz.START.match(text) and (is_plainly_dot or re.search(r"--|->|[;=]|\}\s*\Z", text)):
-        return "dot"
+        return _xml_format(text, source.suffix, request)
+    if document := _document_format(text, source.suffix, len(start) == SAMPLE_BYTES):
+        return document
     if re.match(r"[\[{]\([^\n]*\), ?\(|\[\['", text):
         raise request.error("this is a printed Python list", "Pass the list itself, or write one edge per line")
-    if gdf.SECTION.match(text):
-        return "gdf"
-    if ucinet.START.match(text):
-        return "dl"
     for pattern, suffix, what, remedy in _OTHER_FORMATS:
         if re.match(pattern, text) or (suffix and source.suffix == suffix):
             raise request.error(f"this is {what}, a format that is not read", remedy)
-    if is_graph6(text, source.suffix):
-        return "graph6"
-    return _line_format(source, request)
+    return "graph6" if is_graph6(text, source.suffix) else _line_format(source, request)
+
+
+def _xml_format(text: str, suffix: str, request: Request) -> str:
+    root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)|<!DOCTYPE[^\[>]*(\[.*?(\]|\Z))?", "", text))
+    if root is None:
+        return _DOCUMENTS.get(suffix, "graphml")
+    if root[1].lower() in ("graphml", "gexf"):
+        return root[1].lower()
+    if root[1].lower() == "graph" and root.end() < len(root.string.rstrip()):
+        return "xgmml"
+    remedy = CUT_OFF if root.end() == len(root.string) else "Export the graph as one of those"
+    raise request.error(f"this is XML with the root {shown(root[1])}, not GraphML, GEXF or XGMML", remedy)
+
+
+def _document_format(text: str, suffix: str, is_long: bool) -> str | None:
+    """The formats that show in how the text starts."""
+    if cx.START.match(text) or (suffix in (".cx", ".cx2") and text.startswith("[")):
+        return "cx"
+    if _JSON_START.match(text) or (suffix == ".json" and re.match(r"(//.*\s*)*[{[]", text)):
+        return "json"
+    if _GML_START.match(text) or (suffix == ".gml" and re.match(r'Creator\s+"|graph\s*(\[|\Z)', text)):
+        return "gml"
+    if graphviz.START.match(text) and (suffix in (".dot", ".gv") or is_long or re.search(r"--|->|[;=]|\}\s*\Z", text)):
+        return "dot"
+    return next((name for name, start in _STARTS.items() if start.match(text)), None)
 
 
 def _binary_format(source: Source, start: bytes, request: Request) -> str | None:
@@ -194,7 +223,7 @@ def _binary_format(source: Source, start: bytes, request: Request) -> str | None
             raise request.error(f"this is {what}", remedy)
     controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", start[:4096]))
     if not marked_encoding(start) and (b"\0" in start or controls > 8 + len(start[:4096]) / 16):
-        raise request.error("this is binary data in no known format", f"Check that it is a graph. {CUT_OFF}")
+        raise request.error("this is binary data in no known format", "Check that it is a graph")
     return None
 
 
@@ -206,22 +235,22 @@ def _line_format(source: Source, request: Request) -> str | None:
         return "mtx"
     if not rows:
         return None
-    if request.two_mode == LINES:
+    if request.two_mode == LINES or suffix == ".gmt":
         return "adjlist"
-    if _is_ligra(rows):
-        return "ligra"
-    if _is_pajek(rows, sample.complete):
-        return "pajek"
-    if _is_dimacs(rows, suffix):
-        return "dimacs"
-    if is_metis(sample, suffix in (".graph", ".metis", ".chaco")):
-        return "metis"
-    if suffix == ".adjlist" or _has_networkx_stamp(lines):
-        return "adjlist"
-    if _is_sif(rows, suffix):
-        return "sif"
-    is_table = request.columns is not None or request.header is not None or request.column_names or request.weighs
-    return "adjlist" if not is_table and is_adjacency_list(sample) else None
+    if request.asked.delimiter:
+        return {".sif": "sif", ".adjlist": "adjlist"}.get(suffix)
+    tests = {
+        "ligra": lambda: _is_ligra(rows),
+        "pajek": lambda: _is_pajek(rows, sample.complete),
+        "dimacs": lambda: _is_dimacs(rows, suffix),
+        "metis": lambda: is_metis(sample, suffix in (".graph", ".metis", ".chaco")),
+        "adjlist": lambda: suffix == ".adjlist" or _has_networkx_stamp(lines),
+        "sif": lambda: _is_sif(rows, suffix),
+    }
+    if found := next((name for name, test in tests.items() if test()), None):
+        return found
+    is_table = request.columns or request.header is not None or request.column_names or request.asked.split
+    return "adjlist" if not (is_table or request.weighs) and is_adjacency_list(sample, request) else None
 
 
 def _is_ligra(rows: list[str]) -> bool:

@@ -6,7 +6,8 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,14 +16,18 @@ from .._errors import LimitError
 from .._graph import Graph, build_graph
 from .._monitor import Monitor, Progress
 from .._report import Report
+from .building.cells import resolved
+from .building.checks import check_graph, check_labels
 from .building.labels import look_alikes
+from .building.merging import mutual_rows, summed
 from .building.two_mode import marked_side, project
 from .detect import choose_reader
 from .native.kcg import read_kcg
 from .objects import object_edges
-from .registry import READERS, WITH_COLUMNS, WITH_TWO_MODES, format_name
+from .options import Reading, asked_reading
+from .registry import READERS, TEXT_TABLES, WITH_COLUMNS, WITH_TWO_MODES, format_name
 from .request import Edges, Limits, Request, start_request
-from .streams.archives import is_file, open_source
+from .streams.archives import Source, is_file, open_source
 from .vertices.joining import join_table
 
 _READING_SHARE = 0.7  # of the time; cleaning takes the rest
@@ -33,12 +38,17 @@ def load(
     source: Any,
     *,
     format: str | None = None,
-    columns: Sequence[Hashable] | None = None,
+    delimiter: str | None = None,
+    columns: Sequence[Hashable | list[Hashable]] | None = None,
     header: bool | None = None,
+    split: str | None = None,
+    missing: Iterable[str] | None = None,
     min_weight: float | None = None,
     vertices: Any = None,
-    weights: bool | Literal["count"] = False,
-    two_mode: Hashable | None = None,
+    vertices_on: Hashable | None = None,
+    weights: bool | Literal["count", "sum", "absolute"] = False,
+    mutual: bool = False,
+    two_mode: Hashable | list[Hashable] | None = None,
     limits: Limits | None = None,
     progress: Progress = None,
     cancel: threading.Event | None = None,
@@ -55,17 +65,28 @@ def load(
         of any library that exports Arrow; a SciPy sparse matrix; a networkx or igraph graph; or a `Graph`.
     format
         One of `FORMATS`. By default the content decides.
+    delimiter
+        What separates the fields of a text table. ``" "`` stands for any run of spaces and tabs.
     columns
-        (source, target) or (source, target, weight) of a table, by name or by position from 0.
+        (source, target) or (source, target, weight) of a table, by name or by position from 0. An end may be a
+        list of columns, as in ``("name", ["friend1", "friend2"])``.
     header
         Whether the first row of a text table or a sheet is no edge, but column names or a size line.
+    split
+        What separates the names inside a cell. A cell of an end then stands for each of its names. With
+        `two_mode`, they share an item, which is the row unless `columns` names another.
+    missing
+        Texts that stand for no id, such as ``["NA"]``. A row with one end gives a lone vertex.
     min_weight
         Keep only the edges whose weight is at least this. Their vertices all stay.
-    vertices
-        A table with a row for each vertex, as for `Graph.with_attributes`.
+    vertices, vertices_on
+        A table with a row for each vertex, and its column of ids, as for `Graph.with_attributes`.
     weights
         ``True`` keeps `Graph.weights`; a repeated edge has its largest. With ``"count"``, an edge weighs the
-        number of rows that list it, and `min_weight` applies to that.
+        number of its rows, with ``"sum"`` their total, and with ``"absolute"`` their largest absolute value.
+        `min_weight` applies to the result.
+    mutual
+        Keep an edge only if it is listed in both directions.
     two_mode
         Read memberships, such as authors of papers, and link the vertices that share an item; the weight is the
         number shared. It is the column of the vertices, or ``"rows"`` or ``"columns"`` for an incidence matrix.
@@ -98,13 +119,25 @@ def load(
     >>> graph.n, graph.m, graph.report.repeated_edges
     (3, 2, 1)
     """
-    request = start_request(format_name(format), columns, header, min_weight, limits, weights, two_mode)
+    asked = asked_reading(
+        format=format_name(format),
+        delimiter=delimiter,
+        columns=columns,
+        header=header,
+        split=split,
+        missing=missing,
+        min_weight=min_weight,
+        vertices_on=vertices_on,
+        weights=weights,
+        mutual=mutual,
+        two_mode=two_mode,
+    )
+    request = start_request(asked, limits)
+    if vertices is None and vertices_on is not None:
+        raise ValueError("vertices_on names a column of the table in vertices=, and none was given")
     if isinstance(source, Graph):
-        if (format, request.columns, header, two_mode) != (None, None, None, None) or weights == "count":
-            raise ValueError('a Graph is already read, so it takes no format, columns, header, two_mode or "count"')
-        if request.weighs and source._weights is None:
-            raise ValueError(f"a Graph is already read, and this one has no weights for {request.weight_option}")
-        if min_weight is None and vertices is None:
+        _refuse_reading_again(source, request)
+        if min_weight is None and vertices is None and asked.weights != "absolute":
             return source
     with Monitor(progress, cancel, "Loading") as monitor:
         request.monitor = monitor.part(0, _READING_SHARE)
@@ -112,50 +145,101 @@ def load(
         if not isinstance(source, Graph):
             found = _read_file(source, request) if is_file(source) else _read_object(source, request)
         if isinstance(found, Graph):
-            if weights == "count":
-                raise request.error(
-                    "a .kcg file has no rows to count", "Pass weights=True for the weights that it holds"
-                )
-            graph = found if min_weight is None else found.with_min_weight(min_weight)
+            graph = _checked(_heavy(_absolute(found, request), request), None, request)
         else:
-            graph = _built(found, request, weights, min_weight, monitor.part(_READING_SHARE, 1))
-        for sentence in request.warnings:
-            warn_caller(f"{request.name}: {sentence}")
+            graph = _built(found, request, monitor.part(_READING_SHARE, 1))
+        _warn(request)
         if vertices is not None:
-            graph = _with_table(graph, vertices, None, Request(limits=request.limits, monitor=monitor.part(1, 1)))
+            graph = _with_table(
+                graph, vertices, vertices_on, Request(limits=request.limits, monitor=monitor.part(1, 1))
+            )
     return graph
 
 
-def _built(found: Edges, request: Request, weights: bool | str, min_weight: float | None, monitor: Monitor) -> Graph:
-    if request.two_mode is not None:
-        found = project(found, request)
-        assert found.weights is not None
-        if min_weight is not None:
-            keep = found.weights >= min_weight
-            request.light_edges = len(keep) - int(np.count_nonzero(keep))
-            found = Edges(found.sources[keep], found.targets[keep], found.labels, found.weights[keep], found.attributes)
-        found = found if weights else found._replace(weights=None)
-    elif request.keeps_weights and found.weights is None:
+def _needing_rows(asked: Reading) -> Reading:
+    """The options that a finished graph cannot obey."""
+    weights = asked.weights if asked.weights in ("count", "sum") else None
+    return replace(asked, weights=weights, min_weight=None, vertices_on=None)
+
+
+def _refuse_reading_again(graph: Graph, request: Request) -> None:
+    request.name = graph.report.source or "a Graph"
+    if options := str(_needing_rows(request.asked)):
+        raise ValueError(f"a Graph is already read, so it takes no {options}")
+    if request.weighs and graph._weights is None:
+        raise ValueError(f"a Graph is already read, and this one has no weights for {request.weight_option}")
+
+
+def _with(graph: Graph, report: Report, weights: np.ndarray | None) -> Graph:
+    return Graph(graph._lists, graph._labels, report, graph._verify, weights=weights, attributes=graph._attributes)
+
+
+def _absolute(graph: Graph, request: Request) -> Graph:
+    if request.asked.weights != "absolute" or graph.weights is None:
+        return graph
+    return _with(graph, graph.report, np.abs(graph.weights))
+
+
+def _heavy(graph: Graph, request: Request) -> Graph:
+    """Apply `min_weight` to the weights of whole edges."""
+    if request.asked.min_weight is None or graph.weights is None:
+        return graph
+    request.see_span(graph.weights)
+    return graph.with_min_weight(request.asked.min_weight)
+
+
+def _projected(found: Edges, request: Request) -> Edges:
+    found = project(found, request)
+    assert found.weights is not None
+    if request.asked.min_weight is not None:
+        request.see_span(found.weights)
+        keep = found.weights >= request.asked.min_weight
+        request.light_edges = len(keep) - int(np.count_nonzero(keep))
+        found = Edges(found.sources[keep], found.targets[keep], found.labels, found.weights[keep], found.attributes)
+    return found if request.asked.weights else found._replace(weights=None)
+
+
+def _prepared(found: Edges, request: Request) -> Edges:
+    """The rows of a graph that is not two-mode, as the options want them."""
+    asked = request.asked
+    if request.keeps_weights and found.weights is None:
         assert len(found.sources) == 0
         found = found._replace(weights=np.empty(0))
-    report = Report(
-        source=request.name,
-        format=request.format or "",
-        light_edges=request.light_edges,
-        notes=tuple(request.notes),
-    )
-    counts = weights == "count" and request.two_mode is None
+    if asked.missing and not request.has_columns:
+        found = resolved(found, request)
+    check_labels(found, request)
+    if asked.mutual and not request.is_symmetric:
+        found = mutual_rows(found, request)
+    return summed(found) if asked.weights == "sum" else found
+
+
+def _built(found: Edges, request: Request, monitor: Monitor) -> Graph:
+    two_mode = request.two_mode is not None
+    found = _projected(found, request) if two_mode else _prepared(found, request)
+    report = Report(source=request.name, format=request.format or "", light_edges=request.light_edges)
+    counts = request.asked.weights == "count" and not two_mode
     graph = build_graph(
         *found[:3], report, monitor, weights=found.weights, count_rows=counts, attributes=found.attributes
     )
-    return graph.with_min_weight(min_weight) if counts and min_weight is not None else graph
+    return _checked(_heavy(graph, request) if counts or request.asked.weights == "sum" else graph, found, request)
+
+
+def _checked(graph: Graph, rows: Edges | None, request: Request) -> Graph:
+    """The graph, with the notes of its reading and of the checks in its report."""
+    check_graph(graph, rows, request)
+    notes = request.notes if rows is not None else request.warnings.values()
+    return _with(graph, replace(graph.report, notes=(*graph.report.notes, *notes)), graph._weights) if notes else graph
+
+
+def _warn(request: Request) -> None:
+    for sentence in request.warnings.values():
+        warn_caller(f"{request.name}: {sentence}")
 
 
 def _with_table(graph: Graph, table: Any, on: Hashable | None, request: Request | None = None) -> Graph:
     request = request or Request()
     graph = join_table(graph, table, on, request)
-    for sentence in request.warnings:
-        warn_caller(f"{request.name}: {sentence}")
+    _warn(request)
     return graph
 
 
@@ -165,7 +249,24 @@ Graph._join_table = _with_table
 def _read_object(source: Any, request: Request) -> Edges:
     if request.format not in (None, "edgelist", "matrix"):
         raise ValueError(f'for data in memory, format must be "edgelist" or "matrix", not {request.format!r}')
+    if request.asked.delimiter:
+        raise ValueError("delimiter applies to text files, not to data in memory")
     return object_edges(source, request)
+
+
+def _read_native(source: Source, request: Request) -> Graph:
+    if request.two_mode is not None:
+        raise request.error("two_mode was given, but a .kcg file holds a finished graph", "Leave it out")
+    if request.asked.weights in ("count", "sum"):
+        raise request.error(
+            f"a .kcg file has no rows to {request.asked.weights}", "Pass weights=True for the weights that it holds"
+        )
+    if options := str(replace(_needing_rows(request.asked), format=None)):
+        raise request.error(f"{options} was given, but a .kcg file holds a finished graph", "Leave it out")
+    graph = read_kcg(source.path or source.seekable(request).read(), request.name)
+    if graph._weights is None:
+        request.refuse_weights()
+    return graph
 
 
 def _read_file(given: Any, request: Request) -> Edges | Graph:
@@ -173,14 +274,11 @@ def _read_file(given: Any, request: Request) -> Edges | Graph:
         with open_source(given, request) as source:
             reader = choose_reader(source, request)
             if reader not in WITH_COLUMNS:
-                request.refuse_table_options()
+                request.refuse_table_options(has_fields=reader in ("adjlist", "sif"))
+            if request.asked.delimiter and reader in WITH_COLUMNS and reader not in TEXT_TABLES:
+                raise request.error(f"delimiter applies to text tables, and this is read as {reader}", "Leave it out")
             if reader == "kcg":
-                if request.two_mode is not None:
-                    raise request.error("two_mode was given, but a .kcg file holds a finished graph", "Leave it out")
-                graph = read_kcg(source.path or source.seekable(request).read(), request.name)
-                if graph._weights is None:
-                    request.refuse_weights()
-                return graph
+                return _read_native(source, request)
             edges = READERS[reader](source, request)
             if request.two_mode is not None and reader not in WITH_TWO_MODES:
                 edges = marked_side(edges, request)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import numbers
 import sys
@@ -16,14 +17,15 @@ from .building.labels import in_label_order
 from .building.matrices import dense_edges, looks_like_adjacency, sparse_edges
 from .building.two_mode import marked_side
 from .formats.declared_nodes import DIRECTED, names_or_ids, weight_attribute
-from .request import AXES, Edges, Request, shown
+from .options import AXES
+from .request import Edges, Request, shown
 from .tables.frames import (
     array_edges,
     arrow_frame,
     column_edges,
-    frame_columns,
     frame_edges,
     numeric_weights,
+    settle_frame,
     with_header,
 )
 from .tables.sideways import SIDEWAYS
@@ -49,7 +51,8 @@ def object_edges(source: Any, request: Request) -> Edges:
         request.note(SIDEWAYS)
         arrays = (np.asarray(ends) if hasattr(ends, "__array__") else np.fromiter(ends, object) for ends in source)
         ends = pd.DataFrame(dict(enumerate(arrays)))
-        return column_edges(ends, frame_columns(ends, request), request)
+        settle_frame(ends, request)
+        return column_edges(ends, request)
     if (frame := arrow_frame(source)) is not None:
         request.name = "an Arrow table" if _is_instance(source, "pyarrow", "Table") else "a DataFrame"
         return frame_edges(frame, request)
@@ -72,8 +75,10 @@ def object_edges(source: Any, request: Request) -> Edges:
             "a graph must be a path, an open file, pairs of labels, an (m, 2) array, a DataFrame, a SciPy "
             f"sparse matrix, or a networkx or igraph graph, not {type(source).__name__}.{hint}"
         )
-    if request.columns is not None:
-        raise ValueError(f"columns applies to tables of edges, not to {request.name}")
+    if request.columns is not None or request.asked.split:
+        raise ValueError(
+            f"{'columns' if request.columns else 'split'} applies to tables of edges, not to {request.name}"
+        )
     return read(source, request)
 
 
@@ -126,8 +131,10 @@ def _pair_edges(pairs: Iterable[Any], request: Request) -> Edges:
             )
             frame.isetitem(place, column)
         if all(entry is None or isinstance(entry, numbers.Real) for entry in column):
-            typed.isetitem(place, np.zeros(len(frame)))
-    return column_edges(frame, frame_columns(typed, request), request)
+            with contextlib.suppress(OverflowError):
+                typed.isetitem(place, column.to_numpy(float, na_value=np.nan))
+    settle_frame(typed, request)
+    return column_edges(frame, request)
 
 
 def _attribute_weights(attributes: list[Mapping[Any, Any]], request: Request) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -12,16 +12,17 @@ from .._errors import GraphFormatError, LimitError
 from .._results import Summarised
 from .building.labels import is_integer
 from .detect import choose_reader
+from .formats.bibliography import records_as_text
 from .formats.binary.excel import sheet_as_text
 from .formats.binary.parquet_and_numpy import npy_array, open_parquet
+from .options import asked_reading
 from .registry import TEXT_TABLES, format_name
 from .request import Limits, Request, start_request
 from .streams.archives import Source, is_file, open_source
 from .streams.decoding import rough_start, sample_lines
-from .tables.columns import Columns
-from .tables.edge_rows import table_columns
-from .tables.frames import array_frame, frame_columns, matrix_edges
-from .tables.layout import Layout, find_layout
+from .tables.edge_rows import settle_columns
+from .tables.frames import array_frame, matrix_edges, settle_frame
+from .tables.guessing.layout import Layout, find_layout
 from .tables.matrix_table import is_matrix
 from .tables.reader import read_rows, table_format
 from .tables.sideways import sideways_rows
@@ -45,7 +46,8 @@ class Preview(Summarised):
     header
         Whether the first row is taken as a header or a size line.
     columns
-        The positions of the source, the target and, if there is one, the weight. Empty if none were chosen.
+        The positions of the source, the target and, if there is one, the weight. Empty if none were chosen,
+        or if an end is not one column.
     text
         The first lines of a text file.
     vertex_table
@@ -54,6 +56,10 @@ class Preview(Summarised):
         The values that ``two_mode=`` could take if the file looks like two-mode data, and otherwise empty.
     problem
         The message of the error that the start of the file causes, or None. A later line can still be faulty.
+    reading
+        All of the choices as keywords of `load`, to be edited and passed on.
+    warnings
+        The doubts that the start of the file raises, each with its remedy.
     """
 
     format: str | None = None
@@ -64,6 +70,8 @@ class Preview(Summarised):
     vertex_table: bool = False
     two_mode: tuple[Hashable, ...] = ()
     problem: str | None = None
+    reading: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def _summary(self) -> dict[str, object]:
         return {
@@ -78,9 +86,12 @@ def preview(
     source: Any,
     *,
     format: str | None = None,
-    columns: Sequence[Hashable] | None = None,
+    delimiter: str | None = None,
+    columns: Sequence[Hashable | list[Hashable]] | None = None,
     header: bool | None = None,
-    two_mode: Hashable | None = None,
+    split: str | None = None,
+    missing: Iterable[str] | None = None,
+    two_mode: Hashable | list[Hashable] | None = None,
     rows: int = 10,
     limits: Limits | None = None,
 ) -> Preview:
@@ -90,7 +101,7 @@ def preview(
     ----------
     source
         A path or an open file. An open file that can seek is left where it was.
-    format, columns, header, two_mode, limits
+    format, delimiter, columns, header, split, missing, two_mode, limits
         As for `load`.
     rows
         How many rows and lines to show, up to a few hundred.
@@ -109,7 +120,8 @@ def preview(
         raise TypeError(f"preview takes a path or an open file, not {type(source).__name__}")
     if not is_integer(rows) or rows < 1:
         raise ValueError(f"rows must be a positive integer, not {rows!r}")
-    request = start_request(format_name(format), columns, header, None, limits, False, two_mode)
+    options = {"delimiter": delimiter, "columns": columns, "header": header, "split": split, "missing": missing}
+    request = start_request(asked_reading(format=format_name(format), two_mode=two_mode, **options), limits)
     found: dict[str, Any] = {}
     position = source.tell() if hasattr(source, "seekable") and source.seekable() else None
     try:
@@ -121,7 +133,12 @@ def preview(
         if position is not None:
             source.seek(position)
     return Preview(
-        format=request.format, vertex_table=request.is_vertex_table, two_mode=request.two_mode_choices, **found
+        format=request.format,
+        vertex_table=request.is_vertex_table,
+        two_mode=request.two_mode_choices,
+        reading=request.reading.options(),
+        warnings=tuple(request.warnings.values()),
+        **found,
     )
 
 
@@ -139,11 +156,14 @@ def _look(source: Source, request: Request, rows: int, found: dict[str, Any]) ->
         corner = frame.iloc[:rows, :_MOST_COLUMNS]
         found.update(table=corner.astype("str").where(corner.notna(), ""))
         if matrix_edges(frame, request) is None:
-            found["columns"] = _positions(frame_columns(frame, request))
+            settle_frame(frame, request)
+            found["columns"] = _positions(request)
         else:
             found["table"] = None
     elif reader == "excel":
         _look_at_table(sheet_as_text(source, request, 2000)[0], request, rows, found, sheet=True)
+    elif reader == "bibliography":
+        _look_at_table(records_as_text(source, request), request, rows, found, sheet=True)
     elif reader in TEXT_TABLES:
         _look_at_table(source, request, rows, found, sheet=False)
 
@@ -177,7 +197,9 @@ def _look_at_table(source: Source, request: Request, rows: int, found: dict[str,
     if matrix:
         request.format, found["table"] = chosen or "matrix", None
     elif layout.rows:
-        found["columns"] = _positions(table_columns(layout, request))
+        settle_columns(layout, request)
+        request.settle(header=layout.header)
+        found["columns"] = _positions(request)
 
 
 def _starts_with_size_line(source: Source, layout: Layout, request: Request) -> bool:
@@ -191,5 +213,6 @@ def _starts_with_size_line(source: Source, layout: Layout, request: Request) -> 
         return False
 
 
-def _positions(columns: Columns) -> tuple[int, ...]:
-    return tuple(place for place in columns if place is not None)
+def _positions(request: Request) -> tuple[int, ...]:
+    reading = request.reading
+    return reading.columns or () if len(reading.sources) == len(reading.targets) == 1 else ()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from .formats.adjlist_and_sif import read_adjacency_list, read_sif
+from .formats.bibliography import read_bibliography
 from .formats.binary.excel import read_excel
 from .formats.binary.matlab import read_mat
 from .formats.binary.parquet_and_numpy import read_npy, read_npz, read_parquet
@@ -13,6 +14,7 @@ from .formats.documents.cx import read_cx
 from .formats.documents.gdf import read_gdf
 from .formats.documents.gml import read_gml
 from .formats.documents.graphviz import read_dot
+from .formats.documents.neo4j import read_neo4j_csv
 from .formats.documents.node_link import read_node_link
 from .formats.documents.xml_graphs import read_gexf, read_graphml, read_xgmml
 from .formats.graph6 import read_graph6
@@ -52,14 +54,17 @@ READERS: dict[str, Callable[[Source, Request], Edges]] = {
     "dot": read_dot,
     "gdf": read_gdf,
     "graph6": read_graph6,
+    "neo4j": read_neo4j_csv,
+    "bibliography": read_bibliography,
 }
 FORMATS: tuple[str, ...] = (*READERS, "kcg")
 TEXT_TABLES = ("edgelist", "csv", "tsv", "matrix")
-WITH_COLUMNS = (*TEXT_TABLES, "excel", "parquet", "npy", "npz")
+WITH_COLUMNS = (*TEXT_TABLES, "excel", "bibliography", "parquet", "npy", "npz")
 WITH_TWO_MODES = (*WITH_COLUMNS, "adjlist", "mtx", "pajek", "mat", "dl")  # the others know nothing of `two_mode`
 
 _ALIASES = {"xlsx": "excel", "matrixmarket": "mtx", "nodelink": "json", "adjacencymatrix": "matrix"}
 _ALIASES |= {"cx2": "cx", "matlab": "mat", "ucinet": "dl", "graphviz": "dot", "gv": "dot"}
+_ALIASES |= dict.fromkeys(("ris", "medline"), "bibliography")
 _ALIASES |= dict.fromkeys(("sparse6", "g6", "s6"), "graph6")
 
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 import numbers
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field, fields
-from typing import NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._engine.graph.adjacency import MOST_VERTICES
 from .._errors import GraphFormatError, LimitError, TwoModeError
-from .._graph import checked_min_weight
 from .._monitor import Monitor
+from .options import AXES, Reading, each
 
 CUT_OFF = "The file may have been cut off; download or export it again"
 
-AXES = ("rows", "columns")  # the values of `two_mode` for an incidence matrix
+_FIRST_WEIGHTS = 2**14  # that the checks of the result look at
 
 _UNITS = {
     "vertices": "vertices",
@@ -102,21 +102,45 @@ class Request:
     """What a reader is asked to do, and what it has to tell."""
 
     name: str = ""
+    asked: Reading = field(default_factory=Reading)  # the options
+    reading: Reading = field(default_factory=Reading)  # the options, and what has been guessed so far
     format: str | None = None  # as asked for, or as detected so far
-    asked_format: str | None = None
-    columns: tuple[Hashable, ...] | None = None
-    header: bool | None = None
-    min_weight: float | None = None  # of a row; a threshold on counts is the loader's to apply
+    min_weight: float | None = None  # of a row; a threshold on counts or sums is the loader's to apply
     keeps_weights: bool = False  # those of the rows
-    two_mode: Hashable | None = None
     two_mode_choices: tuple[Hashable, ...] = ()  # set where the input looks like two-mode data
     is_vertex_table: bool = False  # set where it looks like one
     limits: Limits = field(default_factory=Limits)
     monitor: Monitor = field(default_factory=Monitor)
     packed_bytes: int = 0
-    light_edges: int = 0
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)  # by topic
+
+    # What the reader saw and the graph does not show, for the report and the checks of the result.
+    light_edges: int = 0
+    lone_rows: int = 0
+    one_way_rows: int = 0
+    has_columns: bool = False
+    ends_are_guessed: bool = False  # from among more than two columns
+    is_symmetric: bool = False  # each row stands for both directions
+    quoted_markers: set[str] | None = None  # texts such as NA that stand in quotes, where a file's quotes can tell
+    lacks_last_newline: bool = False
+    first_weights: np.ndarray = field(default_factory=lambda: np.empty(0))  # even where nobody asked for them
+    weight_reading: Reading = field(default_factory=Reading)  # the options that make those the weights
+    names_weight: bool = False  # the file or the user calls them so
+    lightest: float = np.inf
+    heaviest: float = -np.inf
+
+    @property
+    def columns(self) -> tuple[Any, ...] | None:
+        return self.asked.columns
+
+    @property
+    def header(self) -> bool | None:
+        return self.asked.header
+
+    @property
+    def two_mode(self) -> Hashable | None:
+        return self.asked.two_mode
 
     @property
     def weighs(self) -> bool:
@@ -126,24 +150,28 @@ class Request:
     @property
     def weight_option(self) -> str:
         """The option that needs them, for messages."""
-        return "weights=True" if self.min_weight is None else "min_weight"
+        return str(Reading(weights=self.asked.weights or True)) if self.min_weight is None else "min_weight"
 
     @property
     def column_names(self) -> list[str]:
         """The columns that were asked for by name."""
         named = [*(self.columns or ()), *([] if self.two_mode in AXES else [self.two_mode])]
-        return [name for name in named if isinstance(name, str)]
+        return [name for end in named for name in each(end) if isinstance(name, str)]
+
+    def settle(self, **guesses: Any) -> None:
+        """Fill in fields of the reading."""
+        self.reading = replace(self.reading, **guesses)
 
     def note(self, sentence: str) -> None:
         """State a guess in the report."""
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def warn(self, sentence: str) -> None:
-        """State a doubt in the report, and as a warning."""
-        if sentence not in self.notes:
+    def warn(self, sentence: str | None, topic: str | None = None) -> None:
+        """State a doubt, if there is one, in the report and as a warning. Each topic comes up once."""
+        if sentence and (topic or sentence) not in self.warnings:
             self.notes.append(sentence)
-            self.warnings.append(sentence)
+            self.warnings[topic or sentence] = sentence
 
     def error(self, cause: str, remedy: str, line: int | None = None) -> GraphFormatError:
         place = self.name if line is None else f"{self.name}, line {line}"
@@ -190,13 +218,29 @@ class Request:
                 'Leave it out, or pass weights="count" to weigh each edge by the number of its rows',
             )
 
-    def refuse_table_options(self) -> None:
-        """To be called where the input has no columns."""
+    def refuse_table_options(self, *, has_fields: bool = False) -> None:
+        """To be called where the input has no columns. It may still be lines of fields."""
         if self.columns is not None or self.header is not None:
-            raise self.error(
-                f"columns and header apply to tables of edges, and this is read as {self.format}",
-                'Leave them out, or pass format="edgelist" if it is such a table',
-            )
+            options = "columns and header apply"
+        elif not has_fields and (self.asked.split or self.asked.delimiter):
+            options = "delimiter and split apply"
+        else:
+            return
+        raise self.error(
+            f"{options} to tables of edges, and this is read as {self.format or self.name}",
+            'Leave them out, or pass format="edgelist" if it is such a table',
+        )
+
+    def see_weights(self, weights: np.ndarray) -> None:
+        """Keep the first weights that a reader comes across."""
+        if len(self.first_weights) == 0 and weights.dtype.kind in "biuf":
+            self.first_weights = weights[:_FIRST_WEIGHTS].astype(float)
+
+    def see_span(self, weights: np.ndarray) -> None:
+        """Keep the extremes of the weights that meet `min_weight`."""
+        if len(weights):
+            self.lightest = min(self.lightest, float(np.fmin.reduce(weights)))
+            self.heaviest = max(self.heaviest, float(np.fmax.reduce(weights)))
 
     def sift(self, weights: np.ndarray | None) -> tuple[np.ndarray | None, np.ndarray | None]:
         """Which rows reach `min_weight`, and the weights of those; each None unless asked for. NaN is missing."""
@@ -207,8 +251,12 @@ class Request:
         if weights.dtype.kind == "f" and np.isnan(weights).any():
             outcome = "theirs is NaN" if self.min_weight is None else "min_weight dropped them"
             self.warn(f"Some edges have no weight; {outcome}.")
+        self.see_weights(weights)
+        if self.asked.weights == "absolute":
+            weights = np.abs(weights.astype(float))
         if self.min_weight is None:
             return None, weights.astype(float)
+        self.see_span(weights)
         keep = weights >= self.min_weight
         self.light_edges += len(keep) - int(np.count_nonzero(keep))
         return keep, weights[keep].astype(float) if self.keeps_weights else None
@@ -227,44 +275,15 @@ class Request:
         return np.concatenate([np.empty(0), *(part for part in weights if part is not None)])
 
 
-def start_request(
-    format: str | None,
-    columns: object = None,
-    header: object = None,
-    min_weight: object = None,
-    limits: object = None,
-    weights: object = False,
-    two_mode: object = None,
-) -> Request:
-    """Validate the options that do not depend on the source."""
-    chosen = None
-    if columns is not None:
-        if isinstance(columns, Iterable) and not isinstance(columns, str | bytes | set | dict):
-            chosen = tuple(columns)
-        if chosen is None or len(chosen) not in (2, 3):
-            raise ValueError(
-                f"columns must be (source, target) or (source, target, weight), by name or position, not {columns!r}"
-            )
-    if not (header is None or isinstance(header, bool | np.bool_)):
-        raise ValueError(f"header must be True, False or None, not {header!r}")
-    threshold = None if min_weight is None else checked_min_weight(min_weight)
-    counts = isinstance(weights, str) and weights == "count"
-    if not (counts or isinstance(weights, bool | np.bool_)):
-        raise ValueError(
-            f'weights must be True, False or "count", not {weights!r}; columns=(source, target, weight) names a column'
-        )
-    if isinstance(two_mode, bool | np.bool_) or not isinstance(two_mode, Hashable):
-        raise ValueError(f'two_mode must be the column of the vertices, "rows" or "columns", not {two_mode!r}')
-    by_row = not counts and two_mode is None
+def start_request(asked: Reading, limits: object) -> Request:
     if not (limits is None or isinstance(limits, Limits)):
         raise TypeError(f"limits must be a Limits, such as Limits(vertices=10**9), not {limits!r}")
+    by_row = asked.weights != "count" and asked.two_mode is None
     return Request(
-        format=format,
-        asked_format=format,
-        columns=chosen,
-        header=None if header is None else bool(header),
-        min_weight=threshold if by_row else None,
-        keeps_weights=by_row and bool(weights),
-        two_mode=two_mode,
+        asked=asked,
+        reading=asked,
+        format=asked.format,
+        min_weight=asked.min_weight if by_row and asked.weights != "sum" else None,
+        keeps_weights=by_row and bool(asked.weights),
         limits=limits or Limits(),
     )

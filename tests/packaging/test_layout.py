@@ -36,6 +36,7 @@ ORDER = {
         "native",
         "streams",
         "request",
+        "options",
     ],
     "kclique_core._engine": ["nuclei", "groups", "peeling", "listing", "counting", "search", "graph", "running"],
     "kclique_widgets": [

@@ -14,25 +14,25 @@ from ..remedies import with_flags
 from ..usage import UsageError
 from .shared import Options, given
 
+_READING_FLAGS = ("format", "delimiter", "columns", "header", "split", "missing", "min_weight", "mutual", "two_mode")
+
 
 def load(arguments: argparse.Namespace, options: Options) -> kc.Graph:
-    reading = given(arguments, "format", "columns", "header", "min_weight", "two_mode")
+    reading = given(arguments, *_READING_FLAGS)
     if arguments.weights:
-        reading["weights"] = "count" if arguments.weights == "count" else True
+        reading["weights"] = arguments.weights == "keep" or arguments.weights
     if arguments.limits:
         reading["limits"] = kc.Limits(**dict(arguments.limits))
+    if arguments.vertices_on is not None and arguments.vertices is None:
+        raise UsageError("--vertices-on names a column of --vertices, which is missing")
+    joining = given(arguments, "vertices", "vertices_on")
     if arguments.file.startswith(DATASET_PREFIX):
         if reading:
             raise UsageError("the flags for reading a file have no meaning for a dataset")
         graph = kc.datasets.load(arguments.file.removeprefix(DATASET_PREFIX), **options)
-        graph = kc.load(graph, vertices=arguments.vertices, **options)
+        graph = kc.load(graph, **joining, **options)
     else:
-        graph = kc.load(
-            sys.stdin.buffer if arguments.file == "-" else arguments.file,
-            vertices=arguments.vertices,
-            **reading,
-            **options,
-        )
+        graph = kc.load(sys.stdin.buffer if arguments.file == "-" else arguments.file, **joining, **reading, **options)
     if sys.stderr.isatty() and not arguments.quiet and arguments.command != "info":
         print(printable(with_flags(str(graph.report))), file=sys.stderr)
     return graph

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._engine.running.memory import require_memory
+from ..request import Request, shown
 
 _NO_NUMBER = {"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?"}
 _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,99})")  # 007 is a code
@@ -19,6 +20,12 @@ _FRACTION = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"-?(?:0|[1-9][0-9]*)(?:,[0-9]+)?")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})?|0")
+# Whole parts in groups of three, by their separator, and the decimal mark that goes with it.
+_GROUPED = {
+    mark: re.compile(rf"-?(?:0|[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})*)(?:[{decimal}][0-9]+)?")
+    for mark, decimal in ((",", "."), (".", ","), (" '’\xa0\u202f", ".,"))
+}
+_INTEGER_TYPES = ("int", "integer", "long", "short", "byte", "tinyint", "smallint", "bigint", "biginteger")
 _TRUTH = {"true": True, "false": False}
 _DTYPES = {"integer": ("int64", "Int64"), "boolean": ("bool", "boolean")}  # without and with missing values
 
@@ -55,14 +62,33 @@ def inferred(texts: Sequence[str | None]) -> list[Any]:
     return [meaning.get(text) for text in texts]
 
 
+def without_grouping(texts: list[str], name: Hashable, request: Request) -> list[str]:
+    """Numbers without their thousands separators, if some show that these are no decimal marks."""
+    given = {text for text in texts if text.lower() not in _NO_NUMBER}
+    fitting = [marks for marks, number in _GROUPED.items() if all(map(number.fullmatch, given))]
+    fitting = [marks for marks in fitting if any(mark in text for text in given for mark in marks)]
+    if not fitting or all(map(_FRACTION.fullmatch, given)) or len({text.count(".") for text in given} - {3}) == 0:
+        return texts  # the last are addresses
+    if all(map(_THOUSANDS.fullmatch, given)):
+        example = shown(max(given, key=len))
+        request.warn(
+            f"The attribute {shown(name)} stays text, because the comma in {example} may mark decimals or thousands. "
+            "Write the numbers without thousands separators."
+        )
+        return texts
+    return [re.sub(f"[{fitting[0]}]", "", text).replace(",", ".") if text in given else text for text in texts]
+
+
 def declared(text: Any, kind: str) -> Any:
     """Text as the type that a file declares for it, in any format's words. It stays text if it is not one."""
+    if isinstance(text, list) and kind.startswith("list_of_"):
+        return [declared(item, kind.removeprefix("list_of_")) for item in text]
     if isinstance(text, str):
         kind = kind.lower()
         with contextlib.suppress(ValueError, KeyError):
-            if kind in ("int", "integer", "long", "short", "byte", "tinyint", "bigint", "biginteger"):
+            if kind in _INTEGER_TYPES:
                 return int(text) if text.strip() else None
-            if kind in ("float", "double", "real", "bigdecimal"):
+            if kind in ("float", "double", "real", "decimal", "numeric", "bigdecimal"):
                 return float(text) if text.strip() else None
             if kind in ("bool", "boolean"):
                 return (_TRUTH | {"1": True, "0": False, "": None})[text.strip().lower()]

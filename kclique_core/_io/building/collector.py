@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..options import Reading
 from ..request import Edges, Request, listed, shown
+from .cells import NO_ID, resolved
+from .checks import NO_IDS
 from .labels import INTEGER_SPELLING, in_label_order, integer_value, plain_integers
 
 _INT32 = np.iinfo(np.int32)
@@ -45,7 +48,8 @@ class EdgeCollector:
         self.rows += len(sources)
         self._request.check("edges", self.rows)
         if weights is not None:
-            keep, weights = self._request.sift(weights)
+            heavy, weights = self._request.sift(weights if keep is None else weights[keep])
+            keep = heavy if keep is None else keep if heavy is None else _within(keep, heavy)
         if self._from_text and not isinstance(sources, np.ndarray):
             first = plain_integers(sources)
             second = None if first is None else plain_integers(targets)
@@ -57,6 +61,18 @@ class EdgeCollector:
             self._chunks.append(_Chunk(sources.astype(dtype), targets.astype(dtype), None, keep, weights, span))
         else:
             self._chunks.append(_encoded(sources, targets, keep, weights))
+
+    def add_cells(self, sources: Any, targets: Any, rows: np.ndarray | None, weights: np.ndarray | None) -> None:
+        """Add what `end_cells` gave. A pair that lacks an end is no edge, so it needs no weight."""
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        keep = None
+        if self._request.two_mode is None:
+            nothing = pa.array(["", *(self._request.reading.missing or ())], sources.type)
+            lacking = pc.or_(pc.is_in(sources, nothing), pc.is_in(targets, nothing)).to_numpy(zero_copy_only=False)
+            keep = ~lacking if lacking.any() else None
+        self.add(sources, targets, weights if weights is None or rows is None else weights[rows], keep)
 
     def move_last_to_front(self) -> None:
         """Treat the rows added last as the first ones."""
@@ -75,7 +91,10 @@ class EdgeCollector:
         if not self._chunks:
             return in_label_order([], [], [])
         span, weights = self.id_span(), self._request.joined([chunk.weights for chunk in self._chunks])
-        return (self._number_integers(*span) if span else self._number_names())._replace(weights=weights)
+        if span is None:
+            return self._number_names(weights)
+        edges = self._number_integers(*span)._replace(weights=weights)
+        return resolved(edges, self._request) if self._request.reading.missing else edges
 
     def _number_integers(self, low: int, high: int) -> Edges:
         columns = [column for chunk in self._chunks for column in chunk[:2]]
@@ -97,7 +116,7 @@ class EdgeCollector:
         self._request.check("vertices", len(labels))
         return Edges(*self._joined([lookup] * len(self._chunks)), labels)
 
-    def _number_names(self) -> Edges:
+    def _number_names(self, weights: np.ndarray | None) -> Edges:
         import pyarrow as pa
 
         for place, chunk in enumerate(self._chunks):
@@ -110,9 +129,14 @@ class EdgeCollector:
         names = merged.chunks[-1].dictionary
         self._request.check("vertices", len(names))
         sources, targets = self._joined([part.indices.to_numpy().take for part in merged.chunks])
+        reading = self._request.reading
+        if reading.split or reading.missing is not None or (self._from_text and names.index("").as_py() >= 0):
+            edges = resolved(Edges(sources, targets, _text_index(names), weights), self._request)
+            sources, targets, weights = edges.sources, edges.targets, edges.weights
+            names = pa.array(edges.labels.tolist(), pa.large_string())
         if self._from_text:
-            return _interpreted(sources, targets, names, self._request)
-        return Edges(sources, targets, pd.Index(names.to_pandas(), dtype="str"))
+            return _interpreted(sources, targets, names, self._request)._replace(weights=weights)
+        return Edges(sources, targets, _text_index(names), weights)
 
     def _joined(self, lookups: list[Any]) -> tuple[np.ndarray, np.ndarray]:
         """Positions of all kept edges. Each chunk is freed as soon as it is copied."""
@@ -126,6 +150,17 @@ class EdgeCollector:
                 joined[total - len(kept) : total] = kept if lookup is None else lookup(kept)
             total -= len(kept)
         return sources, targets
+
+
+def _within(outer: np.ndarray, inner: np.ndarray) -> np.ndarray:
+    """A mask of all rows, from one of those that `outer` keeps."""
+    both = outer.copy()
+    both[outer] = inner
+    return both
+
+
+def _text_index(names: Any) -> pd.Index:
+    return pd.Index(names.to_pandas(), dtype="str")
 
 
 def _encoded(sources: Any, targets: Any, keep: np.ndarray | None, weights: np.ndarray | None) -> _Chunk:
@@ -168,9 +203,15 @@ def _interpreted(sources: np.ndarray, targets: np.ndarray, names: Any, request: 
     if n_names == 0:
         return in_label_order(sources, targets, list(first_spelling))
     strays = names.filter(is_name).to_pylist() if n_names <= min(4, len(first_spelling) / 2) else []
-    if request.two_mode is None and len(first_spelling) > 3 and strays != ["-"] and not all(map(str.isdigit, strays)):
+    if request.two_mode is None and len(first_spelling) > 3 and not all(map(str.isdigit, strays)):
+        _doubt_strays(strays, request)
+    return Edges(sources, targets, _text_index(names.filter(kept)))
+
+
+def _doubt_strays(strays: list[str], request: Request) -> None:
+    if strays != [NO_ID]:  # which has its own rule
         request.warn(
-            f"Every id is an integer except {listed(strays)}, so all labels are "
-            "text. If those are not vertices, remove their rows."
+            f"Every id is an integer except {listed(strays)}, so all labels are text. If those are not vertices, "
+            f"pass {Reading(missing=(*(request.reading.missing or ()), *strays))}.",
+            NO_IDS,
         )
-    return Edges(sources, targets, pd.Index(names.filter(kept).to_pandas(), dtype="str"))

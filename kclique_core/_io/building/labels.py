@@ -18,7 +18,8 @@ from ..request import Edges
 INTEGER_SPELLING = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?"
 _INTEGER = re.compile(INTEGER_SPELLING)
 _MOST_DIGITS = 3000
-_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\xad")
+WIDE_SPACES = "\xa0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_INVISIBLE = str.maketrans(WIDE_SPACES, " " * len(WIDE_SPACES), "\u200b\u200e\u200f\u2060\ufeff\xad")
 
 
 def integer_value(text: str) -> int | None:

@@ -12,6 +12,8 @@ from ..request import Edges, Request
 from .labels import in_label_order
 from .two_mode import incidence
 
+ADJACENCY = "Read the table as an adjacency matrix."
+
 _MARGINS = ("total", "totals", "grand total", "sum", "all")  # as spreadsheets, R and pandas call them
 
 
@@ -53,6 +55,8 @@ def nonzero_entries(
         keep &= ~missing
     if not keep.all():
         rows, columns, values = rows[keep], columns[keep], values[keep]
+    request.see_weights(values)
+    request.names_weight = True
     return request.heavy(rows, columns, values)
 
 
@@ -95,7 +99,7 @@ def dense_edges(
 
 
 def note_matrix(request: Request) -> None:
-    request.note(f"Read the table as an {'adjacency' if request.two_mode is None else 'incidence'} matrix.")
+    request.note(ADJACENCY if request.two_mode is None else "Read the table as an incidence matrix.")
 
 
 def sparse_edges(matrix: Any, request: Request) -> Edges:

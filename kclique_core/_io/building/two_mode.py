@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._engine.running.memory import require_memory
 from ..request import Edges, Request, shown
+from .checks import check_labels
 from .labels import in_label_order, is_text, typed_labels
 
 _PAIRS_PER_STEP = 2**23  # between two chances to cancel
@@ -39,8 +40,9 @@ def incidence(
     return _over(members, items, labels)
 
 
-def memberships(edges: Edges, *, from_text: bool) -> Edges:
+def memberships(edges: Edges, request: Request, *, from_text: bool) -> Edges:
     """Rows of a vertex and an item that were numbered together, with labels for the vertices alone."""
+    check_labels(edges, request)
     members, used = pd.factorize(edges.sources)
     labels = edges.labels[used]
     return _over(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ import numpy as np
 from ..building.attributes import Attributes
 from ..building.labels import in_label_order, is_integer, typed_labels
 from ..request import Edges, Request, listed, shown
-from ..tables.columns import WEIGHT_NAMES, simplified
 from ..tables.frames import numeric_weights
+from ..tables.guessing.names import WEIGHT_NAMES, simplified
 
 DIRECTED = "The graph is directed; directions were ignored."
+
+_FIRST_EDGES = 1000
 
 
 def names_or_ids(names: Sequence[Any], ids: Sequence[Hashable], request: Request) -> Sequence[Hashable]:
@@ -51,6 +54,7 @@ def weight_attribute(examples: Mapping[Any, Any], request: Request) -> Hashable:
             f"{request.weight_option} was given, but any of {listed(choices)} could be the weight",
             "Call one of these attributes weight",
         )
+    request.names_weight = bool(known)
     request.note(f"Took {shown(choices[0])} as the weight.")
     return choices[0]
 
@@ -71,6 +75,7 @@ class NodeGraph:
         self._name_key = "label"  # what the file calls the names
         self._ends = array("i")
         self._of_edges: dict[Hashable, dict[int, Any]] = {}  # by name, then by edge
+        self._first_weights: list[float] = []  # for the checks of the result, where nobody asked for weights
         self.defaults: dict[Hashable, Any] = {}  # of the edge attributes
         self.attributes = Attributes()  # of the nodes
 
@@ -121,6 +126,9 @@ class NodeGraph:
                 before = values.get(self.n_edges - 1)
                 if not (_is_number(before) and _is_number(value) and float(before) > float(value)):  # type: ignore[arg-type]
                     values[self.n_edges - 1] = value
+        elif self.n_edges <= _FIRST_EDGES:
+            named = (value for name, value in attributes.items() if name in WEIGHT_NAMES and _is_number(value))
+            self._first_weights += map(float, islice(named, 1))
 
     def _weights(self) -> np.ndarray | None:
         if not self._request.weighs or not self._ends:
@@ -137,6 +145,7 @@ class NodeGraph:
         if undeclared and self._names:
             request.warn(f"Edges use ids that no node declares, kept as vertices: {listed(undeclared, 5)}.")
         ends = np.array(self._ends, np.int32)
+        request.see_weights(np.array(self._first_weights))
         sources, targets, weights = request.heavy(ends[0::2], ends[1::2], self._weights())
         ids = list(self._position)
         names = [self._names.get(node) for node in ids]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..building.matrices import entry_edges, nonzero_entries, require_square
+from ..options import Reading
 from ..request import CUT_OFF, Edges, Request
 from ..streams.archives import Source
 from ..streams.decoding import COMMENT_MARKS, Sample, is_comment, sample_lines
@@ -91,11 +92,12 @@ def _larger_of_pair(values: np.ndarray, banner: list[str]) -> np.ndarray:
 
 def _finished(edges: NumberedEdges, size: list[int], banner: list[str], request: Request) -> Edges:
     found = edges.finish()
+    request.is_symmetric = bool({"symmetric", "skew-symmetric", "hermitian"} & set(banner))
     if request.two_mode is None:
         return found
     rows, columns = found[:2]
-    if {"symmetric", "skew-symmetric", "hermitian"} & set(banner):
-        require_square(size[:2], replace(request, two_mode=None))
+    if request.is_symmetric:
+        require_square(size[:2], replace(request, asked=Reading()))
         rows, columns = np.append(rows, columns), np.append(columns, rows)
     return entry_edges((rows, columns, None), pd.RangeIndex(1, size[0] + 1), pd.RangeIndex(1, size[1] + 1), request)
 

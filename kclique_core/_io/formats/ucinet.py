@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -64,7 +64,12 @@ class _Axis:
             raise range_error(word, 1, self.size, "vertex", line, request)
         if len(self.labels) == self.size:
             raise request.error(f"{shown(word)} is one label more than the header's {self.size:,}", "Correct it", line)
-        return self.labels.setdefault(word, len(self.labels))
+        self.labels[word] = self._folded[word.casefold()] = len(self.labels)
+        return self.labels[word]
+
+    def follow(self, other: _Axis) -> None:
+        """Share the other's labels, so that both learn each embedded one."""
+        self.labels, self._folded = other.labels, other._folded
 
     def finished(self, request: Request) -> Sequence[Hashable] | pd.RangeIndex:
         if not self.labels:
@@ -107,7 +112,7 @@ class _Table:
                     axis.declare(_SETTING.sub(lambda each: "" if "=" in each[0] else each[0], text), request)
                 else:
                     axis.embedded = True
-        known = [set(axis.labels) for axis in (self.rows, self.columns) if axis.labels]
+        known = [set(map(str.casefold, axis.labels)) for axis in (self.rows, self.columns) if axis.labels]
         self.has_two_sets = sizes[0] != sizes[1] or layout[3] == "2" or (len(known) == 2 and known[0] != known[1])
         self._order: Sequence[int] = range(sizes[1])  # the vertex of each column of a matrix
         if self.has_two_sets:
@@ -115,10 +120,11 @@ class _Table:
                 raise request.two_mode_error(f"its {sizes[0]:,} rows and {sizes[1]:,} columns are different things")
         else:
             if len(known) == 2:
-                self._order = [self.rows.labels[label] for label in self.columns.labels]
+                named = replace(self.rows, embedded=True)
+                self._order = [named.position(label, 1, request) for label in self.columns.labels]
             elif self.columns.labels:
-                self.rows.labels = self.columns.labels
-            self.columns.labels = self.rows.labels  # one dictionary, so that both learn each embedded label
+                self.rows.follow(self.columns)
+            self.columns.follow(self.rows)
         self.entries: list[tuple[int, int, float]] = []
         self.has_values = not self.kind.endswith(("list", "counted"))
 

@@ -118,6 +118,17 @@ class _Unpacking(io.RawIOBase):
         return piece
 
 
+def in_memory(content: io.BytesIO) -> Source:
+    """A text table that was made from another format."""
+
+    def rewound() -> io.BytesIO:
+        content.seek(0)
+        return content
+
+    size = max(content.getbuffer().nbytes, 1)
+    return Source("sheet.csv", rewound, lambda: content.tell() / size)
+
+
 def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
 

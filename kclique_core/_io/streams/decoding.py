@@ -17,6 +17,7 @@ from .archives import Source
 BLOCK_BYTES = 4 * 2**20
 SAMPLE_BYTES = 2**16
 COMMENT_MARKS = ("#", "%")
+STAND_IN = "\x01"  # for a delimiter of several bytes, such as ::
 _FEWEST_ROWS, _MOST_ROWS, _MOST_LINES = 12, 1000, 2**20  # of a sample
 
 _MARKS = (
@@ -118,6 +119,7 @@ def _whole_lines(source: Source, request: Request, size: int, any_length: bool) 
     if last := b"".join(unfinished).rstrip(b"\x1a"):  # DOS ends a file with Ctrl-Z
         if not any_length:
             request.check("line_length", len(last))
+        request.lacks_last_newline = True
         yield last + b"\n"
 
 
@@ -128,13 +130,24 @@ def _with_line_feeds(piece: bytes) -> bytes:
     return piece.translate(None, b"\r") + (b"\n" if piece.endswith(b"\r") else b"")
 
 
+def own_delimiter(request: Request) -> str | None:
+    """The delimiter that was asked for, as it stands in the blocks. The parsers split at a single byte."""
+    asked = request.asked.delimiter
+    return asked if asked is None or (len(asked) == 1 and asked.isascii()) else STAND_IN
+
+
 def blocks(source: Source, request: Request, size: int | None = None, *, any_length: bool = False) -> Iterator[Block]:
     """The file in blocks of lines. `any_length` is for documents, which may be one long line."""
     line = 1
     encoding = None  # settled by the first block that is not ASCII
+    pattern = None
+    if own_delimiter(request) == STAND_IN:
+        pattern = re.compile(rb'("[^"\n]*")|' + re.escape((request.asked.delimiter or "").encode(errors="replace")))
     for data in _whole_lines(source, request, size or BLOCK_BYTES, any_length):
         if not data.isascii():
             data, encoding = _as_utf8(data, encoding, line, request)
+        if pattern:
+            data = pattern.sub(lambda found: found[1] or STAND_IN.encode(), data)
         n_lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
         yield Block(line, n_lines, data)
         line += n_lines
@@ -196,7 +209,7 @@ def sample_lines(source: Source, request: Request) -> Sample:
     """The lines of a small file, or else the leading comments and up to a thousand rows."""
     lines: list[str] = []
     n_rows = size = 0
-    quiet = replace(request, monitor=request.monitor.part(0, 0), notes=[], warnings=[])
+    quiet = replace(request, monitor=request.monitor.part(0, 0), notes=[], warnings={})
     for block in blocks(source, quiet, SAMPLE_BYTES):
         if n_rows >= _FEWEST_ROWS or (n_rows >= 2 and size > 64 * SAMPLE_BYTES):
             return Sample(lines, False)

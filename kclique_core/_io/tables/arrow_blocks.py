@@ -24,8 +24,9 @@ def regular_columns(block: Block, dialect: Dialect, width: int, wanted: list[int
             return None
         wanted = list(range(max(wanted) + 1))  # an empty field before a wanted one would shift it
     if quoted := b'"' in data:
-        field = f'(?:"(?:[^"\n]|"")*"|[^"{delimiter}\n]*)'
-        row = f"^{field}(?:[{delimiter}]{field})*\n$"
+        stop = f"\\x{ord(delimiter):02x}"
+        field = f'(?:"(?:[^"\n]|"")*"|[^"{stop}\n]*)'
+        row = f"^{field}(?:{stop}{field})*\n$"
         if not pc.all(pc.match_substring_regex(lines_of(block), row)).as_py():
             return None
     types = {str(place): pa.string() for place in wanted}
@@ -50,6 +51,6 @@ def _is_trimmed(column: Any, data: bytes, delimiter: str) -> bool:
     lengths = pc.binary_length(column)
     if pc.min(lengths).as_py() == 0:
         return False
-    if not any(pad != delimiter and pad.encode()[-1:] in data for pad in PADDING):
+    if data.isascii() and not any(pad != delimiter and pad.encode() in data for pad in " \t"):
         return True
     return bool(pc.binary_length(pc.utf8_trim(column, PADDING)).equals(lengths))

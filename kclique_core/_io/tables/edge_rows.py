@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from ..building.cells import NO_ID, end_cells, without_dashes
+from ..building.checks import MARKERS
 from ..building.collector import EdgeCollector
+from ..options import Reading
 from ..request import CUT_OFF, Edges, Request, shown
 from ..streams.decoding import COMMENT_MARKS, Block
 from .arrow_blocks import regular_columns
-from .columns import WEIGHT_NAMES, Columns, choose_columns, endpoint_columns
-from .evidence import NO_ID, check_reading, holds_fractions, likely_columns, without_missing_id
 from .fields import Rows, Splitter, flags, is_date, is_number, numbers
+from .guessing.columns import settle_ends, settle_weight
+from .guessing.doubts import doubt_reading
+from .guessing.glimpse import Glimpse
+from .guessing.layout import Layout
+from .guessing.names import WEIGHT_NAMES, endpoint_columns
 from .integer_pairs import integer_pairs
-from .layout import Layout, counts_rows
 from .size_lines import size_numbers
 
 # What may follow the two ends of an edge in a row that is longer than the others.
@@ -27,7 +31,12 @@ _SPLIT_NAME = (
     "Quote names that hold the separator, pass columns= if the extra fields do not matter, "
     'or format="adjlist" if they are neighbours'
 )
-_NEIGHBOURS = 'If each line lists neighbours, pass format="adjlist" or "metis"; if not, columns=(0, 1)'
+_NEIGHBOURS = (
+    'If each line lists neighbours, pass format="adjlist" or "metis"; two_mode="lines" if it is a group; '
+    "and otherwise columns=(0, 1)"
+)
+_LACKS_AN_END = "lacks a source or a target"
+_LONE = f"Give it both, pass {Reading(missing=('',))} to keep a lone vertex, or choose other columns with columns="
 
 
 def _has_attributes(layout: Layout) -> bool:
@@ -35,35 +44,21 @@ def _has_attributes(layout: Layout) -> bool:
     return layout.dialect.delimiter is None and {field[:1] for field in layout.column(2)} == {"{"}
 
 
-def _header_names(layout: Layout, request: Request) -> list[str] | None:
-    """The column names, or None where the row that `header=True` dropped is a size line."""
-    by_name = any(isinstance(column, str) for column in request.columns or ())
-    return None if layout.dropped and size_numbers(layout.dropped.fields) and not by_name else layout.names
-
-
-def table_columns(layout: Layout, request: Request) -> Columns:
-    kinds, names = layout.kinds(), _header_names(layout, request)
+def settle_columns(layout: Layout, request: Request) -> Glimpse:
+    """Complete the request's reading from the first rows, and return those."""
+    is_size_line = layout.dropped and size_numbers(layout.dropped.fields) and not request.column_names
+    table = layout.glimpse(None if is_size_line else layout.names)
     if _has_attributes(layout):
-        return choose_columns(None, kinds, replace(request, min_weight=None, keeps_weights=False))._replace(weight=None)
-    indexed = len(layout.rows) > 1 and counts_rows(layout.column(0))
-    if indexed and names is None and request.columns is None and request.two_mode is None and len(kinds) > 2:
-        second, third = layout.column(1), layout.column(2)
-        if kinds[1] == kinds[2] == "text":
-            kinds[0] = "empty"
-        elif all(map(str.isdigit, third)) and len(set(third)) > 2 and len(set(second)) < len(second) > 4:
-            request.warn("Column 0 counts the rows. If it is an index, pass columns=(1, 2).")
-    glimpse, kinds = layout.glimpse(names), kinds + ["text"] * (2 - len(kinds))
-    if request.weighs and len(request.columns or ()) < 3 and _is_mitab(layout):
+        table = Glimpse((), table.columns[:2], table.complete)
+        settle_ends(table, request)
+        return table
+    spare = settle_ends(table, request)
+    if request.weighs and request.reading.weight is None and _is_mitab(layout):
         request.note("Took MITAB's confidence as the weight.")
-        unweighed = replace(request, min_weight=None, keeps_weights=False)
-        return likely_columns(glimpse, kinds, unweighed, counts_rows=indexed)._replace(weight=_CONFIDENCE)
-    columns = likely_columns(glimpse, kinds, request, counts_rows=indexed)
-    check_reading(glimpse, columns, request)
-    if request.columns is None and request.two_mode is None and not (names and endpoint_columns(names)):
-        fractional = [end for end in columns[:2] if holds_fractions(layout.column(end))]
-        if len(fractional) == 1:
-            request.warn(f"Column {fractional[0]} holds fractions, as weights do, but was taken as vertices.")
-    return columns
+        request.settle(columns=(*(request.reading.columns or ()), _CONFIDENCE))
+    settle_weight(table, spare, request)
+    doubt_reading(table, request)
+    return table
 
 
 def _is_mitab(layout: Layout) -> bool:
@@ -82,6 +77,25 @@ def _confidences(fields: Any) -> Any:
     return pc.coalesce(*scores).fill_null("")
 
 
+def _doubt_extra_words(layout: Layout, ends: tuple[int, ...], request: Request) -> None:
+    """Two names of two words each also share ids between their first words, or their last."""
+    narrowest = min(len(row.fields) for row in layout.rows)
+    words = (field for row in layout.rows for field in row.fields[:4])
+    split = narrowest > 3 and not any(is_number(word) or is_date(word) for word in words)
+    if split or (narrowest > 2 and ends == (0, 1) and not any(map(is_number, layout.column(2)))):
+        request.warn(
+            f"Only {'the first two' if ends == (0, 1) else 'two'} words of each line were taken as vertices. "
+            f"If names hold spaces, separate the fields with tabs or commas; if not, columns={ends} confirms it."
+        )
+
+
+def _doubt_extra_numbers(layout: Layout, _: tuple[int, ...], request: Request) -> None:
+    is_ragged = len({len(row.fields) for row in layout.rows[1:]}) > 1
+    is_whole, sources = all("".join(row.fields).isdigit() for row in layout.rows), layout.column(0)[1:]
+    if is_ragged and is_whole and len(set(sources)) == len(sources):
+        request.warn(f"Only the first two numbers of each line were taken. {_NEIGHBOURS}.")
+
+
 class EdgeRows:
     """Checks the rows of a table and hands their ends to a collector."""
 
@@ -89,91 +103,96 @@ class EdgeRows:
         self.collector = EdgeCollector(request)
         self.skipped_marks = any(comment.lstrip()[1:2].isalnum() for comment in layout.comments)
         self._layout, self._request = layout, request
-        self._columns = table_columns(layout, request)
+        self._table = settle_columns(layout, request)
+        self._ends = (*request.reading.sources, *request.reading.targets)
         self._attributes = _has_attributes(layout)
-        self._has_scores = self._columns.weight == _CONFIDENCE and _is_mitab(layout)
-        self._weighs = request.weighs
+        self._has_scores = request.reading.weight == _CONFIDENCE and _is_mitab(layout)
         self._narrowest = min((len(row.fields) for row in layout.rows), default=2)
-        self._numeric_ids = all(is_number(field) for end in self._columns[:2] for field in layout.column(end))
-        self._checks_widths = request.columns is None and not layout.sheet and not self._attributes
-        names = _header_names(layout, request)
-        # Numbers cannot be split as names can, though a decimal comma could split a weight.
-        splittable = not self._numeric_ids or (self._weighs and layout.dialect.delimiter == ",")
-        self._widest = len(names) if names and layout.dropped and splittable and self._checks_widths else None
-        if self._checks_widths and not names and layout.dialect.delimiter is None:
-            self._doubt_extra_words()
+        self._numeric_ids = all(is_number(field) for end in self._ends for field in layout.column(end))
+        self._checks_widths = not (request.columns or layout.sheet or self._attributes)
+        self._last_lone: tuple[Rows, str] | None = None  # if the latest row lacks one end: its block, and the other
+        if self._checks_widths and not self._table.names and layout.dialect.delimiter is None:
+            (_doubt_extra_numbers if self._numeric_ids else _doubt_extra_words)(layout, self._ends, request)
 
-    def _doubt_extra_words(self) -> None:
-        rows, third = self._layout.rows, self._layout.column(2)
-        if not self._numeric_ids:
-            # Two names of two words each also share ids between their first words, or their last.
-            words = (field for row in rows for field in row.fields[:4])
-            split = self._narrowest > 3 and not any(is_number(word) or is_date(word) for word in words)
-            if split or (self._narrowest > 2 and self._columns[:2] == (0, 1) and not any(map(is_number, third))):
-                ends = self._columns[:2]
-                self._request.warn(
-                    f"Only {'the first two' if ends == (0, 1) else 'two'} words of each line were taken as vertices. "
-                    "If names hold spaces, separate the fields with tabs or commas; "
-                    f"if not, columns={ends} confirms it."
-                )
-        elif len({len(row.fields) for row in rows[1:]}) > 1 and all("".join(row.fields).isdigit() for row in rows):
-            sources = self._layout.column(0)[1:]
-            if len(set(sources)) == len(sources):
-                self._request.warn(f"Only the first two numbers of each line were taken. {_NEIGHBOURS}.")
+    @property
+    def _widest(self) -> int | None:
+        """The most fields that a row may have. Numbers cannot be split as names can, but by a decimal comma."""
+        splittable = not self._numeric_ids or (self._request.weighs and self._layout.dialect.delimiter == ",")
+        return len(self._table.names) or None if self._layout.dropped and splittable and self._checks_widths else None
 
     def read(self, table: Iterator[Block]) -> None:
-        layout, (source, target, weight) = self._layout, self._columns
-        wanted = [source, target, *([weight] if self._weighs and weight is not None else [])]
-        splitter = Splitter(layout.dialect, self._request)
-        regular = self._narrowest == layout.width <= (self._widest or layout.width)
-        regular = regular and not (self._attributes and self._weighs)
-        pairs = regular and self._numeric_ids and {source, target} == {0, 1} and not self._weighs
+        splitter = Splitter(self._layout.dialect, self._request)
         for block in table:
-            columns = None
-            if not splitter.held:
-                if pairs and (ids := integer_pairs(block, layout.dialect, layout.width)) is not None:
-                    self.collector.add(ids[source], ids[target])
-                    continue
-                if regular:
-                    columns = regular_columns(block, layout.dialect, layout.width, wanted)
-            if columns is None:
+            if splitter.held or not self._add_regular(block):
                 marked = any(f"\n{mark}".encode() in block.data for mark in COMMENT_MARKS)
-                self.skipped_marks |= marked and not layout.dialect.marks_are_labels
+                self.skipped_marks |= marked and not self._layout.dialect.marks_are_labels
                 self.add(splitter.split(block))
-            else:
-                lines = range(block.first_line, block.first_line + block.n_lines)
-                self._collect(columns[source], columns[target], columns.get(weight or 0), lines)
         splitter.finish()
+
+    def _add_regular(self, block: Block) -> bool:
+        """Take a block by one of the fast paths, if it allows that."""
+        layout, weight, weighs = self._layout, self._request.reading.weight, self._request.weighs
+        if not self._narrowest == layout.width <= (self._widest or layout.width) or (self._attributes and weighs):
+            return False
+        wanted = [
+            *self._ends,
+            *([weight] if weight is not None and (weighs or self._request.two_mode is not None) else []),
+        ]
+        is_pairs = self._numeric_ids and sorted(wanted) == [0, 1] and self._request.reading.is_plain
+        if is_pairs and (ids := integer_pairs(block, layout.dialect, layout.width)) is not None:
+            self.collector.add(ids[wanted[0]], ids[wanted[1]])
+        elif (columns := regular_columns(block, layout.dialect, layout.width, wanted)) is not None:
+            self._collect(
+                columns.__getitem__, columns.get(weight), range(block.first_line, block.first_line + block.n_lines)
+            )
+        else:
+            return False
+        self._last_lone = None
+        return True
 
     def finish(self, lines: list[str]) -> Edges:
         """The edges, once they have settled what the first rows left open. `lines` are the file's first."""
-        layout, edges = self._layout, self.collector.finish()
-        check_reading(layout.glimpse(_header_names(layout, self._request)), self._columns, self._request, edges)
-        # As `save` writes a vertex of that name. A program that quotes all text means nothing by it.
-        deliberate = any(f'"{NO_ID}"' in line for line in lines) and not all('"' in line for line in lines)
-        return edges if deliberate else without_missing_id(edges, layout.width, self._request)
+        request, edges = self._request, self.collector.finish()
+        if self._last_lone and request.lone_rows == 1:  # a lone vertex is new, and its line is complete
+            rows, name = self._last_lone
+            is_known = np.asarray(edges.labels.astype(str) == name)
+            if request.lacks_last_newline or (request.two_mode is None and is_known[np.append(*edges[:2])].any()):
+                self._refuse(rows, rows.lines == rows.lines[-1], _LACKS_AN_END, f"{_LONE}. {CUT_OFF}")
+        doubt_reading(self._table, request, edges)
+        # As `save` and R write a vertex of such a name. A program that quotes all fields means nothing by it.
+        text = "" if all('"' in line for line in lines) else "\n".join(lines)
+        quoted = {marker for marker in (NO_ID, *MARKERS) if f'"{marker}"' in text}
+        request.quoted_markers = quoted if self._layout.dialect.delimiter else None
+        return edges if NO_ID in quoted else without_dashes(edges, self._layout.width, request)
 
     def add(self, rows: Rows) -> None:
-        import pyarrow.compute as pc
-
         if len(rows.lines) == 0:
             return
-        source, target, weight = self._columns
-        sources, targets = rows.column(source), rows.column(target)
-        lacking = flags(pc.or_(pc.equal(sources, ""), pc.equal(targets, "")))
-        remedy = "Give it both or remove it, or choose other columns with columns="
-        self._refuse(
-            rows,
-            lacking,
-            "lacks a source or a target",
-            f"{remedy}. {CUT_OFF}" if lacking.argmax() == len(lacking) - 1 else remedy,
-        )
+        if self._request.reading.is_plain and self._request.asked.missing is None:
+            self._check_ends(rows)
         if self._checks_widths:
             self._check_widths(rows)
         weights = None
-        if self._weighs:
-            weights = self._attribute_weights(rows) if self._attributes else rows.column(weight or 0)
-        self._collect(sources, targets, weights, rows.lines)
+        if self._request.weighs:
+            weights = self._attribute_weights(rows) if self._attributes else rows.column(self._request.reading.weight)
+        self._collect(rows.column, weights, rows.lines)
+
+    def _check_ends(self, rows: Rows) -> None:
+        """An empty field makes the other end a lone vertex. A row that stops short of it may be anything."""
+        import pyarrow.compute as pc
+
+        short = rows.widths <= max(self._ends)
+        self._refuse(rows, short, _LACKS_AN_END, f"{_LONE}. {CUT_OFF}" if short.argmax() == len(short) - 1 else _LONE)
+        no_source, no_target = (flags(pc.equal(rows.column(end), "")) for end in self._ends)
+        self._request.lone_rows += int(np.count_nonzero(no_source | no_target))
+        self._last_lone = (rows, rows.row(len(short) - 1)[self._ends[0]]) if no_target[-1] > no_source[-1] else None
+        if (no_source | no_target).any():
+            self._request.note("Took rows with one end as lone vertices, and skipped those with none.")
+        if np.count_nonzero(no_source & ~no_target) > max(1, len(short) / 4):
+            self._request.warn(
+                "Many rows have a target but no source, and give no edge. If their source is the one above, as in "
+                f"merged cells, fill it in; if not, {Reading(missing=('',))} confirms it."
+            )
 
     def _refuse(self, rows: Rows, faulty: np.ndarray, fault: str, remedy: str) -> None:
         if faulty.any():
@@ -195,8 +214,8 @@ class EdgeRows:
                 fault = f"has {{width}} fields where the header has {self._widest}"
                 self._refuse(rows, ~matches(self._widest, "^(?:$|#)"), fault, _SPLIT_NAME)
             return
-        odd = rows.widths != self._narrowest
-        if not odd.any() or _header_names(self._layout, self._request):
+        odd = (rows.widths != self._narrowest) & (rows.widths > 1)
+        if not odd.any() or self._table.names:
             return
         fault = f"has {{width}} fields where other rows have {self._narrowest}"
         if self._numeric_ids:  # a weight and a time may be optional, but a third number makes a list
@@ -221,18 +240,17 @@ class EdgeRows:
             self._request.refuse_weights()
         return values.fill_null("")
 
-    def _collect(self, sources: Any, targets: Any, weights: Any, lines: Any) -> None:
+    def _collect(self, column: Callable[[int], Any], weights: Any, lines: Any) -> None:
         import pyarrow.compute as pc
 
         layout, request = self._layout, self._request
-        if layout.dropped and layout.names and endpoint_columns(layout.names) == self._columns[:2]:
-            source, target = (layout.names[end] for end in self._columns[:2])
-            repeated = flags(pc.and_(pc.equal(sources, source), pc.equal(targets, target)))
+        if layout.dropped and layout.names and endpoint_columns(layout.names) == self._ends:
+            repeated = flags(pc.and_(*(pc.equal(column(end), layout.names[end]) for end in self._ends)))
             if repeated.any():
                 request.warn(f"Skipped line {lines[int(repeated.argmax())]}, which repeats the header.")
-                sources, targets = sources.filter(~repeated), targets.filter(~repeated)
-                weights, lines = weights and weights.filter(~repeated), np.asarray(lines)[~repeated]
-        if self._weighs:
+                rest = weights and weights.filter(~repeated), np.asarray(lines)[~repeated]
+                return self._collect(lambda place: column(place).filter(~repeated), *rest)
+        if request.weighs:
             weights = _confidences(weights) if self._has_scores else weights
             weights = numbers(weights, lambda row: int(lines[row]), request, "the weight", layout.dialect.delimiter)
-        self.collector.add(sources, targets, weights if self._weighs else None)
+        self.collector.add_cells(*end_cells(column, lines, request.reading), weights if request.weighs else None)

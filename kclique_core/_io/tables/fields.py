@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..building.labels import WIDE_SPACES
 from ..request import CUT_OFF, Request, shown
 from ..streams.decoding import COMMENT_MARKS, Block, lines_from
 
-PADDING = " \t\xa0"
+PADDING = " \t" + WIDE_SPACES
 MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none", "-", "?")
 
 _QUOTED = r'"((?:[^"]++|"")*+)"'
@@ -39,6 +40,14 @@ class Dialect(NamedTuple):
 class Record(NamedTuple):
     line: int
     fields: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [field for field in self.fields if field]
+
+
+def column_of(rows: Sequence[Record], place: int) -> list[str]:
+    return [row.fields[place] if place < len(row.fields) else "" for row in rows]
 
 
 class OpenQuote(Exception):
@@ -234,11 +243,11 @@ def numbers(cells: Any, line_of: Any, request: Request, what: str, delimiter: st
         pass
     text = pc.utf8_lower(pc.utf8_trim(cells, PADDING))
     text = pc.if_else(pc.is_in(text, pa.array(MISSING)), None, text)
-    for pattern, value in (("^true$", "1"), ("^false$", "0"), ("^[−–]", "-")):
+    for pattern, value in (("^(true|yes)$", "1"), ("^(false|no)$", "0"), ("^[−–]", "-")):
         text = pc.replace_substring_regex(text, pattern, value)
-    if first(comma := pc.match_substring(text, ",")) >= 0:
+    if first(comma := pc.match_substring_regex(text, "^[-+0-9.e]*,[-+0-9.,e]*$")) >= 0:
         grouped = pc.match_substring_regex(text, r"^-?[1-9][0-9]{0,2},[0-9]{3}$")
-        doubt = first(pc.match_substring(text, "."))
+        doubt = first(pc.match_substring_regex(text, r"^[-+0-9,]*\."))
         if doubt < 0 and delimiter != ";" and grouped.equals(comma):
             doubt = first(comma)
         if doubt >= 0:
@@ -251,9 +260,8 @@ def numbers(cells: Any, line_of: Any, request: Request, what: str, delimiter: st
         request.note("Read commas in numbers as decimal commas.")
         text = pc.replace_substring(text, ",", ".")
     if (bad := first(pc.invert(pc.match_substring_regex(text, f"^{_FLOAT}$")))) >= 0:
-        raise request.error(
-            f"{what} {shown(cells[bad].as_py())} is not a number", "Write it as a plain number", line_of(bad)
-        )
+        remedy = "Write it as a plain number" + (f", or omit {request.weight_option}" if what == "the weight" else "")
+        raise request.error(f"{what} {shown(cells[bad].as_py())} is not a number", remedy, line_of(bad))
     return pc.utf8_ltrim(text, "+").cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 

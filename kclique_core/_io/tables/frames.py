@@ -8,18 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..building.cells import end_cells, resolved, without_dashes
 from ..building.collector import EdgeCollector
 from ..building.labels import in_label_order, is_integer, is_text
 from ..building.matrices import dense_edges, doubt_adjacency, looks_like_adjacency
 from ..building.two_mode import memberships
-from ..request import AXES, Edges, Request, shown
-from .columns import Columns, endpoint_columns, is_id_name, is_index_name
-from .evidence import MOST_COLUMNS, Glimpse, check_reading, likely_columns, without_missing_id
+from ..options import AXES
+from ..request import Edges, Request, shown
+from .guessing.columns import settle_ends, settle_weight
+from .guessing.doubts import doubt_reading
+from .guessing.glimpse import FIRST_ROWS, Column, Glimpse
+from .guessing.lists import nominations
+from .guessing.names import endpoint_columns, is_id_name, is_index_name, is_weight_name, names_ends
 from .matrix_table import numbers_columns
 from .sideways import SIDEWAYS, is_edge_index
 
 _ROWS_PER_CHUNK = 2**20
-_GLIMPSE_ROWS = 400
 
 
 def array_edges(array: np.ndarray, request: Request) -> Edges:
@@ -87,12 +91,12 @@ def frame_edges(frame: pd.DataFrame, request: Request) -> Edges:
     if (matrix := matrix_edges(frame, request)) is not None:
         return matrix
     frame = _with_endpoint_index(frame)
-    columns = frame_columns(frame, request)
-    edges = column_edges(frame, columns, request)
-    if request.two_mode is None and not _is_unnamed(frame.columns):
-        check_reading(_glimpse(frame), columns, request, edges)
+    table = settle_frame(frame, request)
+    edges = column_edges(frame, request)
+    if request.two_mode is None and table.names:
+        doubt_reading(table, request, edges)
         if frame.shape[1] > 3:  # a database's export; in a bare table of edges, text stays what it is
-            return without_missing_id(edges, frame.shape[1], request)
+            return without_dashes(edges, frame.shape[1], request)
     return edges
 
 
@@ -116,28 +120,31 @@ def _with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index() if len(levels) == 2 or endpoint_columns([*levels, *frame.columns]) else frame
 
 
-def frame_columns(frame: pd.DataFrame, request: Request) -> Columns:
-    kinds = ["number" if dtype.kind in "iuf" else "text" for dtype in frame.dtypes]
-    counts_rows = False
-    if kinds[:1] == ["number"] and len(frame) > 2:
-        counts_rows = bool((frame.iloc[:100, 0].diff().iloc[1:] == 1).all())
-    glimpse = _glimpse(frame)
-    columns = likely_columns(glimpse, kinds, request, counts_rows=counts_rows)
-    if glimpse.names:
-        check_reading(glimpse, columns, request)
-    return columns
+def settle_frame(frame: pd.DataFrame, request: Request) -> Glimpse:
+    """Complete the request's reading from the first rows, and return those."""
+    spare = settle_ends(table := _glimpse(frame), request)
+    settle_weight(table, spare, request)
+    if table.names:
+        doubt_reading(table, request)
+    else:
+        request.names_weight = True  # by its place, as in (source, target, weight)
+    return table
+
+
+def _texts(column: pd.Series) -> list[str]:
+    values = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return ["" if missing else str(value).removesuffix(".0" * isinstance(value, float)) for value, missing in values]
 
 
 def _glimpse(frame: pd.DataFrame) -> Glimpse:
-    names = None if _is_unnamed(frame.columns) else list(frame.columns)
-    if names is None and frame.shape[1] <= 2:  # bare pairs leave nothing to choose or doubt
-        return Glimpse(None, [], False)
-    corner = frame.iloc[:_GLIMPSE_ROWS, :MOST_COLUMNS]
-    columns = []
-    for _, column in corner.items():
-        values = zip(column.tolist(), column.isna().tolist(), strict=True)
-        columns.append(["" if missing else str(value).removesuffix(".0") for value, missing in values])
-    return Glimpse(names, columns, len(frame) <= _GLIMPSE_ROWS)
+    def read(place: int) -> list[str]:
+        return _texts(frame.iloc[:FIRST_ROWS, place])
+
+    names = [] if _is_unnamed(frame.columns) else list(frame.columns)
+    columns = [
+        Column(at, names[at] if names else "", read, dtype.kind in "iuf") for at, dtype in enumerate(frame.dtypes)
+    ]
+    return Glimpse(names, columns, len(frame) <= FIRST_ROWS)
 
 
 def _is_unnamed(axis: pd.Index) -> bool:
@@ -147,42 +154,63 @@ def _is_unnamed(axis: pd.Index) -> bool:
 def matrix_edges(frame: pd.DataFrame, request: Request) -> Edges | None:
     """The frame as an adjacency matrix, or None if it lists edges."""
     forced = request.format == "matrix"
-    n_rows, width = frame.shape
-    if not forced and (request.format == "edgelist" or request.columns or endpoint_columns(list(frame.columns))):
+    if not forced and (request.format == "edgelist" or request.columns or request.asked.split or names_ends([*frame])):
         return None
     numeric = [dtype.kind in "biufc" for dtype in frame.dtypes]
     if request.two_mode is not None:
         is_matrix = forced or (request.two_mode in AXES and request.two_mode not in frame.columns and all(numeric[1:]))
         return _incidence_edges(frame, numeric, request) if is_matrix else None
-    if _is_unnamed(frame.columns) and _is_unnamed(frame.index):
-        if forced or (all(numeric) and n_rows == width and looks_like_adjacency(frame.to_numpy())):
-            if not forced:
-                doubt_adjacency(frame.to_numpy(), request)
-            return dense_edges(frame.to_numpy(), request)
-        if n_rows == 2 and width > 4:
-            raise request.error(f"the shape is (2, {width})", "Transpose it, so that each row is an edge")
-        if n_rows == width > 2 and all(numeric):
-            request.warn('Read the square table as a list of edges. Pass format="matrix" if it is a matrix.')
-    else:
-        tables = [frame] if n_rows == width else []
-        if n_rows == width - 1 and n_rows > 1:  # the row labels are still a column, as after read_csv
-            tables.append(frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0))
-        for table in tables:
-            if numbers_columns(list(map(str, table.columns))) and all(dtype.kind in "biuf" for dtype in table.dtypes):
-                values = table.to_numpy(float, na_value=0)
-                if (
-                    table.index.is_unique
-                    and set(map(str, table.index)).isdisjoint(map(str, table.columns))
-                    and looks_like_adjacency(values)
-                ):
-                    return dense_edges(values, request, table.index.tolist())
-            place = {str(name): at for at, name in enumerate(table.columns)}
-            if len(place) == n_rows and set(place) == set(map(str, table.index)):
-                ordered = table.iloc[:, [place[str(label)] for label in table.index]]
-                return dense_edges(ordered.to_numpy(na_value=0), request, table.index.tolist())
-    if forced or _is_incidence(frame, numeric):
-        raise request.two_mode_error(f"the {n_rows:,} rows and {width:,} columns of the matrix do not match")
+    is_bare = _is_unnamed(frame.columns) and _is_unnamed(frame.index)
+    if (
+        found := _bare_matrix(frame, all(numeric), request) if is_bare else _labelled_matrix(frame, request)
+    ) is not None:
+        return found
+    if forced or (
+        _is_incidence(frame, numeric) and not endpoint_columns([*frame]) and not nominations(_glimpse(frame))
+    ):
+        raise request.two_mode_error(
+            f"the {len(frame):,} rows and {frame.shape[1]:,} columns of the matrix do not match"
+        )
     return None
+
+
+def _bare_matrix(frame: pd.DataFrame, is_numeric: bool, request: Request) -> Edges | None:
+    n_rows, width = frame.shape
+    if request.format == "matrix":
+        return dense_edges(frame.to_numpy(), request)
+    if is_numeric and n_rows == width > 2:
+        if looks_like_adjacency(frame.to_numpy()):
+            doubt_adjacency(frame.to_numpy(), request)
+            return dense_edges(frame.to_numpy(), request)
+        request.warn('Read the square table as a list of edges. Pass format="matrix" if it is a matrix.')
+    if n_rows == 2 and width > 4:
+        raise request.error(f"the shape is (2, {width})", "Transpose it, so that each row is an edge")
+    return None
+
+
+def _labelled_matrix(frame: pd.DataFrame, request: Request) -> Edges | None:
+    if len(frame) == frame.shape[1] - 1 > 1:  # the row labels are still a column, as after read_csv
+        frame = frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]), axis=0)
+    if len(frame) != frame.shape[1]:
+        return None
+    place, rows = {str(name): at for at, name in enumerate(frame.columns)}, list(map(str, frame.index))
+    if len(place) == len(rows) and set(place) == set(rows):
+        ordered = frame.iloc[:, [place[label] for label in rows]]
+        return dense_edges(ordered.to_numpy(na_value=0), request, frame.index.tolist())
+    labels = _only_labels(frame) if all(dtype.kind in "biuf" for dtype in frame.dtypes) else None
+    if labels is None or not looks_like_adjacency(values := frame.to_numpy(float, na_value=0)):
+        return None
+    doubt_adjacency(values, request)
+    return dense_edges(values, request, labels.tolist())
+
+
+def _only_labels(frame: pd.DataFrame) -> pd.Index | None:
+    """The labels of one axis, where those of the other are made up."""
+    names = list(map(str, frame.columns))
+    if numbers_columns(names):
+        return frame.index if frame.index.is_unique and set(names).isdisjoint(map(str, frame.index)) else None
+    is_headed = _is_unnamed(frame.index) and frame.index.name is None and not any(map(is_weight_name, names))
+    return frame.columns if is_headed and frame.columns.is_unique else None
 
 
 def _incidence_edges(frame: pd.DataFrame, numeric: list[bool], request: Request) -> Edges:
@@ -200,36 +228,59 @@ def _is_incidence(frame: pd.DataFrame, numeric: list[bool]) -> bool:
     return bool(np.isin(values, (0, 1)).all()) and (frame.shape[1] > 3 or len(frame) > 3)
 
 
-def checked_ends(frame: pd.DataFrame, columns: Columns, request: Request) -> tuple[Any, Any, np.ndarray | None]:
+def checked_ends(ends: list[pd.Series], weights: pd.Series | None, request: Request) -> tuple[Any, Any, Any]:
     """The sources, the targets, and the weights if they are needed."""
-    ends = [frame.iloc[:, columns.source], frame.iloc[:, columns.target]]
     for end in ends:
         if (missing := end.isna()).any():
             raise request.error(
-                f"row {shown(frame.index[int(missing.argmax())])} has no vertex in column {shown(end.name)}",
-                "Drop such rows; if pandas took a name such as NA as missing, pass it keep_default_na=False",
+                f"row {shown(end.index[int(missing.argmax())])} has no vertex in column {shown(end.name)}",
+                'Drop such rows, or pass missing=[""] to keep lone vertices; if pandas took a name such as NA as '
+                "missing, pass it keep_default_na=False",
             )
-    weights = None
-    if request.weighs and columns.weight is not None:
-        weights = numeric_weights(frame.iloc[:, columns.weight], request)
-    return _ids(ends[0], request), _ids(ends[1], request), weights
+    return _ids(ends[0], request), _ids(ends[1], request), _weights(weights, request)
 
 
-def column_edges(frame: pd.DataFrame, columns: Columns, request: Request) -> Edges:
-    """The edges in known columns of a frame."""
+def _weights(column: pd.Series | None, request: Request) -> np.ndarray | None:
+    return numeric_weights(column, request) if request.weighs and column is not None else None
+
+
+def column_edges(frame: pd.DataFrame, request: Request) -> Edges:
+    """The edges in the columns that the request's reading gives."""
     request.check("edges", len(frame))
-    sources, targets, weights = checked_ends(frame, columns, request)
+    reading, two_mode = request.reading, request.two_mode is not None
+    ends = [frame.iloc[:, place] for place in (*reading.sources, *reading.targets)]
+    weights = None if reading.weight is None else frame.iloc[:, reading.weight]
+    has_gaps = reading.split or (reading.missing is not None and any(end.hasnans for end in ends))
+    from_text = bool(reading.split)
+    if not reading.is_plain or has_gaps or (two_mode and weights is not None):
+        from_text |= not all(is_text(end.dropna()) for end in ends if end.notna().any())
+        edges = _text_edges(frame, _weights(weights, request), from_text, request)
+    else:
+        edges = _typed_edges(*checked_ends(ends, weights, request), request)
+    return memberships(edges, request, from_text=from_text) if two_mode else edges
+
+
+def _text_edges(frame: pd.DataFrame, weights: np.ndarray | None, from_text: bool, request: Request) -> Edges:
+    import pyarrow as pa
+
+    request.settle(missing=request.reading.missing or ())
+    collector = EdgeCollector(request, from_text=from_text)
+    cells = end_cells(lambda at: pa.array(_texts(frame.iloc[:, at]), pa.string()), range(len(frame)), request.reading)
+    collector.add_cells(*cells, weights)
+    return collector.finish()
+
+
+def _typed_edges(sources: Any, targets: Any, weights: np.ndarray | None, request: Request) -> Edges:
     kinds = {ids.dtype.kind if isinstance(ids, np.ndarray) else "text" for ids in (sources, targets)}
     if kinds not in ({"i"}, {"text"}):
         edges = _object_edges(sources.tolist(), targets.tolist(), weights, request)
-    else:
-        collector = EdgeCollector(request, from_text=False)
-        for start in range(0, len(frame), _ROWS_PER_CHUNK):
-            request.monitor.update(start / len(frame))
-            rows = slice(start, start + _ROWS_PER_CHUNK)
-            collector.add(sources[rows], targets[rows], None if weights is None else weights[rows])
-        edges = collector.finish()
-    return edges if request.two_mode is None else memberships(edges, from_text=False)
+        return resolved(edges, request) if request.reading.missing else edges
+    collector = EdgeCollector(request, from_text=False)
+    for start in range(0, len(sources), _ROWS_PER_CHUNK):
+        request.monitor.update(start / len(sources))
+        rows = slice(start, start + _ROWS_PER_CHUNK)
+        collector.add(sources[rows], targets[rows], None if weights is None else weights[rows])
+    return collector.finish()
 
 
 def numeric_weights(weights: Any, request: Request) -> np.ndarray:

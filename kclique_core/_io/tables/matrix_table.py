@@ -12,13 +12,18 @@ import pandas as pd
 
 from ..building.labels import in_label_order, typed_labels
 from ..building.matrices import doubt_adjacency, entry_edges, looks_like_adjacency, nonzero_entries, note_matrix
-from ..request import AXES, CUT_OFF, Edges, Request, listed, shown
+from ..options import AXES
+from ..request import CUT_OFF, Edges, Request, listed, shown
 from ..streams.archives import Source
 from ..streams.decoding import blocks_from
-from .columns import endpoint_columns, is_sibling, is_weight_name, simplified
 from .fields import MISSING, Record, Rows, cell_line_finder, is_number, numbers, table_rows
-from .layout import Layout, counts_rows, without_empty_end
+from .guessing.glimpse import counts_rows
+from .guessing.layout import Layout, without_empty_end
+from .guessing.lists import nominations
+from .guessing.names import endpoint_columns, is_sibling, is_weight_name, names_ends, simplified
 from .size_lines import says_bipartite
+
+_MOST = 0.7  # the share of cells that are entries, and of rows whose labels the columns have
 
 
 class _Margins(NamedTuple):
@@ -66,31 +71,35 @@ def _labelled(layout: Layout) -> _Margins | None:
     top, rows = _top_and_rows(layout)
     if not rows or len(top) < 3:
         return None
-    row_names = [row.fields[0] for row in rows]
-    if (
-        numbers_columns(top[1:])
-        and len(set(row_names)) == len(rows)
-        and not set(map(_loosely, row_names)) <= set(map(_loosely, top))
-    ):
-        entries = replace(layout, rows=[Record(row.line, row.fields[1:]) for row in rows])
-        if entries.rows[0].fields and _is_square(entries, Request()):
-            return _Margins(top[1:], 0, rows, by_position=True)
     texts = [place for place, field in enumerate(rows[0].fields[: len(top)]) if not _is_entry(field)]
-    for place in dict.fromkeys([0, *texts[:3]]):
-        labels = without_empty_end(top[:place] + top[place + 1 :])
-        row_labels = [row.fields[place] for row in rows if place < len(row.fields)]
-        if is_number(top[place]) or len(set(row_labels)) < len(rows) or len(labels) < 2:
-            continue
-        cells = [field for row in rows[:20] for field in row.fields[:place] + row.fields[place + 1 : 50]]
-        if sum(map(_is_entry, cells)) < 0.7 * len(cells):
-            continue
-        spelled = _spelling(labels, row_labels)
-        shared = len(set(map(spelled, row_labels)) & set(map(spelled, labels)))
-        # Fewer rows than columns is a long matrix, or one that was cut off.
-        telling = len(labels) > 2 + all(map(is_number, labels))
-        if shared == len(labels) == len(rows) or (telling and shared > max(1, 0.7 * len(rows))):
-            return _Margins(labels, place, rows)
-    return None
+    found = (_labelled_at(place, top, rows) for place in dict.fromkeys([0, *texts[:3]]))
+    return _numbered(top, rows, layout) or next(filter(None, found), None)
+
+
+def _numbered(top: list[str], rows: list[Record], layout: Layout) -> _Margins | None:
+    row_names = {row.fields[0] for row in rows}
+    if (
+        not numbers_columns(top[1:])
+        or len(row_names) < len(rows)
+        or {*map(_loosely, row_names)} <= {*map(_loosely, top)}
+    ):
+        return None
+    entries = replace(layout, rows=[Record(row.line, row.fields[1:]) for row in rows])
+    return _Margins(top[1:], 0, rows, by_position=True) if _is_square(entries, Request()) else None
+
+
+def _labelled_at(place: int, top: list[str], rows: list[Record]) -> _Margins | None:
+    labels = without_empty_end(top[:place] + top[place + 1 :])
+    row_labels = [row.fields[place] for row in rows if place < len(row.fields)]
+    cells = [field for row in rows[:20] for field in row.fields[:place] + row.fields[place + 1 : 50]]
+    if is_number(top[place]) or len(set(row_labels)) < len(rows) or sum(map(_is_entry, cells)) < _MOST * len(cells):
+        return None
+    spelled = _spelling(labels, row_labels)
+    shared = len(set(map(spelled, row_labels)) & set(map(spelled, labels)))
+    # Fewer rows than columns is a long matrix, or one that was cut off.
+    telling = len(labels) > 2 + all(map(is_number, labels))
+    matches = 1 < shared == len(labels) == len(rows) or (telling and shared > max(1, _MOST * len(rows)))
+    return _Margins(labels, place, rows) if matches else None
 
 
 def _is_square(layout: Layout, request: Request) -> bool:
@@ -125,18 +134,18 @@ def is_matrix(layout: Layout, request: Request) -> bool:
     """Whether the table is an adjacency matrix. Refuses a matrix between two different sets."""
     if request.format == "matrix":
         return True
-    if request.format == "edgelist" or request.columns is not None or not layout.rows:
+    if request.format == "edgelist" or request.columns or request.asked.split or not layout.rows:
         return False
     if request.two_mode is not None:
         return request.two_mode in AXES and not _lists_memberships(layout, request)
     if _labelled(layout) or _is_triangle(layout):
         return True
     names = layout.names or []
-    if endpoint_columns(names):
+    if names_ends(names) or nominations(layout.glimpse(names)):
         return False
     if all(names) and not any(map(is_weight_name, names)) and _is_square(layout, request):
         return True
-    if _is_rectangular(layout):
+    if not endpoint_columns(names) and _is_rectangular(layout):
         raise request.two_mode_error(
             "the table looks like a matrix whose rows and columns do not match (if it lists edges, pass "
             "columns=; if rows are missing, it was cut off)"
@@ -169,12 +178,11 @@ def _is_rectangular(layout: Layout) -> bool:
     first = layout.column(0)
     labelled = layout.names is not None and len(set(first)) == len(first)
     cells = [without_empty_end(row.fields)[labelled:50] for row in layout.rows[:100]]
-    entries = [field for row in cells for field in row]
+    entries, width = {field for row in cells for field in row}, layout.width - labelled
     if len(cells) < 2 or not entries or not all(map(_is_entry, entries)):
         return False
-    width = layout.width - labelled
     zeros = sum(field in ("", "0", "0.0") for row in cells for field in row[:2])
-    binary = set(entries) <= {"", "0", "1", "0.0", "1.0"}
+    binary = entries <= {"", "0", "1", "0.0", "1.0"}
     if layout.names and labelled and not any(map(is_number, first)):
         return width > 1 and (binary or not layout.names[0] or zeros > len(cells) / 2)
     if labelled and not counts_rows(first):

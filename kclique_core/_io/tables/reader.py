@@ -9,12 +9,14 @@ import numpy as np
 
 from ..building.labels import in_label_order, is_text
 from ..building.two_mode import memberships
+from ..options import Reading
 from ..request import Edges, Request
 from ..streams.archives import Source
 from ..streams.decoding import COMMENT_MARKS, blocks_from, sample_lines
 from .edge_rows import EdgeRows
 from .fields import rows_of
-from .layout import Layout, explain_no_header, find_layout
+from .guessing.header import explain_no_header
+from .guessing.layout import Layout, find_layout
 from .matrix_table import is_matrix, read_matrix
 from .sideways import sideways_edges, sideways_rows
 from .size_lines import (
@@ -46,14 +48,19 @@ def read_table(source: Source, request: Request, *, sheet: bool = False) -> Edge
 
     if request.columns is None and says_dynamic(layout.comments) and layout.width > 2:
         return _after_removals(source, layout, request)
-    explain_no_header(layout, request)
+    return _listed_edges(source, layout, sample.lines, declared, request)
+
+
+def _listed_edges(source: Source, layout: Layout, lines: list[str], declared: Declared, request: Request) -> Edges:
+    if request.header is None and not layout.names and layout.rows:
+        explain_no_header(layout.rows[0], layout.rows[1:], layout.dialect.delimiter, request)
     rows, size_line = read_rows(source, layout, declared, request)
     declared = size_line or declared_by_header(layout, rows.collector) or declared
     if declared.edges is not None and rows.collector.rows != 2 * declared.edges:  # some list both directions
         request.compare_count(declared.edges, rows.collector.rows)
     if request.two_mode is not None:
-        return memberships(rows.finish(sample.lines), from_text=True)
-    edges = with_declared_vertices(rows.finish(sample.lines), declared.vertices, request)
+        return memberships(rows.finish(lines), request, from_text=True)
+    edges = with_declared_vertices(rows.finish(lines), declared.vertices, request)
     labels = edges.labels
     if rows.skipped_marks and is_text(labels) and labels.str.startswith(COMMENT_MARKS).any():
         request.warn(
@@ -71,7 +78,8 @@ def _after_removals(source: Source, layout: Layout, request: Request) -> Edges:
         )
 
     def with_column(place: int) -> Edges:
-        rows = EdgeRows(layout, replace(request, columns=(0, 1, place), keeps_weights=True, two_mode=None))
+        asked = Reading(columns=(0, 1, place))
+        rows = EdgeRows(layout, replace(request, asked=asked, reading=asked, keeps_weights=True))
         rows.read(blocks_from(layout.first_line, source, request))
         return rows.collector.finish()
 
@@ -90,7 +98,7 @@ def _after_removals(source: Source, layout: Layout, request: Request) -> Edges:
     if request.two_mode is None:
         return edges
     return memberships(
-        edges if request.takes_rows() else Edges(edges.targets, edges.sources, edges.labels), from_text=True
+        edges if request.takes_rows() else Edges(edges.targets, edges.sources, edges.labels), request, from_text=True
     )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..building.collector import EdgeCollector
 from ..request import CUT_OFF, Edges, Request
-from .layout import Layout, without_empty_end
+from .guessing.layout import Layout, without_empty_end
 
 _COUNT = r"(0|[1-9][0-9]{0,17})"
 
@@ -81,38 +81,45 @@ def judge_first_row(layout: Layout, rest: EdgeCollector, suffix: str, request: R
     first = layout.rows[0]
     numbers = size_numbers(first.fields)
     assert numbers is not None
-    span = rest.id_span()
-    widths = {len(row.fields) for row in layout.rows[1:]}
+    span, widths = rest.id_span(), {len(row.fields) for row in layout.rows[1:]}
     stands_out = len(first.fields) not in widths
     place = f"line {first.line} ({' '.join(map(str, numbers))})"
     n, m = numbers[:2]
     if len(numbers) == 3:
         if not stands_out and suffix != ".mtx":
             return None
-        if n == m and _fits(span, n) and (stands_out or numbers[2] >= rest.rows):
-            request.note(f"Took {place} as the size of a matrix.")
-            return Declared(n, numbers[2])
-        if numbers[2] == rest.rows and _fits(span, max(n, m)):
-            if request.two_mode is not None:
-                return Declared(None, rest.rows)
-            raise request.two_mode_error(f"{place} declares {n:,} rows and {m:,} columns")
+        if matrix := _size_of_matrix(numbers, stands_out, place, rest, request):
+            return matrix
     if span is None or not _fits(span, n) or request.two_mode is not None:
         return None
+    if m == rest.rows and (stands_out or not (rest.has_id(n) and rest.has_id(m))):
+        request.note(f"Took {place} as the numbers of vertices and edges.")
+        return Declared(n, m)
     if m == rest.rows:
-        if stands_out or request.header or not (rest.has_id(n) and rest.has_id(m)):
-            request.note(f"Took {place} as the numbers of vertices and edges.")
-            return Declared(n, m)
         request.warn(
             f"Kept {place} as an edge, though it could be the numbers of vertices and edges. "
             "Pass header=True if it is, or header=False if it is not."
         )
     elif (stands_out and len(first.fields) < min(widths)) or m > 2 * span[1] or _counts_both_ways(n, m, rest):
-        advice = f" {CUT_OFF}." if m > rest.rows else ""
         request.warn(
             f"Kept {place} as an edge, though it looks like a size line that declares {m:,} edges where "
-            f"{rest.rows:,} follow. Pass header=True if it is one.{advice}"
+            f"{rest.rows:,} follow. Pass header=True if it is one.{f' {CUT_OFF}.' * (m > rest.rows)}"
         )
     return None
+
+
+def _size_of_matrix(
+    size: list[int], stands_out: bool, place: str, rest: EdgeCollector, request: Request
+) -> Declared | None:
+    (height, width, n_entries), span = size, rest.id_span()
+    if height == width and _fits(span, height) and (stands_out or n_entries >= rest.rows):
+        request.note(f"Took {place} as the size of a matrix.")
+        return Declared(height, n_entries)
+    if n_entries != rest.rows or not _fits(span, max(height, width)):
+        return None
+    if request.two_mode is None:
+        raise request.two_mode_error(f"{place} declares {height:,} rows and {width:,} columns")
+    return Declared(None, rest.rows)
 
 
 def _counts_both_ways(n: int, m: int, rest: EdgeCollector) -> bool:

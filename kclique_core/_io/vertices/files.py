@@ -14,10 +14,10 @@ from ..registry import TEXT_TABLES
 from ..request import Request, shown
 from ..streams.archives import Source, open_source
 from ..streams.decoding import blocks_from, is_comment, sample_lines
-from ..tables.columns import is_id_name, simplified
-from ..tables.delimiter import DECLARATION, choose_delimiter
 from ..tables.fields import Dialect, Record, is_number, table_rows
-from ..tables.layout import usual_width, without_empty_end
+from ..tables.guessing.delimiter import DECLARATION, choose_delimiter
+from ..tables.guessing.layout import usual_width, without_empty_end
+from ..tables.guessing.names import is_id_name, simplified
 from .matching import Matcher
 
 _MOST_TITLES = 12
@@ -46,7 +46,7 @@ def _text_table(
     source: Source, matcher: Matcher, on: Hashable | None, request: Request, delimiter: str | None
 ) -> pd.DataFrame:
     lines = sample_lines(source, request).lines
-    delimiter = delimiter or choose_delimiter(lines)
+    delimiter = delimiter or choose_delimiter(lines, request)
     first = next(
         (at for at, line in enumerate(lines) if line.strip() and not (is_comment(line) or DECLARATION.fullmatch(line))),
         len(lines),

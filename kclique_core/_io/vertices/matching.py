@@ -28,8 +28,9 @@ def spelled(value: Any) -> Hashable:
 
 
 class Matcher:
-    def __init__(self, labels: pd.Index) -> None:
-        self._labels = labels
+    def __init__(self, labels: pd.Index, *, are_positions: bool = False) -> None:
+        """`are_positions` says that the file had no ids, so that the reader numbered its rows."""
+        self._labels, self.n, self.are_positions = labels, len(labels), are_positions
 
     @cached_property
     def _by_spelling(self) -> dict[Hashable, int]:
@@ -51,6 +52,10 @@ class Matcher:
             if (key := spelled(values[place])) is not None:
                 found[place] = self._by_spelling.get(key, -1)
         return found
+
+    def shifted(self, step: int) -> Matcher:
+        """The matcher for ids that are larger by `step` than the labels, which are integers."""
+        return Matcher(self._labels + step, are_positions=self.are_positions)
 
     def score(self, ids: pd.Series) -> int:
         """How many different labels a sample of the ids matches."""

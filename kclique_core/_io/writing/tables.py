@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import GraphFormatError, LimitError
+from ..building.checks import MARKERS
 from ..loader import read_quietly
 from ..request import shown
 from .export import Export, framed, tokens
@@ -20,7 +21,7 @@ _TRIAL_ROWS = 2000  # more than the reader looks at to tell a file's layout
 
 
 def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) or text in MARKERS else text
 
 
 def _end_names(texts: list[str] | np.ndarray) -> list[str]:

@@ -30,12 +30,26 @@ def _escaped(text: str) -> str:
     return text.translate(_ESCAPES)
 
 
+def _exceeds_long(column: pd.Series) -> bool:
+    return column.dtype.kind == "u" and bool((column >= 2**63).any())
+
+
+def _spelled(values: Any) -> Any:
+    """Arrow values, with the floats that are no numbers as XML Schema spells them."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if values is None or not pa.types.is_floating(values.type) or pc.all(pc.is_finite(values)).as_py():
+        return values
+    return pc.replace_substring(pc.replace_substring(values.cast(pa.large_string()), "inf", "INF"), "nan", "NaN")
+
+
 def _columns(export: Export) -> list[_Column]:
     import pyarrow as pa
 
     columns: dict[str, _Column] = {}
     for name, column in export.graph.attributes.items():
-        if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == object:
+        if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == object or _exceeds_long(column):
             column = typed_column(column.astype(object).tolist())
         kind, texts = _TYPES.get(column.dtype.kind, "string"), []
         if kind == "string":
@@ -47,7 +61,7 @@ def _columns(export: Export) -> list[_Column]:
             )
             continue
         if kind != "string":
-            values = pa.array(column, from_pandas=True)
+            values = _spelled(pa.array(column, from_pandas=True))
         else:
             if pd.api.types.infer_dtype(column.dropna()) not in ("string", "empty"):
                 export.losses.append(f"The attribute {shown(name)} was written as text. A .kcg file keeps its type.")
@@ -83,7 +97,11 @@ def write_graphml(export: Export) -> None:
         data = [framed(f'<data key="{key}">', column.values[rows], "</data>") for key, column in keys.items()]
         export.write_rows('    <node id="', ids[rows], *(['">', *data, "</node>\n"] if data else ['"/>\n']))
     for sources, targets, values in export.chunks(ids):
-        end = ['"/>\n'] if values is None else ['">', framed('<data key="weight">', values, "</data>"), "</edge>\n"]
+        end = (
+            ['"/>\n']
+            if values is None
+            else ['">', framed('<data key="weight">', _spelled(values), "</data>"), "</edge>\n"]
+        )
         export.write_rows('    <edge source="', sources, '" target="', targets, *end)
     export.write("  </graph>\n</graphml>\n")
 
@@ -109,7 +127,7 @@ def write_gexf(export: Export) -> None:
         numbers = tokens(np.arange(done, done := done + len(sources)))
         if weights is not None and weights.null_count:  # GEXF would take a missing weight as 1
             weights = weights.fill_null(np.nan)
-        weight = framed(' weight="', weights, '"')
+        weight = framed(' weight="', _spelled(weights), '"')
         export.write_rows(
             '      <edge id="', numbers, '" source="', sources, '" target="', targets, '"', weight, "/>\n"
         )

@@ -251,7 +251,8 @@ def test_min_weight_keeps_the_vertices(read, edges_of, text, options):
     graph = read(text, min_weight=2, **options)
     assert (graph.n, graph.report.light_edges) == (4, 1)
     assert edges_of(graph) == edges_of([("a", "b"), ("c", "d")])
-    assert read(text, min_weight=99, **options).labels.tolist() == ["a", "b", "c", "d"]
+    with pytest.warns(UserWarning, match="No edge is left.*largest weight, which is 3"):
+        assert read(text, min_weight=99, **options).labels.tolist() == ["a", "b", "c", "d"]
 
 
 @pytest.mark.parametrize(
@@ -333,7 +334,7 @@ def test_the_compiled_parser_agrees_with_the_general_one(read, monkeypatch, deli
             return str(error)
         return graph.labels.tolist(), graph.edges().tolist()
 
-    monkeypatch.setattr("kclique_core._io.tables.layout._SAMPLE_ROWS", 5)
+    monkeypatch.setattr("kclique_core._io.tables.guessing.layout._SAMPLE_ROWS", 5)
     rows = [[str(10**digits - 1), str(digits), *extra] for digits in (3, 0, 1, 5, 9, 10, 18)]
     for odd in ["7", "007", "00", "-3", "9" * 19, "9" * 40, "1.0", "1x", "", " 4", "4 ", "#", '"5"', "1\t2", "4,4"]:
         for last in (["1", odd, *extra], [odd, "1", *extra], ["1", "2", odd]):

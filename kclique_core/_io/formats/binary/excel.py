@@ -13,12 +13,13 @@ from typing import Any
 
 from ...building.labels import is_text
 from ...request import Edges, Request, listed, shown
-from ...streams.archives import Source
-from ...tables.columns import endpoint_columns
+from ...streams.archives import Source, in_memory
+from ...tables.guessing.names import endpoint_columns
 from ...tables.reader import read_table
 from .parquet_and_numpy import library_errors
 
 _LAST_ROW = 2**20
+_PLAIN_TITLES = {False: ("edges", "links", "connections"), True: ("vertices", "nodes", "elements")}
 _VERTICES = re.compile(r"node|vert|attribute", re.IGNORECASE)
 _NOT_EDGES = re.compile(r"node|vert|read ?me|note|info|about|meta|legend|attribute|summary", re.IGNORECASE)
 
@@ -47,6 +48,7 @@ def _sheet(workbook: Any, of_vertices: bool, request: Request) -> Any:
         lambda sheet: sheet.sheet_state == "visible",
         lambda sheet: any(endpoint_columns(row) for row in tops[sheet][:10]) != of_vertices,
         lambda sheet: _VERTICES.search(sheet.title) if of_vertices else not _NOT_EDGES.search(sheet.title),
+        lambda sheet: sheet.title.strip().lower() in _PLAIN_TITLES[of_vertices],  # NodeXL also has Group Edges
     ):
         sheets = [sheet for sheet in sheets if is_likely(sheet)] or sheets
     if len(sheets) > 1 and tops[sheets[0]]:
@@ -83,13 +85,7 @@ def sheet_as_text(
             request.check("unpacked_bytes", content.tell())
             mangled.update(_text(cell) for cell in row if isinstance(cell, datetime.date))
     text.detach()
-
-    def rewound() -> io.BytesIO:
-        content.seek(0)
-        return content
-
-    size = max(content.tell(), 1)
-    return Source("sheet.csv", rewound, lambda: content.tell() / size), mangled
+    return in_memory(content), mangled
 
 
 def read_excel(source: Source, request: Request) -> Edges:

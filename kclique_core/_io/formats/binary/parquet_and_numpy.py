@@ -18,8 +18,8 @@ from ...building.labels import is_text
 from ...building.matrices import require_square, sparse_edges
 from ...request import CUT_OFF, Edges, Request, listed
 from ...streams.archives import Source
-from ...tables.columns import Columns, endpoint_columns
-from ...tables.frames import array_edges, checked_ends, column_edges, frame_columns, frame_edges, matrix_edges
+from ...tables.frames import array_edges, checked_ends, column_edges, frame_edges, matrix_edges, settle_frame
+from ...tables.guessing.names import endpoint_columns
 from ...tables.size_lines import with_declared_vertices
 
 _BATCH_ROWS = 2**20
@@ -60,14 +60,17 @@ def whole_frame(file: Any) -> pd.DataFrame:
 def read_parquet(source: Source, request: Request) -> Edges:
     file, head = open_parquet(source, request)
     n_rows = file.metadata.num_rows
-    if n_rows <= max(len(head), head.shape[1]) or request.two_mode is not None:
+    is_plain = n_rows > max(len(head), head.shape[1]) and request.two_mode is None
+    if is_plain:
+        matrix_edges(head, request)  # it has too many rows to be one, but may be two-mode
+        settle_frame(head, request)
+    reading = request.reading
+    if not (is_plain and reading.is_plain) or reading.split or reading.missing is not None:
         with library_errors("Parquet", request):
             frame = whole_frame(file)
         return frame_edges(frame, request)
-    matrix_edges(head, request)  # it has too many rows to be one, but may be two-mode
-    columns = frame_columns(head, request)
-    wanted = columns[: 3 if request.weighs else 2]
-    names = [head.columns[place] for place in wanted]
+    assert reading.columns is not None
+    names = [head.columns[place] for place in reading.columns[: 3 if request.weighs else 2]]
 
     def frames() -> Iterator[pd.DataFrame]:
         batches, done = file.iter_batches(_BATCH_ROWS, columns=list(dict.fromkeys(names))), 0
@@ -79,12 +82,13 @@ def read_parquet(source: Source, request: Request) -> Edges:
             yield frame.set_axis(pd.RangeIndex(done, done := done + len(frame)))
             request.monitor.update(done / n_rows)
 
-    ends = [head.iloc[:, place] for place in columns[:2]]
+    ends = [head.iloc[:, place] for place in reading.columns[:2]]
     if not (all(end.dtype.kind == "i" for end in ends) or all(map(is_text, ends))):
-        return column_edges(pd.concat(frames()), Columns(0, 1, 2), request)
+        request.settle(columns=tuple(range(len(names))))
+        return column_edges(pd.concat(frames()), request)
     collector = EdgeCollector(request, from_text=False)
     for frame in frames():
-        collector.add(*checked_ends(frame, Columns(0, 1, 2), request))
+        collector.add(*checked_ends([frame.iloc[:, 0], frame.iloc[:, 1]], frame.iloc[:, -1], request))
     return collector.finish()
 
 

@@ -15,10 +15,11 @@ SECTION = re.compile(r"(?i)\s*(node|edge)def>")
 # Quotes of either kind hold commas. One that does not end the field, as in 'O'Neil', is part of it.
 _FIELD = re.compile(r"""\s*+(?:'((?:[^']|'(?!\s*+(?:,|$)))*+)'\s*+|"((?:[^"]|"(?!\s*+(?:,|$)))*+)"\s*+|([^,]*+)),?""")
 _COLUMN = re.compile(
-    r"(?i)(.*?)(?: (varchar|text|string|boolean|bool|integer|int|tinyint|bigint|long|float|double|real)"
-    r"\b(?: ?\([0-9]*\))?)?"
+    r"(?i)(.*?)(?: (varchar|char|text|string|boolean|bool|integer|int|tinyint|smallint|bigint|long|float|double|real"
+    r"|decimal|numeric|date|time|timestamp|datetime)\b(?: precision)?)?"
     r"(?: default (.*))?"
 )
+_SIZE = re.compile(r"(?i)(?<=char|imal|eric|loat|uble|real|.int|eger) ?\([0-9, ]*\)")  # as in DECIMAL(10,2)
 
 
 def _fields(text: str) -> list[str]:
@@ -30,7 +31,7 @@ def _fields(text: str) -> list[str]:
 
 def _columns(text: str) -> list[tuple[str, str, str]]:
     """The name, the type and the default of each column."""
-    matches = (_COLUMN.fullmatch(" ".join(field.split())) for field in _fields(text))
+    matches = (_COLUMN.fullmatch(" ".join(field.split())) for field in _fields(_SIZE.sub("", text)))
     return [(match[1], match[2] or "", (match[3] or "").strip("'\"")) for match in matches if match]
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...._engine.running.memory import require_memory
@@ -19,7 +20,7 @@ from ..declared_nodes import DIRECTED, NodeGraph
 
 _GAP = r"(?:\s++|/\*.*?\*/|//[^\n]*+|\#[^\n]*+)*+"
 _STRING = r'"((?:[^"\\]++|\\.)*+)"'
-START = re.compile(rf"(?is){_GAP}(?:strict\s+)?(?:di)?graph\b{_GAP}(?:{_STRING}|[\w.]+)?{_GAP}\{{")
+START = re.compile(rf"(?is){_GAP}(?:strict\s+)?(?:di)?graph\b{_GAP}(?:{_STRING}|[\w.]+|<[^{{]*>)?{_GAP}\{{")
 
 _TOKEN = re.compile(
     rf"(?s){_GAP}(?:{_STRING}|(--|->|[{{}}\[\];,=:+<])|((?:-(?=[0-9.]))?[\w.\x80-\U0010ffff]++)|(.)|\Z)"
@@ -37,11 +38,20 @@ class _Token(NamedTuple):
     place: int
 
 
+@dataclass
+class _Subgraph:
+    """What a subgraph keeps for when it is opened again. Its name holds only within its parent."""
+
+    members: dict[str, None] = field(default_factory=dict)
+    of_nodes: _Values = field(default_factory=dict)  # the defaults that it set itself
+    of_edges: _Values = field(default_factory=dict)
+    children: dict[str, _Subgraph] = field(default_factory=dict)
+
+
 class _Parser:
     def __init__(self, text: str, request: Request) -> None:
         self._text, self._request = text, request
         self._graph = NodeGraph(request)
-        self._subgraphs: dict[str, dict[str, None]] = {}  # the nodes of those with a name
         self._tokens = self._scan()
         self._next = next(self._tokens)
 
@@ -108,7 +118,7 @@ class _Parser:
         if self._expect("graph", "digraph").kind == "digraph":
             self._request.note(DIRECTED)
         self._accept(_ID)
-        self._block({}, {}, 1)
+        self._block(_Subgraph(), {}, {}, 1)
         self._accept(";")
         if self._accept("strict", "graph", "digraph"):
             raise self._request.error("the file holds several graphs", "Save each in its own file")
@@ -116,27 +126,28 @@ class _Parser:
             raise self._error(f"{shown(self._next.text)} follows the end of the graph", self._next.place)
         return self._graph.finish(untyped=True)
 
-    def _block(self, of_nodes: _Values, of_edges: _Values, depth: int) -> dict[str, None]:
-        """Read statements between braces, under these defaults, and return the nodes that they name."""
+    def _block(self, own: _Subgraph, of_nodes: _Values, of_edges: _Values, depth: int) -> None:
+        """Read the statements of a subgraph, under the defaults of those around it."""
         self._request.check("nesting", depth)
         self._expect("{")
-        members: dict[str, None] = {}
+        of_nodes, of_edges = of_nodes | own.of_nodes, of_edges | own.of_edges
         while not self._accept("}"):
             if self._accept("node"):
-                of_nodes = of_nodes | self._values()
+                own.of_nodes |= self._values()
+                of_nodes = of_nodes | own.of_nodes
             elif self._accept("edge"):
-                of_edges = of_edges | self._values()
+                own.of_edges |= self._values()
+                of_edges = of_edges | own.of_edges
             elif self._accept("graph"):
                 self._values()
             elif not self._accept(";"):
-                members |= self._statement(of_nodes, of_edges, depth)
-        return members
+                own.members |= self._statement(own, of_nodes, of_edges, depth)
 
-    def _statement(self, of_nodes: _Values, of_edges: _Values, depth: int) -> dict[str, None]:
+    def _statement(self, own: _Subgraph, of_nodes: _Values, of_edges: _Values, depth: int) -> dict[str, None]:
         names_nodes = self._next.kind == _ID
-        chain = [self._end(of_nodes, of_edges, depth)]
+        chain = [self._end(own, of_nodes, of_edges, depth)]
         while self._accept("--", "->"):
-            chain.append(self._end(of_nodes, of_edges, depth))
+            chain.append(self._end(own, of_nodes, of_edges, depth))
         values = self._values()
         if len(chain) == 1 and names_nodes:
             for node in chain[0]:
@@ -157,13 +168,13 @@ class _Parser:
                     self._graph.add_edge(source, target, values)
         return {node: None for nodes in chain for node in nodes}
 
-    def _end(self, of_nodes: _Values, of_edges: _Values, depth: int) -> dict[str, None]:
+    def _end(self, own: _Subgraph, of_nodes: _Values, of_edges: _Values, depth: int) -> dict[str, None]:
         """The nodes at one end of an edge: a subgraph's, or a list of them. An assignment has none."""
         if self._accept("subgraph") or self._next.kind == "{":
-            members = self._subgraphs.setdefault(self._name(), {}) if self._next.kind == _ID else {}
+            inner = own.children.setdefault(self._name(), _Subgraph()) if self._next.kind == _ID else _Subgraph()
             if self._next.kind == "{":
-                members |= self._block(of_nodes, of_edges, depth + 1)
-            return dict(members)
+                self._block(inner, of_nodes, of_edges, depth + 1)
+            return dict(inner.members)
         nodes: dict[str, None] = {}
         while not nodes or self._accept(","):
             node = self._name()

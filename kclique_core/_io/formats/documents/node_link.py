@@ -13,11 +13,13 @@ from ...building.labels import typed_labels
 from ...request import CUT_OFF, Edges, Request, listed, shown
 from ...streams.archives import Source
 from ...streams.decoding import whole_text
-from ...tables.columns import endpoint_columns
+from ...tables.guessing.names import WEIGHT_NAMES, endpoint_columns
 from ..declared_nodes import DIRECTED, NodeGraph
+from .neo4j import neo4j_parts
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?')
-_ID_KEYS, _NAME_KEYS = ("id", "Id", "ID", "key"), ("label", "name")
+_ID_KEYS, _NAME_KEYS = ("id", "Id", "ID", "key", "_id"), ("label", "name")
+_NODE_LISTS, _LINK_LISTS = ("nodes", "items", "elements", "vertices"), ("links", "edges", "connections")
 _SHAPE = 'Use {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'
 
 
@@ -45,18 +47,28 @@ def _flat(item: Any) -> Any:
         for wrapper in ("data", "attributes"):
             if isinstance(item.get(wrapper), dict):
                 return {**item[wrapper], **{key: value for key, value in item.items() if key != wrapper}}
+        for wrapper in ("weights", "scores"):  # VOSviewer's
+            if isinstance(item.get(wrapper), dict):
+                item = {**item[wrapper], **{key: value for key, value in item.items() if key != wrapper}}
     return item
 
 
-def _parts(document: Any, request: Request) -> tuple[list[Any], list[Any]]:
-    """The nodes and the edges of a document."""
+def _unwrapped(document: Any, request: Request) -> Any:
+    """The part of a document that is the graph."""
     if isinstance(document, dict) and isinstance(graphs := document.get("graphs"), list) and graphs:
         if len(graphs) > 1:
             raise request.error("the file holds several graphs", "Save each in its own file")
         document = graphs[0]
-    for wrapper in ("graph", "elements"):
-        if isinstance(document, dict) and not document.keys() & {"nodes", "links", "edges"}:
-            document = document.get(wrapper, document)
+    for wrapper in ("network", "graph", "elements"):
+        if isinstance(document, dict) and not document.keys() & {"nodes", *_LINK_LISTS}:
+            inner = document.get(wrapper)
+            document = inner if isinstance(inner, dict) or (inner is not None and wrapper != "network") else document
+    return document
+
+
+def _parts(document: Any, request: Request) -> tuple[list[Any], list[Any]]:
+    """The nodes and the edges of a document."""
+    document = _unwrapped(document, request)
     if isinstance(document, list):
         items = [_flat(item) for item in document]
         is_node = [isinstance(item, dict) and "id" in item and not _end_keys(item) for item in items]
@@ -69,10 +81,18 @@ def _parts(document: Any, request: Request) -> tuple[list[Any], list[Any]]:
         return _neighbour_links(document)
     if document.get("directed") is True:
         request.note(DIRECTED)
-    nodes = document.get("nodes", [])
+    return _listed_parts(document, request)
+
+
+def _listed_parts(document: dict[str, Any], request: Request) -> tuple[list[Any], list[Any]]:
+    nodes = next(
+        (document[key] for key in _NODE_LISTS if isinstance(document.get(key), list | dict)), document.get("nodes", [])
+    )
     if isinstance(nodes, dict):
         nodes = [{**(node if isinstance(node, dict) else {}), "id": key} for key, node in nodes.items()]
-    lists = [document[key] for key in ("links", "edges") if key in document]
+    lists = [document[key] for key in _LINK_LISTS[:2] if key in document] or [
+        document[key] for key in _LINK_LISTS[2:] if key in document
+    ]
     if not lists and isinstance(adjacency := document.get("adjacency"), list) and isinstance(nodes, list):
         lists = [_adjacency_links(nodes, adjacency, request)]
     if not lists or not all(isinstance(part, list) for part in (nodes, *lists)):
@@ -139,14 +159,17 @@ def _link(link: Any, place: int, request: Request) -> tuple[Hashable, Hashable, 
     keys = _end_keys(link) if isinstance(link, dict) else None
     if not keys:
         raise request.error(f"link {place}, {shown(link)}, lacks a source or a target", _SHAPE)
-    attributes = {}
+    attributes = {key: link[key] for key in WEIGHT_NAMES if key in link}
     if request.weighs:
         attributes = {key: value for key, value in link.items() if key not in (*keys, "id", "key", "index")}
     return _label(link[keys[0]], request), _label(link[keys[1]], request), attributes
 
 
 def read_node_link(source: Source, request: Request) -> Edges:
-    nodes, raw_links = _parts(parsed_json(whole_text(source, request), request), request)
+    document = parsed_json(text := whole_text(source, request), request)
+    is_neo4j = '"labels"' in text and not (isinstance(document, dict) and document.keys() & _LINK_LISTS)
+    del text
+    nodes, raw_links = (is_neo4j and neo4j_parts(document)) or _parts(document, request)
     request.check("vertices", len(nodes))
     request.check("edges", len(raw_links))
     request.monitor.check()
@@ -175,6 +198,10 @@ def _ids(
     """The id of each node, and the id that an end of a link means where it is not that id itself."""
     by_position = all(isinstance(end, int) and 0 <= end < len(nodes) for end in ends)
     keys = [key for key in _ID_KEYS if all(key in node for node in nodes)]
+    names = {node.get(key) for node in nodes for key in _NAME_KEYS if isinstance(node.get(key), int)}
+    if not (keys or by_position or names) and all(isinstance(end, int) and 0 < end <= len(nodes) for end in ends):
+        request.note("The nodes have no ids, so the links were taken to give their positions from 1.")
+        return list(range(1, len(nodes) + 1)), {}
     if not keys and not by_position:
         keys = [key for key in ("name", "label") if all(key in node for node in nodes)]
     if not keys:
@@ -183,18 +210,25 @@ def _ids(
         request.note("The nodes have no ids, so the links were taken to give their positions.")
         return list(range(len(nodes))), {}
     ids = [_label(node[keys[0]], request) for node in nodes]
-    if ends <= set(ids):
-        return ids, {}
+    return ids, {} if ends <= set(ids) else _aliases(nodes, ids, ends, by_position, request)
+
+
+def _aliases(
+    nodes: list[dict[str, Any]], ids: list[Hashable], ends: set[Hashable], by_position: bool, request: Request
+) -> dict[Hashable, Hashable]:
     by_text = {str(node_id): node_id for node_id in ids}
     if len(by_text) == len(ids) and all(str(end) in by_text for end in ends):
-        return ids, {end: by_text[str(end)] for end in ends}
+        return {end: by_text[str(end)] for end in ends}
     for key in ("name", "label"):
         names = [node.get(key) for node in nodes]
         if all(isinstance(name, str) for name in names) and len(set(names)) == len(ids) and ends <= set(names):
             request.note(f"The links use the nodes' {key}s, not their ids.")
-            return ids, dict(zip(names, ids, strict=True))
+            return dict(zip(names, ids, strict=True))
     if by_position:
         tell = request.warn if ends & set(ids) else request.note
         tell("The links do not use the nodes' ids, so they were taken to give positions in the list of nodes.")
-        return ids, dict(enumerate(ids))
-    return ids, {}
+        return dict(enumerate(ids))
+    if all(isinstance(end, int) and 0 < end <= len(ids) for end in ends) and ends.isdisjoint(ids):
+        request.note("The links do not use the nodes' ids, so they were taken to give positions from 1.")
+        return dict(enumerate(ids, 1))
+    return {}

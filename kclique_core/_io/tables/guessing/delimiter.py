@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from ..streams.decoding import is_comment
-from .columns import endpoint_columns
-from .fields import PADDING
+from ...options import SPACES
+from ...request import Request
+from ...streams.decoding import is_comment, own_delimiter
+from ..fields import PADDING
+from .names import endpoint_columns, names_a_record
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "vertical bars"}
 DECLARATION = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*', re.IGNORECASE)  # a first line that Excel understands
@@ -16,25 +18,27 @@ _QUOTATION = re.compile(r'(?:^|(?<=[\s,;|]))"(?:[^"]++|"")*+"(?=[\s,;|]|$)')
 _ATTRIBUTES = re.compile(r"\s\{(?:['\"].*)?\}$")  # networkx ends a line with {'weight': 3}
 _TUPLE = re.compile(r"(?<!\S)\([^(),]+(?:, [^(),]+)+\)(?!\S)")
 _TWO_NUMBERS = re.compile(r"-?\d+[ \t]+-?[\d.]+(?:\s|$)")
-_MOST_TITLE_LINES = 10
+_MOST_TITLE_LINES, _FIRST_LINES = 10, 300
 
 
-def choose_delimiter(lines: list[str], format: str | None = None) -> str | None:
+def choose_delimiter(lines: list[str], request: Request) -> str | None:
     """The delimiter of these lines, or None for spaces, which the formats "csv" and "tsv" rule out."""
+    if asked := own_delimiter(request):
+        return None if asked == SPACES else asked
     if lines and (declared := DECLARATION.fullmatch(lines[0])):
         return declared[1]
-    if format == "tsv":
+    if request.format == "tsv":
         return "\t"
-    rows = list(islice((line for line in lines if line.strip(PADDING + ",;|") and not is_comment(line)), 300))
+    rows = list(islice((line for line in lines if line.strip(PADDING + ",;|") and not is_comment(line)), _FIRST_LINES))
     found = _under_known_header(rows) or _in_most_rows([_bare(row) for row in rows])
-    return found or ("," if format == "csv" else None)
+    return found or ("," if request.format == "csv" else None)
 
 
 def _under_known_header(rows: list[str]) -> str | None:
     for row in rows[:_MOST_TITLE_LINES]:
         row = _QUOTATION.sub(lambda quotation: re.sub(r"[\t;,|]", " ", quotation[0]), row)
         for delimiter in DELIMITERS:
-            if delimiter in row and endpoint_columns(row.split(delimiter)):
+            if delimiter in row and (endpoint_columns(names := row.split(delimiter)) or names_a_record(names)):
                 shared = 2 * sum(delimiter in other for other in rows) >= len(rows) or row == rows[0]
                 if shared and (delimiter != "\t" or not _mixes_tabs_and_spaces(rows)):
                     return delimiter
@@ -42,13 +46,24 @@ def _under_known_header(rows: list[str]) -> str | None:
 
 
 def _in_most_rows(rows: list[str]) -> str | None:
-    for delimiter in DELIMITERS:
-        titles = next((at for at, row in enumerate(rows[:_MOST_TITLE_LINES]) if delimiter in row), 0)
-        below = rows[min(titles, len(rows) // 2) :]
-        body = [row.split(delimiter) for row in below if delimiter in row]
-        if 2 * len(body) > len(below) and not _is_part_of_a_field(delimiter, body, rows):
-            return delimiter
-    return None
+    """The first delimiter that most rows have, unless it only occurs inside the fields that another makes."""
+    found = [delimiter for delimiter in DELIMITERS if _separates(delimiter, rows)]
+    if found and found[0] != "\t" and not _is_regular(found[0], rows):
+        return next((other for other in found if _is_regular(other, rows)), found[0])
+    return next(iter(found), None)
+
+
+def _separates(delimiter: str, rows: list[str]) -> bool:
+    titles = next((at for at, row in enumerate(rows[:_MOST_TITLE_LINES]) if delimiter in row), 0)
+    below = rows[min(titles, len(rows) // 2) :]
+    body = [row.split(delimiter) for row in below if delimiter in row]
+    return 2 * len(body) > len(below) and not _is_part_of_a_field(delimiter, body, rows)
+
+
+def _is_regular(delimiter: str, rows: list[str]) -> bool:
+    """Whether every row has it equally often, the first too, and not just as decimal commas."""
+    decimal = all(re.search(r"[;|]\s*-?\d+,\d+\s*(?:[;|]|$)", row) for row in rows[1:]) and delimiter == ","
+    return len({row.count(delimiter) for row in rows}) == 1 and not decimal
 
 
 def _bare(row: str) -> str:
