@@ -51,6 +51,7 @@ __all__ = [
     "largest_clique",
     "load",
     "maximal_cliques",
+    "natural_groups",
     "nucleus",
     "orient",
     "peel",

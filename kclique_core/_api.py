@@ -8,6 +8,7 @@ from ._analyses.forecasting import forecast
 from ._analyses.groups.communities import communities
 from ._analyses.groups.dense_groups import dense_groups
 from ._analyses.groups.densest import densest
+from ._analyses.groups.natural import natural_groups
 from ._analyses.groups.nuclei import nucleus, truss
 from ._analyses.listing import clique_batches, cliques, largest_clique, maximal_cliques
 from ._analyses.orientation import orient

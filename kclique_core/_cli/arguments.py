@@ -15,6 +15,7 @@ from .flags import WEIGHINGS, add_engine, add_input, add_k, add_output, add_time
 from .usage import UsageError, check_combination
 
 _ON_CLUSTER = ("count", "spectrum", "estimate", "peel")
+_NO_SEARCH = ("truss", "natural-groups")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -54,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
         subcommand = subcommands.add_parser(name, help=summary, description=description)
         add_input(subcommand)
         if name not in ("info", "convert"):
-            add_engine(subcommand, searches=name != "truss", on_cluster=name in _ON_CLUSTER)
+            add_engine(subcommand, searches=name not in _NO_SEARCH, on_cluster=name in _ON_CLUSTER)
         add_output(subcommand)
         return subcommand
 
@@ -72,6 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     add_k(densest, least=2)
     add_time_limit(densest)
 
+    _add_natural_groups(add("natural-groups", "find the groups that are more linked than their degrees explain"))
     _add_dense_groups(add("groups", "rank the tightest groups, which are disjoint"))
 
     communities = add("communities", "find overlapping communities by clique percolation")
@@ -140,6 +142,15 @@ def _add_peeling(parser: argparse.ArgumentParser) -> None:
     table = parser.add_mutually_exclusive_group()
     table.add_argument("--per-vertex", action="store_true", help="each vertex's count, core and round")
     table.add_argument("--rounds", action="store_true", help="a row for each round")
+
+
+def _add_natural_groups(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--ignore-weights", action="store_true", help="count every edge alike; otherwise those of --weights are used"
+    )
+    parser.add_argument("--seed", type=at_least(0), help="for the order of the search (default: 0)")
+    add_time_limit(parser)
+    _add_group_views(parser, "evidence")
 
 
 def _add_dense_groups(parser: argparse.ArgumentParser) -> None:

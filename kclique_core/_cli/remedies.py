@@ -60,6 +60,8 @@ _FLAG_SPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"(delimiter)(?= applies)|(?<=omit )(mutual)": r"--\g<0>",
     r"mutual=True": "--mutual",
     r"weights=True": "--weights",
+    r"use_weights=False": "--ignore-weights",
+    r"min_weight=0(?= to drop)": "--min-weight 0",
     r"compress=True": "--compress",
     r"(columns|vertices)=(?=[\s.,;]|$)": r"--\1",
     r"(two|min|time|relative)_(mode|weight|limit|error)(?=[.,;]?(?:\s|$))": r"--\1-\2",

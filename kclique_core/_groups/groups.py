@@ -102,9 +102,9 @@ class Groups(Summarised):
     def table(self) -> pd.DataFrame:
         """A row per group: ``n_vertices``, and the ``n_edges`` and ``edge_density`` of the subgraph they induce.
 
-        Dense groups add ``n_cliques``, ``density``, ``upper_bound`` and ``optimal``. Nuclei add ``level`` and
-        ``parent``, which is 0 for a root. ``inside_share`` is the share of the members' edge ends that stay in the
-        group.
+        Natural groups add ``evidence``. Dense groups add ``n_cliques``, ``density``, ``upper_bound`` and ``optimal``.
+        Nuclei add ``level`` and ``parent``, which is 0 for a root. ``inside_share`` is the share of the members' edge
+        ends that stay in the group.
         """
         return editable_copy(self._table)
 

@@ -37,10 +37,13 @@ def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
 
-def instruction(result: types.Type | type[Pointer], *operands: types.Type | type[Pointer]) -> Callable[[Any], Any]:
+def instruction(
+    result: types.Type | type[Pointer], *operands: types.Type | type[Pointer], floats: bool = False
+) -> Callable[[Any], Any]:
     """Declare an intrinsic from a function that emits LLVM.
 
-    `Pointer` accepts an array of any integers, and as the result stands for the first operand's type.
+    `Pointer` accepts an array of any integers, or with `floats` of any numbers. As the result it stands for the first
+    operand's type.
     """
 
     def declare(emit: Callable[..., Any]) -> Any:
@@ -50,7 +53,7 @@ def instruction(result: types.Type | type[Pointer], *operands: types.Type | type
 
         def resolve(*given: Any) -> Any:
             pairs = list(zip(operands, given, strict=True))
-            if any(wanted is Pointer and getattr(actual, "number", _INT) != _INT for wanted, actual in pairs):
+            if not floats and any(kind is Pointer and getattr(array, "number", _INT) != _INT for kind, array in pairs):
                 raise TypingError(f"{emit.__name__} takes arrays of integers, not of floats")
             kind: Any = given[0] if result is Pointer else result
             return kind(*(actual if wanted is Pointer else wanted for wanted, actual in pairs)), generate
@@ -156,6 +159,12 @@ def either(builder: Any, first: Any, second: Any) -> Any:
     return result
 
 
+@instruction(_INT, types.float64)
+def float_bits(builder: Any, number: Any) -> Any:
+    """A float as the word that stores it."""
+    return builder.bitcast(number, WORD)
+
+
 @instruction(_INT, _INT, _INT)
 def larger(builder: Any, left: Any, right: Any) -> Any:
     """`max` of two integers; the built-in takes far longer to compile."""
@@ -202,7 +211,7 @@ def clear(builder: Any, array: Any, count: Any) -> None:
     cgutils.memset(builder, element_address(builder, array, WORD(0), n_bytes), n_bytes, 0)
 
 
-@instruction(types.none, Pointer, _INT)
+@instruction(types.none, Pointer, _INT, floats=True)
 def prefetch(builder: Any, array: Any, index: Any) -> None:
     """Ask for an element's cache line; harmless at any address."""
     address = builder.bitcast(any_address(builder, array, index), cgutils.voidptr_t)

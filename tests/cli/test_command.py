@@ -35,6 +35,7 @@ ANALYSES = [
     "densest",
     "groups",
     "groups --per-group",
+    "natural-groups",
     "communities",
     "truss",
     "nucleus",
@@ -64,7 +65,7 @@ def test_count_in_each_style(kclique):
 def test_engine_flags_change_no_result(kclique, analysis):
     flags = ["--threads 1 -q", "--orientation goodrich_pszona --orientation-epsilon 0.5"]
     flags += ["--parallelism edge --method enumerate"]
-    usable = {"list --largest": 1, "list --maximal": 2, "truss": 1}.get(analysis, 3)
+    usable = {"list --largest": 1, "list --maximal": 2, "truss": 1, "natural-groups": 1}.get(analysis, 3)
     line = f"{analysis} dataset:planted_clique" + " --seed 1" * (analysis == "estimate")
     assert sorted(kclique(" ".join([line, *flags[:usable]])).split()) == sorted(kclique(line).split())
 

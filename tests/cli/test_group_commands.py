@@ -16,6 +16,8 @@ from kclique_core._cli.commands import group_tables
 
 KARATE = nx.karate_club_graph()
 GROUPINGS = {
+    "natural-groups": lambda: kc.natural_groups(KARATE, use_weights=False),
+    "natural-groups --seed 3 --time-limit 600": lambda: kc.natural_groups(KARATE, use_weights=False, seed=3),
     "groups -k 3": lambda: kc.dense_groups(KARATE, 3),
     "groups -k 3 --top 1": lambda: kc.dense_groups(KARATE, 3, top=1),
     "groups -k 3 --around 0": lambda: kc.dense_groups(KARATE, 3, around=0),
@@ -51,6 +53,23 @@ def test_groups_as_text(kclique):
         "  0, 1, 2, 3, 7, 13",
     ]
     assert kclique("communities karate.txt -k 6") == "no groups\n"
+
+
+def test_natural_groups_as_text(kclique):
+    groups = kc.natural_groups(KARATE, use_weights=False)
+    heading, members = kclique("natural-groups karate.txt").splitlines()[:2]
+    assert heading.endswith(f"of pairs), {groups.table['evidence'][1]:.1f} bits of evidence")
+    assert members == "  " + ", ".join(map(str, groups.vertices(1)))
+
+
+def test_natural_groups_use_weights_and_both_remedies_for_negative_ones_work(kclique, capsys):
+    rows = (f"{u},{v},{1 if u // 8 == v // 8 else -0.5}\n" for u, v in itertools.combinations(range(40), 2))
+    Path("signed.csv").write_text("source,target,weight\n" + "".join(rows))
+    assert main(["natural-groups", "signed.csv", "--weights"]) == 1
+    assert "with --min-weight 0 to drop those edges, or give --ignore-weights." in capsys.readouterr().err
+    for flag, expected in ("--min-weight 0", (True, 5)), ("--ignore-weights", (False, 0)):
+        found = kclique(f"natural-groups signed.csv --weights {flag} --json")
+        assert (found["weighted"], found["n_groups"]) == expected
 
 
 def test_top_all_passes_the_default(kclique):

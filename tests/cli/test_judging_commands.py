@@ -10,6 +10,7 @@ from kclique_core._cli import main
 
 KARATE = nx.karate_club_graph()
 GROUPINGS = {
+    "natural-groups": lambda: kc.natural_groups(KARATE, use_weights=False),
     "groups -k 3": lambda: kc.dense_groups(KARATE, 3),
     "communities -k 3": lambda: kc.communities(KARATE, 3),
     "nucleus": lambda: kc.nucleus(KARATE, 2, 3).groups,
@@ -45,11 +46,13 @@ def test_compare(kclique, line):
     assert found["similarity"] == groups.similarity(clubs)
     names = [None, "Mr. Hi", "Officer"]
     assert found["match"] == [{**row, "name": names[row["other"]]} for row in pairs.to_dict("records")]
-    assert [float(row["match.f1"]) for row in kclique(f"{line} --per-group --csv")] == pairs["f1"].tolist()
-    assert {row["match.name"] for row in kclique(f"{line} --csv")} == {"", "Mr. Hi", "Officer"}
+    own = pairs.query("group > 0")
+    assert [float(row["match.f1"]) for row in kclique(f"{line} --per-group --csv")] == own["f1"].tolist()
+    assert {row["match.name"] for row in kclique(f"{line} --csv")} == {names[other] or "" for other in own["other"]}
     text = kclique(line)
     assert text.endswith(f"similarity: {groups.similarity(clubs):.4f}\n")
-    assert (text.count("matches Officer: "), text.count("matches none")) == (1, len(groups) - 2)
+    assert text.count("matches Mr. Hi: ") == 1
+    assert text.count("matches none") == (own["other"] == 0).sum()
 
 
 @every_grouping

@@ -38,7 +38,17 @@ ORDER = {
         "request",
         "options",
     ],
-    "kclique_core._engine": ["nuclei", "groups", "peeling", "listing", "counting", "search", "graph", "running"],
+    "kclique_core._engine": [
+        "natural",
+        "nuclei",
+        "groups",
+        "peeling",
+        "listing",
+        "counting",
+        "search",
+        "graph",
+        "running",
+    ],
     "kclique_widgets": [
         "_lab _explorer lessons",
         "_panels",

@@ -24,6 +24,7 @@ _COMMANDS: dict[str, Callable[[kc.Graph, argparse.Namespace, Options], Answer]] 
     "peel": peeling.peel,
     "densest": peeling.densest,
     "groups": grouping.dense_groups,
+    "natural-groups": grouping.natural_groups,
     "communities": grouping.communities,
     "truss": grouping.truss,
     "nucleus": grouping.nucleus,

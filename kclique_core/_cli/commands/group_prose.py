@@ -86,6 +86,8 @@ def _heading(group: dict[str, Any]) -> str:
     ]
     if "level" in group:
         facts = [f"level {group['level']}", *facts, *([f"inside group {group['parent']}"] if group["parent"] else [])]
+    if "evidence" in group:
+        facts.append(f"{group['evidence']:,.1f} bits of evidence")
     if "optimal" in group:
         facts.append(f"{_amount(group['n_cliques'], 'clique')} ({group['density']:.6g} per vertex)")
         facts.append("proven" if group["optimal"] else f"NOT PROVEN (upper bound {group['upper_bound']:.6g})")

@@ -1,4 +1,4 @@
-"""`groups`, `communities`, `truss` and `nucleus`."""
+"""`natural-groups`, `groups`, `communities`, `truss` and `nucleus`."""
 
 from __future__ import annotations
 
@@ -10,6 +10,12 @@ from ..flags import DEFAULT_K
 from ..output import Answer, Table
 from .group_view import GroupView
 from .shared import Options, given, label_of
+
+
+def natural_groups(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
+    view, weighted = GroupView(graph, arguments), graph.weights is not None and not arguments.ignore_weights
+    found = kc.natural_groups(graph, use_weights=weighted, **given(arguments, "seed", "time_limit"), **options)
+    return view.answer({"weighted": weighted}, found)
 
 
 def dense_groups(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:

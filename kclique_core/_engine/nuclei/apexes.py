@@ -6,9 +6,11 @@ takes O(m · arboricity) bits in all (Chiba and Nishizeki, 1985), and then spell
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from ..._native import I32, I64, U8, Struct, entry, inlined
+from ..._native import F32, I32, I64, U8, Struct, entry, inlined
 from ..._native.words import lowest, popcount, prefetch, smaller, without_lowest, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_BYTES, NO_IDS, NO_WORDS
@@ -76,6 +78,13 @@ class Apexes(Struct):
         team.sweep(_find_apexes, lambda: _Marks(apexes=self, flags=np.zeros(n, np.uint8)), self.offsets, _WEIGHT)
         np.cumsum(self.first_entry, out=self.first_entry)
 
+    def estimate(self, most: int, team: Team) -> F32:
+        """In place of `find`, each edge's triangles from at most `most` of its tail's neighbours, evenly spaced."""
+        n, counts = len(self.degrees), np.empty(len(self.ends) // 2, np.float32)
+        step = partial(_estimate, most, counts)
+        team.sweep(step, lambda: _Marks(apexes=self, flags=np.zeros(n, np.uint8)), self.offsets, _WEIGHT)
+        return counts
+
     def spell_out(self, team: Team, by_place: bool) -> None:
         self.entries, self.by_place = np.empty(2 * self.first_entry[-1], np.int32), by_place
         if by_place:
@@ -122,6 +131,13 @@ def _read_ahead(apexes: Apexes, at: int, limit: int) -> None:
     prefetch(apexes.bits, apexes.first_word[apexes.edge_of[near]])
 
 
+@inlined
+def _flag_neighbours(marks: _Marks, head: int, flag: int) -> None:
+    ids, flags = marks.apexes.ids, marks.flags
+    for at in range(marks.apexes.offsets[head], marks.apexes.offsets[head + 1]):
+        flags[ids[at]] = flag
+
+
 @entry
 def _find_apexes(marks: _Marks, first: int, last: int) -> None:
     apexes, flags = marks.apexes, marks.flags
@@ -129,8 +145,7 @@ def _find_apexes(marks: _Marks, first: int, last: int) -> None:
     limit = offsets[last] - 1
     for head in range(first, last):
         own = degree_key(degrees, head)
-        for at in range(offsets[head], offsets[head + 1]):
-            flags[ids[at]] = 1
+        _flag_neighbours(marks, head, 1)
         for at in range(offsets[head], offsets[head + 1]):
             _read_ahead(apexes, at, limit)
             tail, edge = ids[at], apexes.edge_of[at]
@@ -149,8 +164,25 @@ def _find_apexes(marks: _Marks, first: int, last: int) -> None:
                     bits[word] = found
                     total += popcount(found)
                 apexes.first_entry[edge + 1] = total
+        _flag_neighbours(marks, head, 0)
+
+
+@entry
+def _estimate(most: int, counts: F32, marks: _Marks, first: int, last: int) -> None:
+    apexes, flags = marks.apexes, marks.flags
+    offsets, ids, degrees, limit = apexes.offsets, apexes.ids, apexes.degrees, apexes.offsets[last] - 1
+    for head in range(first, last):
+        _flag_neighbours(marks, head, 1)
         for at in range(offsets[head], offsets[head + 1]):
-            flags[ids[at]] = 0
+            prefetch(offsets, ids[smaller(at + 2 * _AHEAD, limit)])
+            prefetch(ids, offsets[ids[smaller(at + _AHEAD, limit)]])
+            tail = ids[at]
+            if degree_key(degrees, tail) < degree_key(degrees, head):
+                gap, found, place = 1 if degrees[tail] <= most else 1 + degrees[tail] // most, 0, offsets[tail]
+                while place < offsets[tail + 1]:
+                    found, place = found + flags[ids[place]], place + gap
+                counts[apexes.edge_of[at]] = found * gap
+        _flag_neighbours(marks, head, 0)
 
 
 @entry

@@ -1,0 +1,122 @@
+"""The search for natural groups. It is local, and finds a short description, not always the shortest.
+
+Seeds first grow into a partition, by merging and by moving vertices, while none is yet asked to pay its price. Then
+those that do not pay are dropped, vertices join as many groups as suit them, and what is left over is seeded again.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._native import F32, F64
+from ..graph.adjacency import Adjacency
+from ..groups.memberships import Memberships
+from ..running.pool import Team
+from .merging import Merger
+from .model import Model, explain, fit_activities
+from .moves import Moves
+from .prices import LEAST_SIZE, paying, plain_prices, surpluses
+from .seeds import Sower
+from .turns import Desks, deal
+from .weighing import EXACT, FIT, FIT_AND_DOUBT, Weigher, Weights
+
+_LEAST_GROWTH, _MOST_GROWTH = 3, 16  # rounds of merging
+_SETTLED = 0.25  # growth ends when the groups that merge have under this share of the members of those that pay
+_POLISHES = 2
+
+
+class EdgeWeights(NamedTuple):
+    """Two views of the weights, from 0 to 1, in the order of the graph's edges."""
+
+    strengths: F32  # how far an edge counts in the likelihood
+    standings: F32  # its rank, for the seeds
+
+
+class Found(NamedTuple):
+    memberships: Memberships
+    evidence: F64  # in bits
+    model: Model
+    in_time: bool
+
+
+def find_natural_groups(graph: Adjacency, weights: EdgeWeights | None, seed: int, seconds: float, team: Team) -> Found:
+    """For plain lists with an edge that counts. When time is up, the steps between the seeds and the prices end."""
+    deadline = time.monotonic() + seconds
+    search = _Search(graph, weights, np.random.default_rng(seed), team.part(0, 0.15))
+    in_time = all(time.monotonic() <= deadline for _ in search.improve(team.part(0.15, 0.9)))
+    evidence, model = search.settle(team.part(0.9, 1)), search.model
+    members = model.members[: model.member_starts[-1]].copy()
+    found = Memberships(members, model.member_starts, np.arange(len(evidence)), model.sizes)
+    return Found(found, evidence / math.log(2), model, in_time)
+
+
+class _Search:
+    def __init__(self, graph: Adjacency, weights: EdgeWeights | None, random: np.random.Generator, team: Team) -> None:
+        self._sower = Sower(graph, None if weights is None else weights.standings, random, team.part(0, 0.5))
+        strengths = np.ones(graph.n_entries, np.float32) if weights is None else weights.strengths[self._sower.edge_of]
+        self.model = model = Model.without_groups(graph, strengths)
+        self._own_rates = Desks(lambda: np.zeros(model.n, np.float32))
+        self._weigher = Weigher(model)
+        self._merger = Merger(model, self._weigher)
+        self._moves = Moves(model, deal(graph.offsets, model.degrees > 0, random))
+        self._sow(2, team.part(0.5, 1))
+
+    def improve(self, team: Team) -> Iterator[None]:
+        """Yields between the steps."""
+        for growth in range(_MOST_GROWTH):
+            yield
+            part = team.part(*(0.5 - 0.5 * 0.7**done for done in (growth, growth + 1)))
+            if self._merge(False, part.part(0, 0.6)) < _SETTLED and growth + 1 >= _LEAST_GROWTH:
+                break
+            if growth:
+                self._moves.sweep(False, part.part(0.6, 1))
+        move, merge = partial(self._moves.sweep, True), partial(self._merge, True)
+        steps: list[Callable[[Team], object]] = [partial(self._prune, FIT), move, partial(self._sow, LEAST_SIZE)]
+        steps += [move, merge] * _POLISHES
+        for done, step in enumerate(steps):
+            yield
+            step(team.part(0.5 + 0.5 * done / len(steps), 0.5 + 0.5 * (done + 1) / len(steps)))
+
+    def settle(self, team: Team) -> F64:
+        """Drop the groups that do not pay, and return the evidence of the others in nats."""
+        self._prune(FIT_AND_DOUBT, team.part(0, 0.5))
+        while True:
+            gains = self._weigh(EXACT, team.part(0.5, 1)).present
+            if ((evidence := surpluses(self.model, gains, gains)) > 0).all():
+                return evidence
+            self.model.regroup(evidence > 0)
+
+    def _sow(self, least: int, team: Team) -> None:
+        model = self.model
+        model.add_groups(self._sower.labels(model.slots[model.slot_starts[:-1]] == 0, team.part(0, 0.8)), least)
+        model.rates[:] = self._weigh(FIT, team.part(0.8, 1)).rates
+
+    def _weigh(self, mode: int, team: Team) -> Weights:
+        model, groups = self.model, np.arange(len(self.model.rates))
+        self._own_rates.sweep(partial(explain, model), model.offsets, team.part(0, 0.5))
+        if mode != EXACT:
+            fit_activities(model)
+        return self._weigher.weigh(groups, groups, mode, team.part(0.5, 1))
+
+    def _merge(self, pruning: bool, team: Team) -> float:
+        """Returns the members of the groups that merged, as a share of those of the groups that pay."""
+        model, weights = self.model, self._weigh(FIT, team.part(0, 0.5))
+        prices = plain_prices(model, model.sizes)
+        into, rates = self._merger.merge(weights, prices, team.part(0.5, 1))
+        merged, groups = into >= 0, np.arange(len(into))
+        share = model.sizes[merged].sum() / max(model.sizes[weights.best > prices].sum(), 1)
+        stays = paying(self.model, weights) if pruning else weights.best > 0
+        model.rates[:] = rates
+        model.regroup(np.where(merged, into == groups, stays), np.where(merged, into, groups))
+        return share
+
+    def _prune(self, mode: int, team: Team) -> None:
+        weights = self._weigh(mode, team)
+        self.model.rates[:] = weights.rates
+        self.model.regroup(paying(self.model, weights))
