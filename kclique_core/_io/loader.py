@@ -205,7 +205,7 @@ def _prepared(found: Edges, request: Request) -> Edges:
     if request.keeps_weights and found.weights is None:
         assert len(found.sources) == 0
         found = found._replace(weights=np.empty(0))
-    if asked.missing and not request.has_columns:
+    if asked.missing and not asked.split:  # for the formats that declare their vertices
         found = resolved(found, request)
     check_labels(found, request)
     if asked.mutual and not request.is_symmetric:

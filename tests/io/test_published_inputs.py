@@ -3,6 +3,7 @@
 import json
 import warnings
 
+import pandas as pd
 import pytest
 
 import kclique_core as kc
@@ -20,6 +21,15 @@ CAUSES = {
     "igraph.gw": "LEDA",
     "tiny.tgf": "Trivial Graph Format",
     "tiny.vna": "VNA",
+    "krackhardt_friendship.csv": "min_weight=1",
+    "all_pairs.csv": "min_weight=1",
+    "chinook_items.csv": 'two_mode="TrackId"',
+    "order_lines.csv": 'two_mode="product_id"',
+    "r_export_na.csv": 'missing=["NA"]',
+    "papers_comma_authors.csv": 'split=","',
+    "messages_time.txt": 'weights="count"',
+    "correlations.csv": 'weights="absolute"',
+    "gephi_timed_weights.csv": "is not a number",
 }
 
 
@@ -33,22 +43,49 @@ def outcome(path, options):
     return (graph.n, graph.m), " ".join(str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize("folder", ["published", "small"])
+def known(column):
+    return [None if pd.isna(value) else value for value in column]
+
+
+@pytest.mark.parametrize("folder", ["inputs/published", "inputs/small", "readings/published", "readings/small"])
 def test_every_input_has_its_outcome(shared, folder):
-    folder, wrong = shared / "inputs" / folder, {}
+    folder, wrong = shared / folder, {}
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        size, said = outcome(folder / name, expected.get("options", {}))
+        options = expected.get("options", {})
+        options |= {"vertices": folder / options["vertices"]} if "vertices" in options else {}
+        size, said = outcome(folder / name, options)
         if name in CAUSES:
             right = (
                 CAUSES[name] in said
                 and expected["outcome"] != "read"
                 and not (size and expected["outcome"] == "refuse")
+                and expected.get("not_in_message", "\0") not in said
             )
         else:
             right = expected["outcome"].startswith("read") and (size, said) == ((expected["n"], expected["m"]), "")
+        if right and "vertices" in options:
+            table, names = kc.load(folder / name, **options).attributes, expected.get("first_names")
+            right = all(known(table[key]) == values for key, values in expected.get("attributes", {}).items())
+            right = right and (not names or table["name"].tolist()[: len(names)] == names)
         if not right:
             wrong[name] = size, said
     assert wrong == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [
+        ("published/krackhardt_friendship.csv", {"min_weight": 1}),
+        ("published/chinook_items.csv", {"two_mode": "TrackId"}),
+        ("small/all_pairs.csv", {"min_weight": 1}),
+        ("small/r_export_na.csv", {"missing": ["NA"]}),
+        ("small/papers_comma_authors.csv", {"split": ","}),
+    ],
+)
+def test_the_remedy_gives_the_published_size(shared, name, remedy):
+    path = shared / "readings" / name
+    expected = json.loads((path.parent / "expected.json").read_text())[path.name]
+    assert outcome(path, expected.get("options", {}) | remedy) == ((expected["n"], expected["m"]), "")
 
 
 @pytest.mark.parametrize("name", ["yeast-dip.txt", "email-Eu-core.txt"])

@@ -93,6 +93,11 @@ def _without_full_stops(lists: list[list[str]]) -> None:
             names[-1] = names[-1].removesuffix(".")
 
 
+def _is_among(text: str, texts: set[str]) -> bool:
+    """99 and 99.0 are one id."""
+    return text in texts or (text.endswith(".0") and text != ".0" and text[:-2] in texts)
+
+
 def resolved(edges: Edges, request: Request) -> Edges:
     """The edges between the ids that the labels stand for. An id stays a vertex even if all its partners go."""
     mark, missing = request.reading.split, {"", *(request.reading.missing or ())}
@@ -102,7 +107,7 @@ def resolved(edges: Edges, request: Request) -> Edges:
     ]
     if mark:
         _without_full_stops([names for names in lists if names and isinstance(names[0], str)])
-    lists = [[name for name in dict.fromkeys(names) if str(name) not in missing] for names in lists]
+    lists = [[name for name in dict.fromkeys(names) if not _is_among(str(name), missing)] for names in lists]
     position: dict[Hashable, int] = {}
     ids = np.array([position.setdefault(name, len(position)) for names in lists for name in names], np.int32)
     request.check("vertices", len(position))

@@ -153,7 +153,8 @@ class EdgeRows:
     def finish(self, lines: list[str]) -> Edges:
         """The edges, once they have settled what the first rows left open. `lines` are the file's first."""
         request, edges = self._request, self.collector.finish()
-        if self._last_lone and request.lone_rows == 1:  # a lone vertex is new, and its line is complete
+        # A lone vertex is new, and its line is complete.
+        if self._last_lone and request.lone_rows == 1 and not request.reading.split:
             rows, name = self._last_lone
             is_known = np.asarray(edges.labels.astype(str) == name)
             if request.lacks_last_newline or (request.two_mode is None and is_known[np.append(*edges[:2])].any()):

@@ -196,7 +196,8 @@ def _labelled_matrix(frame: pd.DataFrame, request: Request) -> Edges | None:
     place, rows = {str(name): at for at, name in enumerate(frame.columns)}, list(map(str, frame.index))
     if len(place) == len(rows) and set(place) == set(rows):
         ordered = frame.iloc[:, [place[label] for label in rows]]
-        return dense_edges(ordered.to_numpy(na_value=0), request, frame.index.tolist())
+        kind = None if all(dtype.kind in "biufc" for dtype in frame.dtypes) else object
+        return dense_edges(ordered.to_numpy(kind, na_value=0), request, frame.index.tolist())
     labels = _only_labels(frame) if all(dtype.kind in "biuf" for dtype in frame.dtypes) else None
     if labels is None or not looks_like_adjacency(values := frame.to_numpy(float, na_value=0)):
         return None
@@ -210,7 +211,9 @@ def _only_labels(frame: pd.DataFrame) -> pd.Index | None:
     if numbers_columns(names):
         return frame.index if frame.index.is_unique and set(names).isdisjoint(map(str, frame.index)) else None
     is_headed = _is_unnamed(frame.index) and frame.index.name is None and not any(map(is_weight_name, names))
-    return frame.columns if is_headed and frame.columns.is_unique else None
+    values = frame.to_numpy(float, na_value=np.nan)
+    is_plainly_one = np.isin(values, (0, 1)).all() or not values.diagonal().any() or (values == values.T).all()
+    return frame.columns if is_headed and is_plainly_one and frame.columns.is_unique else None
 
 
 def _incidence_edges(frame: pd.DataFrame, numeric: list[bool], request: Request) -> Edges:

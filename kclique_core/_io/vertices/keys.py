@@ -23,6 +23,8 @@ _COUNTER_NAME = re.compile(r"|n[or]|num(?:ber)?|s(?:l|r|erial)?no|row(?:id|no|nu
 _MEASURE_NAME = re.compile(r".*(?:count|degree|rank|score|size|total|years?|level|grade|class|group|cluster)")
 _SAMPLE = 20_000  # rows by which a column is judged
 _CLOSE = 0.25  # points, of which a column that matches throughout has 1; a rival so near stays plausible
+_FIRST_COLUMNS = 8  # that tell rows apart
+_DISTINCT = 0.9
 _FEWEST_ROWS = 3  # fewer match anything
 
 
@@ -57,10 +59,14 @@ class Key:
             return pd.Series(self.table.index.to_flat_index())
         return self.table.iloc[:, self.place].reset_index(drop=True)
 
+    @property
+    def step(self) -> int:
+        return 1 + len(self.table) // _SAMPLE
+
     @cached_property
     def found(self) -> np.ndarray:
         """The vertex of each row of a sample, or -1."""
-        return self.matcher.positions(self.ids.iloc[:: 1 + len(self.ids) // _SAMPLE])
+        return self.matcher.positions(self.ids.iloc[:: self.step])
 
     @cached_property
     def fit(self) -> float:
@@ -86,15 +92,20 @@ def _is_named_like_a_measure(key: Key) -> bool:
 
 
 def _repeats(key: Key) -> bool:
-    """Classes and counts repeat, and ids do not."""
-    found = key.found[key.found >= 0]
-    return len(np.unique(found)) < 0.9 * len(found)
+    """Classes and counts repeat, and ids do not, except in rows that are the same throughout."""
+    if _is_named_id(key) and simplified(key.name) != "label":
+        return False
+    if len(np.unique(key.found[key.found >= 0])) == np.count_nonzero(key.found >= 0):
+        return False
+    is_new = key.table.shape[1] < 2 or ~key.table.iloc[:: key.step, :_FIRST_COLUMNS].astype(str).duplicated().to_numpy()
+    found = key.found[(key.found >= 0) & is_new]
+    return len(np.unique(found)) < _DISTINCT * len(found)
 
 
 _RULES: dict[Callable[[Key], bool], float] = {
     _is_named_id: 0.5,
     is_row_number: -0.6,
-    _is_named_like_a_measure: -0.7,
+    _is_named_like_a_measure: -0.9,
     _repeats: -1.2,
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from ...building.cells import JOINED_ENDS, names_in
+from ...building.cells import JOINED_ENDS, NO_ID, names_in
 from ...building.checks import LISTS, MARKERS, list_warning
 from ...options import Reading, Several
 from ...request import Request, listed, shown
@@ -29,12 +29,17 @@ def nominations(table: Glimpse) -> list[tuple[Column, list[Column]]]:
     found = []
     for places in names.numbered_series(table.names[:FIRST_COLUMNS]):
         series = [table.columns[place] for place in places]
-        chosen = {text for column in series for text in column.ids if text not in MARKERS}
+        chosen = _answers(series) - {*MARKERS, NO_ID}
         key = max(table.columns[: places[0]], key=lambda column: len(column.ids & chosen), default=None)
         if key and not names.is_index_name(key.name) and _nominates(key, series, chosen):
             found.append((key, series))
     ends = names.endpoint_columns(table.names)
     return [(key, series) for key, series in found if not ends or ends[0] == series[0].place]
+
+
+def _answers(series: list[Column]) -> set[str]:
+    """The ids in some columns. Where one has gaps, pandas writes 7 as 7.0."""
+    return {text.removesuffix(".0") for column in series for text in column.cells if text}
 
 
 def _nominates(key: Column, series: list[Column], chosen: set[str]) -> bool:
@@ -60,7 +65,7 @@ def survey_reading(table: Glimpse, request: Request) -> tuple[int, Several] | No
     if rivals:
         choices = " or ".join(str(Reading(columns=(table.key(one), _keys(table, run)))) for one, run in found)
         request.warn(f"Several runs of columns name other rows, and the first was taken. Pass {choices} to choose.")
-    strangers = sorted({text for column in series for text in column.cells if text} - key.ids)
+    strangers = sorted(_answers(series) - key.ids)
     if request.asked.missing is None:
         codes = tuple(text for text in strangers if text in MARKERS or _NO_ANSWER.fullmatch(text))
         if codes:
