@@ -177,9 +177,11 @@ class Request:
         place = self.name if line is None else f"{self.name}, line {line}"
         return GraphFormatError(re.sub(r"\s*[\r\n]\s*", " ", f"{place}: {cause}. {remedy}."))
 
-    def two_mode_error(self, evidence: str, choices: Sequence[Hashable] = AXES) -> TwoModeError:
+    def two_mode_error(self, evidence: str, choices: Sequence[Hashable] = AXES, otherwise: str = "") -> TwoModeError:
         cause = f"{evidence}, so this is two-mode (bipartite) data. Merging its two sets would invent cliques"
-        error = TwoModeError(*self.error(cause, self.offer_two_mode(choices)).args)
+        error = TwoModeError(
+            *self.error(cause, ". ".join(filter(None, [self.offer_two_mode(choices), otherwise]))).args
+        )
         error.choices = self.two_mode_choices
         return error
 

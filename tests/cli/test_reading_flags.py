@@ -128,6 +128,16 @@ CASES = {
         "",
         {'two_mode="rows"': "ab", 'two_mode="columns"': "xz yz"},
     ),
+    "rows that the columns lack": (
+        ",a,b,c,d\ne,1,1,0,0\na,0,1,0,0\nb,0,0,1,0\nc,0,0,0,1\n",
+        "",
+        {'two_mode="rows"': "ae", 'two_mode="columns"': "ab", 'format="matrix"': "ae be ab bc cd"},
+    ),
+    "authors in any language": (
+        'Autoren,Titel,Jahr\n"a, b, c, d, e",X,2020\n"a, b, c, d",Y,2020\n"a, b, c",Z,2021\n"e, f",W,2021\n',
+        "",
+        {'two_mode="Autoren", split=","': "ab ac ad ae bc bd be cd ce de ef"},
+    ),
     "no weights": ("a b\nb a\nb c\n", "min_weight=2", {'weights="count"': "ab"}),
 }
 

@@ -17,6 +17,7 @@ from .labels import in_label_order, is_text, typed_labels
 JOINED_ENDS = re.compile(r"(?<=\S) \((?:[^()]|\([^()]*\))*\) (?=[^(\s])")  # Cytoscape names an edge "A (pp) B"
 NO_ID = "-"  # as databases write it
 
+_SUFFIX = re.compile(r"(?<=[.\w]), (Jr\.|Sr\.|(?<=\., )(?:II|III|IV))(?=,|$)")  # no person by itself
 _ABSENT = ("0", "0.0", "false", "no")
 _BYTES_PER_ROW = 72  # while the pairs are made
 _PROSE = 0.9  # the share of cells that end in a full stop, where that is punctuation
@@ -79,6 +80,8 @@ def without_dashes(edges: Edges, width: int, request: Request) -> Edges:
 
 def names_in(cell: str, mark: str) -> list[str]:
     """The names that a cell lists. A mark such as ".," follows initials, and leaves them their full stop."""
+    if mark.strip(" .") == ",":
+        cell = _SUFFIX.sub(r" \1", cell)
     if len(mark) > 1 and mark.startswith("."):
         cell = cell.replace(mark, "." + mark)
     return [name for part in cell.split(mark) if (name := part.strip())]

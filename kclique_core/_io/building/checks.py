@@ -83,7 +83,9 @@ def _labels_are_lists(edges: Edges, request: Request) -> str | None:
     known = set(edges.labels.tolist()) if marked else set()
     for mark in ";|,":
         lists = [label for label in marked if _lists_ids(names_in(label, mark), known)]
-        if len(lists) > (mark == ",") or (lists and "@" in lists[0]):  # one "Paris, Texas" proves nothing
+        # Some names such as "Paris, Texas" consist of others by chance.
+        chance = max(1, sum(mark in label for label in marked) / 2) if mark == "," else 0
+        if len(lists) > chance or (lists and "@" in lists[0]):
             return list_warning(lists[0], Reading(split=mark))
     return None
 

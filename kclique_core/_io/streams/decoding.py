@@ -211,7 +211,8 @@ def sample_lines(source: Source, request: Request) -> Sample:
     n_rows = size = 0
     quiet = replace(request, monitor=request.monitor.part(0, 0), notes=[], warnings={})
     for block in blocks(source, quiet, SAMPLE_BYTES):
-        if n_rows >= _FEWEST_ROWS or (n_rows >= 2 and size > 64 * SAMPLE_BYTES):
+        is_enough = n_rows >= _FEWEST_ROWS or (n_rows >= 2 and size > 64 * SAMPLE_BYTES)
+        if is_enough and not quiet.lacks_last_newline:  # such a last line is a block by itself
             return Sample(lines, False)
         size += len(block.data)
         for line in io.BytesIO(block.data):

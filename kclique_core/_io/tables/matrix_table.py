@@ -266,8 +266,14 @@ def _matched(labels: list[str], row_labels: list[str], request: Request) -> tupl
     """The column that each row stands for, and the columns' labels as the rows spell them."""
     spelled = _spelling(labels, row_labels)
     position = {spelled(label): place for place, label in enumerate(labels)}
-    if strangers := [label for label in row_labels if spelled(label) not in position]:
-        raise request.two_mode_error(f"some rows have no column ({listed(strangers, 4)}; correct any misspelling)")
+    strangers = [label for label in row_labels if spelled(label) not in position]
+    if strangers and request.asked.format == "matrix":
+        request.note(f"Some rows have no column, and are vertices too: {listed(strangers, 4)}.")
+        position |= {label: place for place, label in enumerate(dict.fromkeys(strangers), len(labels))}
+        return np.array([position[label] for label in row_labels], np.int64), labels + list(dict.fromkeys(strangers))
+    if strangers:
+        otherwise = 'If rows and columns are one set, correct any misspelling, or pass format="matrix"'
+        raise request.two_mode_error(f"some rows have no column ({listed(strangers, 4)})", AXES, otherwise)
     order = [position[spelled(label)] for label in row_labels]
     if len(set(order)) < len(order):
         raise request.error("two rows of the matrix have the same label", "Give each its own")

@@ -42,7 +42,7 @@ EXPORTS = {
             for one, other, weight in LINKS
         ]
     ),
-    "Neo4j's import": "since:int,who:START_ID(Person),:END_ID(Person),:TYPE,weight:float\n1,a,b,KNOWS,2\n5,b,c,KNOWS,3\n",
+    "Neo4j's import": "at:int,who:START_ID(Person),:END_ID(Person),:TYPE,weight:float\n1,a,b,KNOWS,2\n5,b,c,KNOWS,3\n",
     "VOSviewer": json.dumps(
         {
             "network": {

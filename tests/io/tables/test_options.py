@@ -113,6 +113,11 @@ def test_initials_keep_their_full_stop(read):
     assert read(text, two_mode="Authors", split=".,").labels.tolist() == ["Ash, A.", "Birch, B.J.", "Cedar, C."]
 
 
+def test_junior_is_no_author(read):
+    graph = read('Authors,Title\n"Ash A., Jr., Birch B.",y\n"Cedar C., III, Dahl D., Jr.",x\n', two_mode=0, split=",")
+    assert graph.edges().tolist() == [["Ash A. Jr.", "Birch B."], ["Cedar C. III", "Dahl D. Jr."]]
+
+
 @pytest.mark.parametrize("delimiter", [":", "::", " -- ", "^", "\\", "]", "¦", ",", "\t"])
 def test_any_delimiter(read, edges_of, delimiter):
     pairs = [("a b", "c;d"), ("c;d", f"e{delimiter}f"), ("g", "a b")]

@@ -298,6 +298,10 @@ def test_a_matrix_whose_column_names_r_has_changed(read):
     assert (graph.labels.tolist(), graph.m) == (["7", "Ann Lee", "Bo"], 2)
 
 
+def test_a_last_line_needs_no_line_break(read):
+    assert read("\n".join(",".join("01"[column == row + 1] for column in range(20)) for row in range(20))).m == 19
+
+
 def test_a_bare_matrix_can_be_overruled(read, edges_of):
     text = "0 1 1\n1 0 0\n1 0 0\n"
     assert edges_of(read(text)) == edges_of([(0, 1), (0, 2)])

@@ -139,19 +139,25 @@ def settle_weight(table: Glimpse, spare: list[Column], request: Request) -> None
         return
     weight = _likeliest_weight(spare) if reading.weight is None else table.columns[reading.weight]
     if request.weighs and reading.weight is None:
-        if weight is None and reading.is_plain and not reading.split:  # a bibliography's fault is not its weights
-            doubt_lists(table, tuple(table.columns[end] for end in reading.columns), request)
-        _state_weight(weight, spare, request)
+        _state_weight(weight, table, spare, request)
     if weight:
         request.settle(columns=(*reading.columns[:2], weight.place))
-    ties = (column for column in spare if (column.is_flag or column.could_weigh) and not _counts_something_else(column))
-    if (seen := weight or next(ties, None)) and (request.weighs or not _counts_something_else(seen)):
-        request.names_weight = reading.weight is not None or names.is_tie_name(seen.name)
-        if not request.weighs:
-            request.see_weights(np.array([_value(cell) for cell in seen.cells]))
-        if not weight and reading.is_plain:
-            columns = (*(table.columns[end] for end in reading.columns), seen)
-            request.weight_reading = Reading(columns=tuple(map(table.key, columns)))
+        request.names_weight = reading.weight is not None or names.is_tie_name(weight.name)
+    if not request.weighs:
+        _show_ties([weight] if weight else spare, table, request)
+
+
+def _show_ties(columns: list[Column], table: Glimpse, request: Request) -> None:
+    """Nobody asked for weights, but a column may still say which rows are real."""
+    ties = (
+        column for column in columns if (column.is_flag or column.could_weigh) and not _counts_something_else(column)
+    )
+    if seen := next(ties, None):
+        request.see_weights(np.array([_value(cell) for cell in seen.cells]))
+        if request.reading.weight is None and request.reading.is_plain:
+            ends = (table.columns[end] for end in request.reading.columns or ())
+            request.weight_reading = Reading(columns=tuple(map(table.key, (*ends, seen))))
+            request.names_weight = names.is_tie_name(seen.name)
 
 
 def _value(cell: str) -> float:
@@ -176,8 +182,10 @@ def _likeliest_weight(spare: list[Column]) -> Column | None:
     return numeric[0] if len(numeric) == 1 else None
 
 
-def _state_weight(weight: Column | None, spare: list[Column], request: Request) -> None:
+def _state_weight(weight: Column | None, table: Glimpse, spare: list[Column], request: Request) -> None:
     if weight is None:
+        if request.reading.is_plain and not request.reading.split:  # a bibliography's fault is not its weights
+            doubt_lists(table, tuple(table.columns[end] for end in request.reading.columns or ()), request)
         numeric = [column.title for column in spare if column.could_weigh]
         cause = f"any of {', '.join(numeric[:12])} could be" if numeric else "no column holds"
         raise request.error(

@@ -141,23 +141,26 @@ def _holds_fractions(case: _Case, request: Request) -> str | None:
     return f"Both ends hold fractions, as measurements do, and were taken as vertices; {_CONFIRM}." if is_wide else None
 
 
+def _further_fields(case: _Case) -> tuple[list[str], set[int], float]:
+    """What follows the ends in a table without a header: the fields, their numbers in a row, the share of ids."""
+    rows = [[*filter(None, row)] for row in zip(*(c.cells for c in case.ignored if not case.table.names), strict=True)]
+    fields, ids = [field for row in rows for field in row], case.ends.ids
+    return fields, set(map(len, rows)), sum(field in ids for field in fields) / max(len(fields), 1)
+
+
+def _lists_groups(case: _Case, request: Request) -> None:
+    fields, widths, known = _further_fields(case)
+    if len(widths) > 2 and not case.ends.is_numeric and (known > _SOME or _are_codes(fields, case.ends.ids)):
+        raise request.two_mode_error("the lines list groups of different sizes", [LINES], _NEIGHBOURS)
+
+
 def _ignores_ids(case: _Case, request: Request) -> str | None:
-    """Without a header, further fields that hold ids make each line a group, or a list of neighbours."""
-    if case.table.names or not case.ignored:
+    fields, widths, known = _further_fields(case)
+    if len(widths) != 1 or case.table.n_rows < 4:
         return None
-    ids, numeric = case.ends.ids, all(end.is_numeric for end in case.ends)
-    rows = [[*filter(None, row)] for row in zip(*(column.cells for column in case.ignored), strict=True)]
-    fields, widths = [field for row in rows for field in row], set(map(len, rows))
-    known = np.mean([field in ids for field in fields])
-    if not numeric and len(widths) > 2 and (known > _SOME or _are_codes(fields, ids)):
-        error = request.two_mode_error("the lines list groups of different sizes", [LINES])
-        error.args = (f"{error} {_NEIGHBOURS}.",)
-        raise error
-    if len(widths) > 1 or len(rows) < 4:
-        return None
-    if known >= _MOST and (not numeric or (case.once and len(case.ignored) > 1 and len(set(fields)) > 4)):
+    if known >= _MOST and (not case.ends.is_numeric or (case.once and len(case.ignored) > 1 and len(set(fields)) > 4)):
         return f"The fields after the ends hold ids too, and were ignored. {_NEIGHBOURS}; {_CONFIRM}."
-    is_long = numeric and case.once and len(case.ignored) >= _FEW_ROWS
+    is_long = case.ends.is_numeric and case.once and len(case.ignored) >= _FEW_ROWS
     return f"Only two of the numbers in each row were taken, and the rest ignored; {_CONFIRM}." if is_long else None
 
 
@@ -193,4 +196,12 @@ def _has_a_row_for_each(case: _Case, request: Request) -> str | None:
     return None
 
 
-_RULES = (_has_a_key, _keys_of_two_sets, _holds_fractions, _ignores_ids, _starts_with_an_index, _has_a_row_for_each)
+_RULES = (
+    _has_a_key,
+    _keys_of_two_sets,
+    _holds_fractions,
+    _lists_groups,
+    _ignores_ids,
+    _starts_with_an_index,
+    _has_a_row_for_each,
+)

@@ -33,8 +33,12 @@ class Pair(NamedTuple):
         return self.one.overlap(self.other)
 
     @property
+    def is_numeric(self) -> bool:
+        return self.one.is_numeric and self.other.is_numeric
+
+    @property
     def share_ids(self) -> bool:
-        return self.overlap > (_BY_CHANCE if self.one.is_numeric and self.other.is_numeric else 0)
+        return self.overlap > (_BY_CHANCE if self.is_numeric else 0)
 
     @property
     def title(self) -> str:

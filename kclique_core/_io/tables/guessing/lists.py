@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from ...building.cells import JOINED_ENDS, NO_ID, names_in
 from ...building.checks import LISTS, MARKERS, list_warning
@@ -14,6 +15,7 @@ from .glimpse import FIRST_COLUMNS, Column, Glimpse
 
 _MOST = 0.8  # of some cells or ids
 _SOME = 0.2
+_INVERTED = re.compile(r"[^,]+, (?:\w\.[ -]?)+(?:,|$)")  # Ash, A.B., Birch, C.
 _NO_ANSWER = re.compile(r"0|-[0-9]*|\.")  # the codes of surveys that cannot be ids; 99 can
 
 
@@ -100,52 +102,50 @@ def doubt_series(table: Glimpse, ends: tuple[Column, Column], request: Request) 
 
 
 def _mark(column: Column) -> str | None:
-    """What separates the names in the column's cells, if they are lists. Doe, Jo is one name."""
-    is_plural = names.is_plural_name(column.name)
+    """What separates the names in the column's cells, if they are lists."""
     if column.is_numeric or any("|" in cell and ":" in cell for cell in column.ids):  # MITAB's aliases of one protein
         return None
     for mark in ";", "|", " and ", ",":
         lists = [parts for cell in column.ids if len(parts := names_in(cell, mark)) > 1]
-        if lists and (_are_lists(lists, column, mark) if mark in ";|" or is_plural else False):
-            is_inverted = mark == "," and all(
-                re.match(r"[^,]+, (?:\w\.[ -]?)+(?:,|$)", cell) for cell in column.ids if "," in cell
-            )
+        if lists and _are_lists(lists, column, mark):
+            is_inverted = mark == "," and all(_INVERTED.match(cell) for cell in column.ids if mark in cell)
             return ".," if is_inverted else mark
     return None
 
 
 def _are_lists(lists: list[list[str]], column: Column, mark: str) -> bool:
-    uses = Counter(name for parts in lists for name in set(parts))
+    uses, lengths = Counter(name for parts in lists for name in set(parts)), set(map(len, lists))
     recurring = sum(any(uses[name] > 1 or name in column.ids for name in parts) for parts in lists)
-    if mark == ",":
-        return (
-            len(lists) < _MOST * len(column.ids)
-            or any(len(parts) > 2 for parts in lists)
-            or names.is_relative_name(column.name)
-        )
+    recur, is_plural = recurring > max(1, _SOME * len(column.ids)), names.is_plural_name(column.name)
     if mark == " and ":
         return names.is_people_name(column.name) and len(lists) > _SOME * len(column.ids)
-    return names.is_plural_name(column.name) or recurring > max(1, _SOME * len(column.ids))
+    if mark != ",":
+        return is_plural or recur
+    # Doe, Jo is one name, and so is an address. Only lists come in many lengths.
+    is_uneven = len(lists) < _MOST * len(column.ids) or max(lengths) > 2 or names.is_relative_name(column.name)
+    return is_uneven if is_plural else recur and len(lengths) > 3
 
 
 def doubt_lists(table: Glimpse, ends: tuple[Column, ...], request: Request) -> None:
-    """Name the call that splits a column of lists. Refuse a table with a row for each list, if it is no end."""
+    """Name the call that splits a column of lists. Refuse a table with a row for each list of people."""
     is_named = request.columns or request.two_mode is not None or names.endpoint_columns(table.names)
-    is_settled = bool(is_named) or not ends[0].ids.isdisjoint(ends[-1].ids)
-    columns = (
-        ends if is_settled else [c for c in table.columns[:FIRST_COLUMNS] if c in ends or names.is_plural_name(c.name)]
-    )
-    for column in sorted(columns, key=lambda column: not names.is_people_name(column.name)):
-        if mark := _mark(column):
-            example = min((cell for cell in column.ids if len(names_in(cell, mark)) > 1), default=None)
-            remedy = Reading(split=mark) if is_settled else _splitting(table, column, mark)
-            if example and not is_settled and names.is_people_name(column.name) and _has_a_row_each(column, ends):
-                raise _refusal(
-                    f"each row lists several names in {column.title}, such as {shown(example)}", remedy, request
-                )
-            if example and (column in ends or remedy.columns):
-                request.warn(list_warning(example, remedy), LISTS)
-                return
+    if is_named or not ends[0].ids.isdisjoint(ends[-1].ids):
+        if found := _first_lists(ends):
+            request.warn(list_warning(found[2], Reading(split=found[1])), LISTS)
+        return
+    columns = [c for c in table.columns[:FIRST_COLUMNS] if c in ends or names.is_plural_name(c.name)]
+    if found := _first_lists(sorted(columns, key=lambda column: not names.is_people_name(column.name))):
+        column, mark, example = found
+        remedy = _splitting(table, column, mark)
+        if names.is_people_name(column.name) and _has_a_row_each(column, ends):
+            raise _refusal(f"each row lists several names in {column.title}, such as {shown(example)}", remedy, request)
+        request.warn(list_warning(example, remedy) if column in ends or remedy.columns else None, LISTS)
+
+
+def _first_lists(columns: Iterable[Column]) -> tuple[Column, str, str] | None:
+    """A column of lists, their separator, and an example."""
+    marked = ((column, mark) for column in columns if (mark := _mark(column)))
+    return next(((c, mark, min(cell for cell in c.ids if mark.lstrip(".") in cell)) for c, mark in marked), None)
 
 
 def _has_a_row_each(column: Column, ends: tuple[Column, ...]) -> bool:
