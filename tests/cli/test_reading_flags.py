@@ -58,6 +58,18 @@ CASES = {
         "",
         {'columns=("name", "friends"), split="|"': TAILED},
     ),
+    "recipients": ('From,To\na,"b, c"\nb,c\nc,"d, a"\n', "", {'split=","': TAILED}),
+    "only authors": ("Authors\na; b; c\nc; d\nd\n", "", {'two_mode="Authors", split=";"': TAILED}),
+    "lists of items": (
+        "person,clubs\na,x;y\nb,y\nc,z;x\n",
+        "",
+        {'two_mode="person", columns=("person", "clubs"), split=";"': "ab ac", 'two_mode="clubs", split=";"': "xy xz"},
+    ),
+    "items not split": (
+        "person,clubs\na,x;y\nb,y\nc,z;x\n",
+        'two_mode="person"',
+        {'columns=("person", "clubs"), split=";"': "ab ac"},
+    ),
     "casts": (
         "film,actor1,actor2,actor3\nUp,a,b,c\nHer,c,d,\n",
         "",

@@ -20,6 +20,7 @@ from .merging import pair_keys
 # As R, pandas, SQL, spreadsheets and bibliographic databases write them. Nan and Na are names.
 MARKERS = (
     *("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N", "?"),
+    *("none", "unknown", "Unknown", "UNKNOWN"),
     *("[No author name available]", "[No author id available]", "[Anonymous]"),
 )
 LISTS, ODD_WEIGHTS, NO_IDS = "lists", "odd weights", "no ids"  # topics that readers speak of too
@@ -94,7 +95,8 @@ def _lists_ids(names: list[str], known: Collection[str]) -> bool:
     return len(names) > 1 and (sum(name in known for name in names) > 1 or all("@" in name for name in names))
 
 
-def list_warning(example: str, remedy: Reading) -> str:
+def list_warning(example: str, *remedies: Reading) -> str:
+    remedy = " or ".join(map(str, remedies))
     return f"Cells such as {shown(example)} look like lists, but each was taken as one id. If they are, pass {remedy}."
 
 
@@ -106,7 +108,7 @@ def _no_edge_is_left(graph: Graph, request: Request) -> str | None:
     if request.one_way_rows:
         return "No edge is left, because none is listed in both directions. If they have no direction, omit mutual."
     is_explained = graph.report.light_edges or LISTS in request.warnings
-    if request.two_mode is not None and graph.n >= _FEWEST_VERTICES and not is_explained:
+    if request.two_mode is not None and graph.n > 2 and not is_explained:
         return "No two vertices share an item, so there is no edge. If another column has the items, pass columns=."
     return None
 
@@ -122,7 +124,8 @@ def _strong_negatives_are_gone(request: Request) -> str | None:
 
 def _links_all_pairs(graph: Graph, edges: Edges) -> bool:
     """Whether nearly every pair is listed, and as often as the others. A log among a few people is not so even."""
-    if graph.n < _FEWEST_VERTICES or graph.m < _NEARLY_ALL * graph.n * (graph.n - 1) / 2:
+    is_small = graph.n < _FEWEST_VERTICES and not graph.report.self_loops == graph.n > 2
+    if is_small or graph.m < _NEARLY_ALL * graph.n * (graph.n - 1) / 2:
         return False
     repeats = np.unique(pair_keys(edges.sources, edges.targets, graph.n), return_counts=True)[1]
     return np.bincount(repeats).max() >= _NEARLY_ALL * len(repeats)
@@ -130,22 +133,24 @@ def _links_all_pairs(graph: Graph, edges: Edges) -> bool:
 
 def _weights_mean_no_tie(graph: Graph, edges: Edges, request: Request) -> str | None:
     """A table of all pairs, or a matrix of correlations, says in its weights which pairs are linked."""
-    weights = request.first_weights[np.isfinite(request.first_weights)]
-    if request.asked.min_weight is not None or request.asked.weights == "absolute" or len(set(weights)) < 2:
+    weights = np.nan_to_num(request.first_weights[~np.isinf(request.first_weights)])  # an empty cell is no tie
+    if request.asked.min_weight is not None or request.asked.weights == "absolute" or not len(weights):
+        return None
+    if weights.min() == weights.max() != 0 or np.isnan(request.first_weights).all():
         return None
     remedy = _threshold(weights, request)
     is_similarity = not request.asked.weights and (graph.report.self_loops == graph.n or graph.n > 2 * _HANDFUL)
     if (weights.min() <= 0 or is_similarity) and _links_all_pairs(graph, edges):
         span = f"from {weights.min():g} to {weights.max():g}"
         return f"Nearly every pair is linked, whatever its weight ({span}). To keep the real ties, pass {remedy}."
-    if len(weights) >= _MANY_ROWS and np.mean(weights == 0) > 1 / 2 and request.names_weight:
+    if len(weights) >= _MANY_ROWS and np.mean(request.first_weights == 0) > 1 / 2 and request.names_weight:
         return f"Most rows weigh 0, but each is an edge. If 0 means no tie, pass {remedy}."
     return None
 
 
 def _threshold(weights: np.ndarray, request: Request) -> Reading:
     """Options that keep the ties: all that are positive where 0 is common, and otherwise the stronger ones."""
-    sizes = np.abs(weights[weights != 0])
+    sizes = np.abs(weights[weights != 0]) if weights.any() else np.ones(1)
     is_fraction = sizes.max() <= 1 and len(set(sizes)) > 2
     if weights.min() == 0 and (not is_fraction or np.mean(weights == 0) > 1 - _NEARLY_ALL):
         least = float(sizes.min())

@@ -31,7 +31,7 @@ from ..tables.guessing.delimiter import DECLARATION, choose_delimiter
 from ..tables.guessing.glimpse import shape
 from ..tables.guessing.header import is_header
 from ..tables.guessing.layout import without_empty_end
-from ..tables.guessing.names import endpoint_columns, is_id_name, numbered_series, simplified
+from ..tables.guessing.names import answer_series, endpoint_columns, is_id_name, simplified
 
 _DESCRIPTION = re.compile(r"(?i)https?://.*|na|n/a|")  # as GMT files have it after a set's name
 
@@ -86,7 +86,7 @@ def is_adjacency_list(sample: Sample, request: Request) -> bool:
         return False
     delimiter = _list_delimiter(sample.lines, request)
     first = _first_records(sample.lines, delimiter)
-    if first and numbered_series(first[0].fields) and is_header(first[0], first[1:], delimiter):
+    if first and answer_series(first[0].fields) and is_header(first[0], first[1:], delimiter):
         return False
     rows = [without_empty_end(row.fields) for row in first]
     heads, widths = [row[0] for row in rows], set(map(len, rows))

@@ -163,7 +163,7 @@ class EdgeRows:
         # As `save` and R write a vertex of such a name. A program that quotes all fields means nothing by it.
         text = "" if all('"' in line for line in lines) else "\n".join(lines)
         quoted = {marker for marker in (NO_ID, *MARKERS) if f'"{marker}"' in text}
-        request.quoted_markers = quoted if self._layout.dialect.delimiter else None
+        request.quoted_markers = quoted if self._layout.dialect.delimiter or not text else None
         return edges if NO_ID in quoted else without_dashes(edges, self._layout.width, request)
 
     def add(self, rows: Rows) -> None:

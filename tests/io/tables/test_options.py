@@ -99,6 +99,35 @@ def test_other_numbered_columns_are_no_survey(write, text):
     assert not any(isinstance(end, list) for end in kc.preview(write(text)).reading["columns"])
 
 
+@pytest.mark.parametrize("header", ["Pupil,Best friend,Second friend", "Name,Wahl 1,Wahl 2", "who,friend_a,friend_b"])
+def test_other_names_of_a_surveys_columns(read, edges_of, header):
+    assert edges_of(read(f"{header}\nAda,Ben,Cy\nBen,Cy,\nCy,Di,Ada\nDi,,\n")) == edges_of(
+        [("Ada", "Ben"), ("Ada", "Cy"), ("Ben", "Cy"), ("Cy", "Di")]
+    )
+
+
+def test_numbered_genes_are_no_header(read):
+    with pytest.raises(kc.TwoModeError, match="groups of different sizes"):
+        read("NAS6 RPT1 RPT2 RPT3\nILV2 ILV6\nPRP5 BRR2 DHR2\nCDC3 CDC10 CDC11 CDC12 SHS1\n")
+
+
+@pytest.mark.parametrize(
+    "names", ["from_teacher,to_teacher,speaker,listener", "speaker,listener,from_teacher,to_teacher"]
+)
+def test_flags_are_no_ends(read, names):
+    frame = pd.DataFrame(
+        {"speaker": [5, 6, 7], "listener": [6, 7, 5], "from_teacher": [1, 0, 0], "to_teacher": [0, 0, 1]}
+    )
+    assert read(frame[names.split(",")].to_csv(index=False)).labels.tolist() == [5, 6, 7]
+
+
+@pytest.mark.parametrize("names", ["id1,id2,id3", "geneA,geneB,geneC"])
+def test_a_matrix_whose_first_names_pass_for_ends(write, names):
+    path = write(f"{names}\n0,1,1\n1,0,0\n1,0,0\n")
+    for source in path, pd.read_csv(path):
+        assert kc.load(source).degrees().to_dict() == dict(zip(names.split(","), [2, 1, 1], strict=True))
+
+
 def test_cytoscapes_edge_table(source_of, edges_of):
     pairs = [("IL6 (human)", "B"), ("B", "T (x) cell"), ("C", "IL6 (human)")]
     rows = [[70 + at, "binds to", f"{one} (binds to) {other}", at] for at, (one, other) in enumerate(pairs)]

@@ -203,7 +203,7 @@ def _ids(
         request.note("The nodes have no ids, so the links were taken to give their positions from 1.")
         return list(range(1, len(nodes) + 1)), {}
     if not keys and not by_position:
-        keys = [key for key in ("name", "label") if all(key in node for node in nodes)]
+        keys = [key for key in ("name", "label", "Label") if all(key in node for node in nodes)]
     if not keys:
         if not by_position:
             raise request.error("some nodes have no id, and the links do not give positions among them", _SHAPE)

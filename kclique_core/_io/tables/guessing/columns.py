@@ -152,7 +152,7 @@ def _show_ties(columns: list[Column], table: Glimpse, request: Request) -> None:
     ties = (
         column for column in columns if (column.is_flag or column.could_weigh) and not _counts_something_else(column)
     )
-    if seen := next(ties, None):
+    if seen := min(ties, key=lambda column: not column.is_flag, default=None):
         request.see_weights(np.array([_value(cell) for cell in seen.cells]))
         if request.reading.weight is None and request.reading.is_plain:
             ends = (table.columns[end] for end in request.reading.columns or ())
@@ -169,7 +169,7 @@ def _value(cell: str) -> float:
 
 
 def _counts_something_else(column: Column) -> bool:
-    return names.is_time_name(column.name) or names.is_key_name(column.name)
+    return names.is_time_name(column.name) or names.is_counter_name(column.name)
 
 
 def _likeliest_weight(spare: list[Column]) -> Column | None:

@@ -9,7 +9,7 @@ from ...options import SPACES
 from ...request import Request
 from ...streams.decoding import is_comment, own_delimiter
 from ..fields import PADDING
-from .names import endpoint_columns, names_a_record
+from .names import endpoint_columns, is_people_name, names_a_record
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "vertical bars"}
 DECLARATION = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*', re.IGNORECASE)  # a first line that Excel understands
@@ -30,6 +30,8 @@ def choose_delimiter(lines: list[str], request: Request) -> str | None:
     if request.format == "tsv":
         return "\t"
     rows = list(islice((line for line in lines if line.strip(PADDING + ",;|") and not is_comment(line)), _FIRST_LINES))
+    if len(rows) > 1 and is_people_name(rows[0]) and re.fullmatch(r'"?[A-Za-z]+"?', rows[0]):  # one column, of lists
+        return "\t"
     found = _under_known_header(rows) or _in_most_rows([_bare(row) for row in rows])
     return found or ("," if request.format == "csv" else None)
 

@@ -41,7 +41,7 @@ def doubt_reading(table: Glimpse, request: Request, edges: Edges | None = None) 
         return
     ends = Pair(table.columns[reading.sources[0]], table.columns[reading.targets[0]])
     if not reading.split and edges is None:
-        doubt_lists(table, ends[:1] if request.two_mode is not None else ends, request)
+        doubt_lists(table, ends, request)
     if request.two_mode is not None:
         request.warn(_absences_count(table, ends, request))
     elif request.columns is None:
@@ -101,9 +101,12 @@ def _offer_two_sets(table: Glimpse, ends: Pair, reason: str, request: Request) -
 
 def _keys_of_two_sets(case: _Case, request: Request) -> str | None:
     """invoice_id and track_id count different things with the same numbers. user_id and friend_id do not."""
-    one, other = (re.sub(r"\d|(?:id|key)$", "", names.simplified(end.name)) for end in case.ends)
-    are_keys = all(names.is_key_name(end.name) and end.is_numeric for end in case.ends)
-    if not are_keys or one in other or other in one or names.is_relative_name(f"{one} {other}"):
+    stems = [re.fullmatch(r"(.*?)\d*(?:id|key|no|nr|number|code)\d*", names.simplified(end.name)) for end in case.ends]
+    one, other = (
+        stem[1] if stem else names.set_named(names.simplified(end.name))
+        for stem, end in zip(stems, case.ends, strict=True)
+    )
+    if not case.ends.is_numeric or one in other or other in one or names.is_relative_name(f"{one} {other}"):
         return None
     return (
         _offer_two_sets(case.table, case.ends, "they seem to number two different sets", request)

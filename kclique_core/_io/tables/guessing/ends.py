@@ -13,7 +13,7 @@ from ...options import Reading
 from ...request import Request
 from ..fields import is_number
 from .glimpse import Column, Glimpse
-from .names import endpoint_pairs, is_weight_name, names_vertices
+from .names import endpoint_pairs, is_end_name, is_weight_name, names_vertices
 
 _MOST_CANDIDATES = 40  # columns
 _BY_CHANCE, _SOME_OVERLAP, _MUCH_OVERLAP = 0.05, 0.1, 0.3  # the share of their ids that two columns both have
@@ -109,13 +109,12 @@ def _are_categories(pair: Pair, field: _Field) -> bool:
 
 
 def _are_flags(pair: Pair, field: _Field) -> bool:
+    return pair in field.named and _hold_flags(pair) and len(field.first.ids) > 2
+
+
+def _hold_flags(pair: Pair) -> bool:
     """from_teacher and to_teacher, which hold 0 and 1, name no vertex."""
-    return (
-        pair in field.named
-        and pair.one.is_flag
-        and pair.other.is_flag
-        and len(field.first.ids) > 2 < len(pair.one.cells)
-    )
+    return pair.one.is_flag and pair.other.is_flag and not is_end_name(pair.one.name) and len(pair.one.cells) > 2
 
 
 _RULES: dict[Callable[[Pair, _Field], bool], int] = {
@@ -131,9 +130,10 @@ _RULES: dict[Callable[[Pair, _Field], bool], int] = {
 
 def likeliest_ends(table: Glimpse, usable: list[Column], request: Request) -> Pair:
     """The best pair, with a warning if another is nearly as good and gives a different graph."""
-    candidates = [column for column in usable if not is_weight_name(column.name)]
-    candidates = next(columns for columns in (candidates, usable, table.columns) if len(columns) > 1)
     named = [Pair(table.columns[one], table.columns[other]) for one, other in endpoint_pairs(table.names)]
+    flags = {column for pair in named if _hold_flags(pair) for column in pair}
+    candidates = [column for column in usable if not is_weight_name(column.name) and column not in flags]
+    candidates = next(columns for columns in (candidates, usable, table.columns) if len(columns) > 1)
     field = _Field(Pair(*candidates[:2]), named, table.complete)
     others = [field.first] if named else map(Pair._make, itertools.combinations(candidates[:_MOST_CANDIDATES], 2))
     points = {pair: sum(worth for rule, worth in _RULES.items() if rule(pair, field)) for pair in (*named, *others)}

@@ -16,12 +16,12 @@ _CONNECTED = 0.9  # the share of rows that touch another, among which one that t
 
 
 def is_header(first: Record, rest: list[Record], delimiter: str | None) -> bool:
+    if len(first.fields) == 1:
+        return names.is_people_name(first.fields[0]) and bool(delimiter)
     if ends := names.endpoint_columns(first.fields):
         return _names_ends([first.fields[end] for end in ends], first, rest, delimiter)
     rules = (_names_two_sets, _names_fields, _has_empty_corner, _names_weight, _numbers_names, is_text_above_numbers)
-    return len(first.fields) > 1 and (
-        any(rule(first, rest) for rule in rules) or (bool(delimiter) and _describes_vertices(first, rest))
-    )
+    return any(rule(first, rest) for rule in rules) or (bool(delimiter) and _describes_vertices(first, rest))
 
 
 def _reappears(words: Sequence[str], first: Record, rest: list[Record]) -> bool:
@@ -66,9 +66,13 @@ def _names_weight(first: Record, rest: list[Record]) -> bool:
 
 def _numbers_names(first: Record, rest: list[Record]) -> bool:
     """A survey's friend1, friend2 and so on, beside a first column of another name."""
-    words = [first.fields[run[0]] for run in names.numbered_series(first.fields) if run[0] > 0]
-    is_new = bool(rest) and not is_number(first.fields[0]) and not _reappears(first.fields[:1], first, rest)
-    return is_new and any(word[:1].isalpha() and not _has_kin(word, first, rest) for word in words)
+    words = [first.fields[run[0]] for run in names.answer_series(first.fields) if run[0] > 0]
+    if not (words and rest) or is_number(first.fields[0]) or _reappears([first.fields[0], *words], first, rest):
+        return False
+    shapes = {shape(field) for row in rest for field in row.fields}
+    return any(
+        not _has_kin(word, first, rest) if names.is_relative_name(word) else shape(word) not in shapes for word in words
+    )
 
 
 def is_text_above_numbers(first: Record, rest: list[Record]) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ...building.cells import JOINED_ENDS, NO_ID, names_in
 from ...building.checks import LISTS, MARKERS, list_warning
@@ -22,14 +23,14 @@ _NO_ANSWER = re.compile(r"0|-[0-9]*|\.")  # the codes of surveys that cannot be 
 def joined_ends(table: Glimpse) -> Column | None:
     """Cytoscape exports an edge as its name, "A (pp) B"."""
     named = (column for column in table.columns if names.simplified(column.name) in ("name", "sharedname"))
-    is_edges = "interaction" in "".join(map(str, table.names)).lower() and not names.endpoint_columns(table.names)
+    is_edges = not names.endpoint_columns(table.names)
     return next((c for c in named if is_edges and c.ids and all(map(JOINED_ENDS.search, c.ids))), None)
 
 
 def nominations(table: Glimpse) -> list[tuple[Column, list[Column]]]:
     """Each run of numbered columns whose cells name the rows, with the column that names those."""
     found = []
-    for places in names.numbered_series(table.names[:FIRST_COLUMNS]):
+    for places in names.answer_series(table.names[:FIRST_COLUMNS]):
         series = [table.columns[place] for place in places]
         chosen = _answers(series) - {*MARKERS, NO_ID}
         key = max(table.columns[: places[0]], key=lambda column: len(column.ids & chosen), default=None)
@@ -50,7 +51,8 @@ def _nominates(key: Column, series: list[Column], chosen: set[str]) -> bool:
     if all(column.is_flag for column in series):
         return False
     if names.is_relative_name(series[0].name):
-        return known >= _SOME
+        is_numbered = names.numbered_series([column.name for column in series])
+        return known >= _SOME and bool(is_numbered or all(c.ids & key.ids and not c.is_numeric for c in series))
     if not key.is_numeric:
         return known >= 1 / 2 and not names.endpoint_columns([column.name for column in series[:2]])
     rows = [[cell for cell in row if cell in key.ids] for row in zip(*(c.cells for c in series), strict=True)]
@@ -130,16 +132,36 @@ def doubt_lists(table: Glimpse, ends: tuple[Column, ...], request: Request) -> N
     """Name the call that splits a column of lists. Refuse a table with a row for each list of people."""
     is_named = request.columns or request.two_mode is not None or names.endpoint_columns(table.names)
     if is_named or not ends[0].ids.isdisjoint(ends[-1].ids):
-        if found := _first_lists(ends):
-            request.warn(list_warning(found[2], Reading(split=found[1])), LISTS)
+        if found := _first_lists(ends) or _names_other_ends(ends):
+            of_items = request.two_mode is not None and found[0] is not ends[0]
+            remedy = Reading(columns=tuple(map(table.key, ends)) if of_items else None, split=found[1])
+            request.warn(list_warning(found[2], remedy), LISTS)
         return
     columns = [c for c in table.columns[:FIRST_COLUMNS] if c in ends or names.is_plural_name(c.name)]
     if found := _first_lists(sorted(columns, key=lambda column: not names.is_people_name(column.name))):
-        column, mark, example = found
-        remedy = _splitting(table, column, mark)
-        if names.is_people_name(column.name) and _has_a_row_each(column, ends):
-            raise _refusal(f"each row lists several names in {column.title}, such as {shown(example)}", remedy, request)
-        request.warn(list_warning(example, remedy) if column in ends or remedy.columns else None, LISTS)
+        _offer_lists(table, ends, *found, request)
+
+
+def _offer_lists(
+    table: Glimpse, ends: tuple[Column, ...], column: Column, mark: str, example: str, request: Request
+) -> None:
+    remedy, has_a_row_each = _splitting(table, column, mark), _has_a_row_each(column, ends)
+    if names.is_people_name(column.name) and has_a_row_each:
+        raise _refusal(f"each row lists several names in {column.title}, such as {shown(example)}", remedy, request)
+    if column is ends[1] and not remedy.columns:  # the lists may be items, such as each person's clubs
+        keys = tuple(map(table.key, ends))
+        request.warn(list_warning(example, replace(remedy, two_mode=keys[0], columns=keys), remedy), LISTS)
+    elif column in ends or remedy.columns:
+        request.warn(list_warning(example, remedy), LISTS)
+    elif has_a_row_each:
+        request.warn(f"Each row lists several names in {column.title}. To link those that share a row, pass {remedy}.")
+
+
+def _names_other_ends(ends: tuple[Column, ...]) -> tuple[Column, str, str] | None:
+    """Recipients are separated by commas if no sender has one, and most such cells name a sender."""
+    lists = sorted(cell for cell in ends[-1].ids if "," in cell and "," not in "".join(ends[0].ids))
+    known = [cell for cell in lists if not ends[0].ids.isdisjoint(names_in(cell, ","))]
+    return (ends[-1], ",", known[0]) if 2 * len(known) > len(lists) and not ends[-1].is_numeric else None
 
 
 def _first_lists(columns: Iterable[Column]) -> tuple[Column, str, str] | None:

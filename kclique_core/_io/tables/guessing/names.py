@@ -38,6 +38,7 @@ _ITEMS = (
     "item|movie|film|product|paper|article|publication|doi|pmid|book|patent|group|event|board|company|firm|course"
     "|class|club|team|project|repo|repository|committee|meeting|organi[sz]ation|bill|song|scene|chapter|pathway"
     "|complex|disease|term|site|tag|order|basket|title|pub|work|doc|document|post|thread|video|album|recipe"
+    "|invoice|track|playlist|transaction"
 )
 _SET_NAME = re.compile(rf"(?:({_MEMBERS})|({_ITEMS}))s?(?:id|name|key|no|number|code|title|symbol)?")
 _TIME_NAME = re.compile(
@@ -94,8 +95,14 @@ def _partners(name: str) -> list[str]:
 
 
 def names_ends(names: Sequence[object]) -> bool:
-    """Whether two names are those of ends, and not just the first of id1, id2, id3 that fill a header."""
-    return bool(endpoint_columns(names)) and not 2 < len(names) == len(next(iter(numbered_series(names)), ()))
+    """Whether two names are those of ends, and not just the first of id1, id2, id3 or of geneA, geneB, geneC."""
+    ends, simple = endpoint_columns(names), list(map(simplified, names))
+    return ends is not None and not {simple[ends[0]][:-1] + last for last in "3c"} & {*simple}
+
+
+def is_end_name(name: object) -> bool:
+    """Whether it is source or the like by itself, and not as in source_type."""
+    return any(simplified(name) in pair for pair in _OPPOSITES)
 
 
 def is_weight_name(name: object) -> bool:
@@ -144,6 +151,12 @@ def is_key_name(name: object) -> bool:
     return bool(re.search(r"(?:^|[\W_])(?i:id|key)$|[a-z](?:ID|Id)$", str(name).strip()))
 
 
+def is_counter_name(name: object) -> bool:
+    return is_key_name(name) or bool(
+        re.fullmatch(r"(?:edge|row|line|record|serial)(?:no|nr|num(?:ber)?)|seq|row", simplified(name))
+    )
+
+
 def names_a_record(names: Sequence[object]) -> bool:
     """Whether these are the fields of a bibliography."""
     return any(map(is_people_name, names)) and any(_RECORD_NAME.fullmatch(simplified(name)) for name in names)
@@ -159,7 +172,13 @@ def numbered_series(names: Sequence[object]) -> list[list[int]]:
     for place, name in enumerate(names):
         if found := re.fullmatch(r"(.*\D)([0-9]{1,4})(\D*)", str(name).casefold()[:_LONGEST_NAME]):
             runs.setdefault((found[1], found[3]), {})[int(found[2])] = place
-    return [list(run.values()) for run in runs.values() if {1, 2} <= run.keys()]
+    return [list(run.values()) for run in runs.values() if {1, 2} <= run.keys() and list(run) == sorted(run)]
+
+
+def answer_series(names: Sequence[object]) -> list[list[int]]:
+    """Those runs, or else the places of names such as Best friend and Second friend."""
+    worded = [place for place, name in enumerate(names) if re.search("friend|choice|nomin", simplified(name))]
+    return numbered_series(names) or [worded] * (len(worded) > 1)
 
 
 def is_index_name(name: object) -> bool:
