@@ -209,6 +209,18 @@ def test_a_doubtful_id_column_is_settled(kclique, table, remedies):
                 assert "".join(graph.attributes["v"].dropna()) == values
 
 
+def test_metis_is_offered_for_lists_that_do_not_agree():
+    Path("input").write_text("4 5\n2 3 4\n3 4\n4 1\n1 2 3\n")
+    assert 'or "metis"' in said("input")
+    assert spelled(kc.load("input", format="metis")) == {"12", "13", "14", "23", "24", "34"}
+
+
+def test_a_repeated_id_offers_the_column_that_fits_better():
+    Path("people.csv").write_text("id,who,v\n1,1,a\n1,2,b\n2,3,c\n")
+    assert REMEDY.findall(said([(1, 2), (2, 3)], vertices="people.csv")) == ['vertices_on="who"']
+    assert kc.load([(1, 2), (2, 3)], vertices="people.csv", vertices_on="who").attributes["v"].tolist() == [*"abc"]
+
+
 @pytest.mark.parametrize(
     ("text", "words", "edges"),
     [

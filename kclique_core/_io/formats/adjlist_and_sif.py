@@ -33,6 +33,7 @@ from ..tables.guessing.header import is_header
 from ..tables.guessing.layout import without_empty_end
 from ..tables.guessing.names import answer_series, endpoint_columns, is_id_name, simplified
 
+_MOST_TITLES = 4
 _DESCRIPTION = re.compile(r"(?i)https?://.*|na|n/a|")  # as GMT files have it after a set's name
 
 
@@ -86,8 +87,11 @@ def is_adjacency_list(sample: Sample, request: Request) -> bool:
         return False
     delimiter = _list_delimiter(sample.lines, request)
     first = _first_records(sample.lines, delimiter)
-    if first and answer_series(first[0].fields) and is_header(first[0], first[1:], delimiter):
-        return False
+    if any(
+        answer_series(row.fields) and is_header(row, first[at + 1 :], delimiter)
+        for at, row in enumerate(first[:_MOST_TITLES])
+    ):
+        return False  # a survey
     rows = [without_empty_end(row.fields) for row in first]
     heads, widths = [row[0] for row in rows], set(map(len, rows))
     further = [field for row in rows for field in row[2:]]

@@ -99,7 +99,15 @@ def test_other_numbered_columns_are_no_survey(write, text):
     assert not any(isinstance(end, list) for end in kc.preview(write(text)).reading["columns"])
 
 
-@pytest.mark.parametrize("header", ["Pupil,Best friend,Second friend", "Name,Wahl 1,Wahl 2", "who,friend_a,friend_b"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Pupil,Best friend,Second friend",
+        "Name,Wahl 1,Wahl 2",
+        "who,friend_a,friend_b",
+        "Class 5,,\n,,\nPupil,pick1,pick2",
+    ],
+)
 def test_other_names_of_a_surveys_columns(read, edges_of, header):
     assert edges_of(read(f"{header}\nAda,Ben,Cy\nBen,Cy,\nCy,Di,Ada\nDi,,\n")) == edges_of(
         [("Ada", "Ben"), ("Ada", "Cy"), ("Ben", "Cy"), ("Cy", "Di")]

@@ -65,8 +65,8 @@ def _names_weight(first: Record, rest: list[Record]) -> bool:
 
 
 def _numbers_names(first: Record, rest: list[Record]) -> bool:
-    """A survey's friend1, friend2 and so on, beside a first column of another name."""
-    words = [first.fields[run[0]] for run in names.answer_series(first.fields) if run[0] > 0]
+    """A survey's friend1, friend2 and so on, beside a column of another name."""
+    words = [first.fields[run[0]] for run in names.answer_series(first.fields) if len(run) < len(first.fields)]
     if not (words and rest) or is_number(first.fields[0]) or _reappears([first.fields[0], *words], first, rest):
         return False
     shapes = {shape(field) for row in rest for field in row.fields}

@@ -15,7 +15,7 @@ from ..fields import Dialect, OpenQuote, Record, column_of, is_number, open_quot
 from .delimiter import DECLARATION, DELIMITERS, choose_delimiter
 from .glimpse import FIRST_ROWS, Column, Glimpse, counts_rows, holds_numbers
 from .header import is_header, is_text_above_numbers
-from .names import endpoint_columns, is_id_name, is_weight_name, simplified
+from .names import answer_series, endpoint_columns, is_id_name, is_weight_name, names_a_record, simplified
 
 _MOST_TITLES = 10
 _SAMPLE_ROWS = FIRST_ROWS
@@ -147,7 +147,7 @@ def _count_titles(rows: list[Record], delimiter: str | None, request: Request) -
         above, below = rows[:place], rows[place + 1 :]
         if len(row.filled) > 1 and all(map(is_number, row.filled[:2])):
             return _titles_above_numbers(above, rows[place:], delimiter)
-        if _is_header_of_vertices(above, row, below, delimiter):
+        if _is_header_of_records(above, row, below, delimiter):
             return place
         fits = delimiter or usual_width(rows) - len(row.fields) in (0, 1)
         if fits and endpoint_columns(row.fields) and is_header(row, below, delimiter):
@@ -192,9 +192,10 @@ def _stands_apart(above: list[Record], row: Record) -> bool:
     return all(len(title.filled) != len(row.filled) for title in above) or above[-1].line + 1 < row.line
 
 
-def _is_header_of_vertices(above: list[Record], row: Record, below: list[Record], delimiter: str | None) -> bool:
+def _is_header_of_records(above: list[Record], row: Record, below: list[Record], delimiter: str | None) -> bool:
     is_full = len(row.fields) > 1 and all(row.fields) and all(len(title.filled) < len(row.fields) for title in above)
-    return bool(above and delimiter) and is_full and is_id_name(row.fields[0]) and is_header(row, below, delimiter)
+    is_known = is_id_name(row.fields[0]) or answer_series(row.fields) or names_a_record(row.fields)
+    return bool(above and delimiter and is_full and is_known) and is_header(row, below, delimiter)
 
 
 def _are_titles(above: list[Record], header: Record, below: list[Record], request: Request) -> bool:

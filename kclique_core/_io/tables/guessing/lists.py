@@ -33,7 +33,9 @@ def nominations(table: Glimpse) -> list[tuple[Column, list[Column]]]:
     for places in names.answer_series(table.names[:FIRST_COLUMNS]):
         series = [table.columns[place] for place in places]
         chosen = _answers(series) - {*MARKERS, NO_ID}
-        key = max(table.columns[: places[0]], key=lambda column: len(column.ids & chosen), default=None)
+        is_last = places[0] == 0  # otherwise the key comes first, and what follows are further answers
+        others = table.columns[places[-1] + 1 : FIRST_COLUMNS] if is_last else table.columns[: places[0]]
+        key = max(others, key=lambda column: len(column.ids & chosen), default=None)
         if key and not names.is_index_name(key.name) and _nominates(key, series, chosen):
             found.append((key, series))
     ends = names.endpoint_columns(table.names)
