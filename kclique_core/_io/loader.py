@@ -237,7 +237,7 @@ def _warn(request: Request) -> None:
 
 
 def _with_table(graph: Graph, table: Any, on: Hashable | None, request: Request | None = None) -> Graph:
-    request = request or Request()
+    request = request or Request(id_option="on")
     graph = join_table(graph, table, on, request)
     _warn(request)
     return graph

@@ -73,6 +73,11 @@ class Preview(Summarised):
     reading: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of version 0.1.0 has no `reading`, but the two choices that were made then."""
+        older = {"header": state["header"], "columns": state["columns"]} if state["columns"] else {}
+        self.__dict__.update({"reading": older} | state)
+
     def _summary(self) -> dict[str, object]:
         return {
             "format": self.format,

@@ -107,6 +107,7 @@ class Request:
     format: str | None = None  # as asked for, or as detected so far
     min_weight: float | None = None  # of a row; a threshold on counts or sums is the loader's to apply
     keeps_weights: bool = False  # those of the rows
+    id_option: str = "vertices_on"  # what the caller names the column of ids with
     two_mode_choices: tuple[Hashable, ...] = ()  # set where the input looks like two-mode data
     is_vertex_table: bool = False  # set where it looks like one
     limits: Limits = field(default_factory=Limits)

@@ -34,6 +34,11 @@ CASES = {
         "",
         {'two_mode="Authors", split=";", missing=["[No author name available]"]': TAILED},
     ),
+    "two spellings of the authors": (
+        "Authors,Author full names,Title,Year\na; b; c,Al; Bo; Cy,Oaks,2020\nc; d,Cy; Di,Elms,2021\nd,d,Yews,2021\n",
+        "",
+        {'two_mode="Authors", split=";"': TAILED},
+    ),
     "older scopus": (
         'Authors,Title,Year\n"a, b, c",Oaks,2020\n"c, d",Elms,2021\n',
         "",

@@ -24,6 +24,7 @@ from .guessing.names import endpoint_columns, is_sibling, is_weight_name, names_
 from .size_lines import says_bipartite
 
 _MOST = 0.7  # the share of cells that are entries, and of rows whose labels the columns have
+_CORNER_ROWS, _CORNER_COLUMNS = 20, 50  # the part of a matrix whose entries are looked at
 
 
 class _Margins(NamedTuple):
@@ -91,7 +92,9 @@ def _numbered(top: list[str], rows: list[Record], layout: Layout) -> _Margins | 
 def _labelled_at(place: int, top: list[str], rows: list[Record]) -> _Margins | None:
     labels = without_empty_end(top[:place] + top[place + 1 :])
     row_labels = [row.fields[place] for row in rows if place < len(row.fields)]
-    cells = [field for row in rows[:20] for field in row.fields[:place] + row.fields[place + 1 : 50]]
+    cells = [
+        field for row in rows[:_CORNER_ROWS] for field in row.fields[:place] + row.fields[place + 1 : _CORNER_COLUMNS]
+    ]
     if is_number(top[place]) or len(set(row_labels)) < len(rows) or sum(map(_is_entry, cells)) < _MOST * len(cells):
         return None
     spelled = _spelling(labels, row_labels)
@@ -107,10 +110,10 @@ def _is_square(layout: Layout, request: Request) -> bool:
     width = len(rows[0])
     if width < 3 or any(len(row) != width for row in rows):
         return False
-    if not all(is_number(field) for row in rows[:20] for field in row[:50]):
+    if not all(is_number(field) for row in rows[:_CORNER_ROWS] for field in row[:_CORNER_COLUMNS]):
         return False
     if not layout.complete:
-        return width >= max(len(rows), 50)
+        return width >= max(len(rows), _CORNER_COLUMNS)
     if len(rows) != width:
         return False
     try:
@@ -177,7 +180,7 @@ def _incidence_margins(layout: Layout, request: Request) -> _Margins:
 def _is_rectangular(layout: Layout) -> bool:
     first = layout.column(0)
     labelled = layout.names is not None and len(set(first)) == len(first)
-    cells = [without_empty_end(row.fields)[labelled:50] for row in layout.rows[:100]]
+    cells = [without_empty_end(row.fields)[labelled:_CORNER_COLUMNS] for row in layout.rows[:100]]
     entries, width = {field for row in cells for field in row}, layout.width - labelled
     if len(cells) < 2 or not entries or not all(map(_is_entry, entries)):
         return False

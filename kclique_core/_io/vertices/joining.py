@@ -12,7 +12,6 @@ import pandas as pd
 from ..._graph import Graph
 from ..building.attributes import Attributes, frame_of, inferred, typed_column, without_grouping
 from ..building.matrices import ADJACENCY
-from ..options import Reading
 from ..request import Request, listed, shown
 from ..streams.archives import is_file
 from ..tables.frames import arrow_frame
@@ -119,7 +118,7 @@ def _without_repeats(key: Key, vertices: np.ndarray, request: Request) -> np.nda
         other = next((other for other in others if other.fit > key.fit), None)
         raise request.error(
             f"{key.title} has the id {shown(key.ids[differs.argmax()])} more than once",
-            "Keep one row for each vertex" + (f", or pass {Reading(vertices_on=other.option)}" if other else ""),
+            "Keep one row for each vertex" + (f", or pass {other.option(request)}" if other else ""),
         )
     request.note(f"Skipped {np.count_nonzero(again):,} of the rows of {request.name}, which repeat others.")
     return np.where(again, -2, vertices)

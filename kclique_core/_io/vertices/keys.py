@@ -40,12 +40,13 @@ class Key:
     def name(self) -> Hashable:
         return self.table.index.name if self.place == INDEX else self.table.columns[self.place]
 
-    @property
-    def option(self) -> Hashable:
-        """The value of `vertices_on` that chooses it."""
+    def option(self, request: Request) -> str:
+        """The keyword and the value that choose it."""
         if self.place == INDEX:
-            return "index" if self.name is None else self.name
-        return self.name if self.name != "" and list(self.table.columns).count(self.name) == 1 else self.place
+            value = "index" if self.name is None else self.name
+        else:
+            value = self.name if self.name != "" and list(self.table.columns).count(self.name) == 1 else self.place
+        return request.id_option + str(Reading(vertices_on=value)).removeprefix("vertices_on")
 
     @property
     def title(self) -> str:
@@ -126,7 +127,7 @@ def choose_key(table: pd.DataFrame, matcher: Matcher, on: Hashable | None, has_i
         return strangers[0]  # row numbers must not hide that the real ids match nothing
     if len(table) >= _FEWEST_ROWS:
         rivals = [key for key in ranked[1:] if points[key] >= points[best] - _CLOSE]
-        request.warn(_rivalry(best, rivals) or _weakness(best, strangers))
+        request.warn(_rivalry(best, rivals, request) or _weakness(best, strangers, request))
     return best
 
 
@@ -135,16 +136,16 @@ def _could_be_ids(key: Key) -> bool:
     return (is_text or _is_named_id(key)) and 2 * key.ids.astype(str).nunique() > len(key.ids)
 
 
-def _rivalry(best: Key, rivals: list[Key]) -> str | None:
+def _rivalry(best: Key, rivals: list[Key], request: Request) -> str | None:
     rival = next((key for key in rivals if ((key.found != best.found) & (key.found >= 0)).any()), None)
     if rival is None:
         return None
-    taken, other = (Reading(vertices_on=key.option) for key in (best, rival))
+    taken, other = (key.option(request) for key in (best, rival))
     return f"Took {best.title} as the ids, but {rival.title} matches too. Pass {taken} or {other} to choose."
 
 
-def _weakness(best: Key, strangers: list[Key]) -> str | None:
-    confirm = f"If that is right, {Reading(vertices_on=best.option)} confirms it."
+def _weakness(best: Key, strangers: list[Key], request: Request) -> str | None:
+    confirm = f"If that is right, {best.option(request)} confirms it."
     if strangers and (is_row_number(best) or _is_named_like_a_measure(best)) and not best.matcher.are_positions:
         return f"Took {best.title} as the ids, because nothing in {strangers[0].title} is a vertex. {confirm}"
     if best.fit < 1 / 2 and not _is_named_id(best):

@@ -56,6 +56,8 @@ def test_row_numbers_beside_names_are_doubted():
     table = pd.DataFrame({"name": NAMES, "class": [0, 1, 0, 1, 2, 2]})
     with pytest.warns(UserWarning, match="nothing in column 'name' is a vertex.*vertices_on=\"index\""):
         kc.load(PATH, vertices=table)
+    with pytest.warns(UserWarning, match=', on="index" confirms'):
+        kc.load(PATH).with_attributes(table)
     assert kc.load(PATH, vertices=table, vertices_on="index").attributes["name"].tolist() == NAMES
 
 

@@ -16,6 +16,7 @@ _TICK = re.compile(r"[0-9]{1,18}(\.[0-9]+)?")
 _SOME_OVERLAP, _MUCH_OVERLAP = 0.2, 0.5  # of the two columns after the clock
 _LONG_TICK = 5  # sorted ids do not all differ by multiples of this or more
 _MANY_IDS = 20
+_ROWS_PER_ID, _FEWEST_IDS, _NEARLY_ALL = 4, 8, 0.95  # of a log
 
 
 def holds_times(clock: Column, one: Column, other: Column) -> bool:
@@ -60,5 +61,5 @@ def _runs_forward(clock: Column, one: Column, other: Column) -> bool:
 def _is_log(clock: Column, one: Column, other: Column) -> bool:
     """In many rows, the next two never agree, as ends do and a weight does not, while the clock makes loops."""
     n_rows, n_pairs = len(clock.cells), len(set(zip(clock.cells, one.cells, strict=True)))
-    never_equal = one.n_equal(other) == 0 and n_rows >= 4 * len(one.ids | other.ids) >= 32
-    return never_equal and (clock.n_equal(one) > 0 or n_pairs < 0.95 * n_rows)
+    never_equal = one.n_equal(other) == 0 and n_rows / _ROWS_PER_ID >= len(one.ids | other.ids) >= _FEWEST_IDS
+    return never_equal and (clock.n_equal(one) > 0 or n_pairs < _NEARLY_ALL * n_rows)

@@ -23,6 +23,7 @@ _AS_VERTICES = "Pass it as vertices= beside the edges"
 _CONFIRM = "if its rows are edges, name their ends with columns="
 _NEIGHBOURS = 'If each line is a vertex and its neighbours, pass format="adjlist"'
 _FEW_ROWS = 6  # fewer prove little
+_MANY_ROWS, _ROWS_PER_VALUE = 20, 5  # before values that are ids too count as few
 _SOME, _MOST, _NEARLY_ALL = 0.3, 0.8, 0.9  # of the ignored fields
 
 
@@ -185,7 +186,7 @@ def _has_a_row_for_each(case: _Case, request: Request) -> str | None:
     """Each source stands once beside a few values, or beside values that are no source."""
     table, (source, target), apart = case[:3]
     n_rows, n_values, alike = table.n_rows, len(target.ids), source.is_like(target)
-    few = n_rows >= (2 * n_values if apart else max(20, 5 * n_values))
+    few = n_rows >= (2 * n_values if apart else max(_MANY_ROWS, _ROWS_PER_VALUE * n_values))
     enough = n_rows >= (3 if table.names or not alike else _FEW_ROWS if few else 10)
     if case.once and enough and n_values > 1 and (few or apart) and not names.is_weight_name(target.name):
         return _like_vertices(source, request)

@@ -133,7 +133,7 @@ def _are_lists(lists: list[list[str]], column: Column, mark: str) -> bool:
 def doubt_lists(table: Glimpse, ends: tuple[Column, ...], request: Request) -> None:
     """Name the call that splits a column of lists. Refuse a table with a row for each list of people."""
     is_named = request.columns or request.two_mode is not None or names.endpoint_columns(table.names)
-    if is_named or not ends[0].ids.isdisjoint(ends[-1].ids):
+    if is_named or not (ends[0].ids.isdisjoint(ends[-1].ids) or names.names_a_record(table.names)):
         if found := _first_lists(ends) or _names_other_ends(ends):
             of_items = request.two_mode is not None and found[0] is not ends[0]
             remedy = Reading(columns=tuple(map(table.key, ends)) if of_items else None, split=found[1])
@@ -173,7 +173,7 @@ def _first_lists(columns: Iterable[Column]) -> tuple[Column, str, str] | None:
 
 
 def _has_a_row_each(column: Column, ends: tuple[Column, ...]) -> bool:
-    return column in ends or any(len(end.ids) >= _MOST * len(end.cells) for end in ends)
+    return column in ends or any(len(other.ids) >= _MOST * len(other.cells) for other in (column, *ends))
 
 
 def _splitting(table: Glimpse, column: Column, mark: str) -> Reading:
