@@ -48,7 +48,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--skip", nargs="+", default=[], metavar="SUITE", help="suites to leave out")
     add("--graphs", type=_folder, default=os.environ.get("KCLIQUE_DATA") or None, help="default: KCLIQUE_DATA")
     add("--peers", type=_folder, help="holds the peers' checkouts, and their executables in bin/")
-    add("--groups", type=_folder, help="holds yeast-dip.txt and yeast-complexes.txt")
+    add("--groups", type=_folder, help="holds NAME.edges.tsv.gz and NAME.groups.txt")
     add("--against", type=_checkout, metavar="CHECKOUT", help="another checkout of kclique, for the against-* suites")
     add("--avx2", action="store_true", help="no AVX-512; where the machine has it, the peers come from bin-avx2/")
     add("--cell", type=_cell_filter, action="append", metavar="GRAPH[:K]", help="only this; may be repeated")

@@ -9,12 +9,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 import kclique_core as kc
 
-from . import graphs
+from . import graphs, known
 from .race import Entry, Rules
 
 _TOY_SCALE = 0.005
+_WITH_GROUPS = ".edges.tsv.gz"
 
 
 class Cell(NamedTuple):
@@ -61,13 +64,13 @@ class Bench:
         return {"threads": self.threads, "progress": False}
 
     def published_file(self, name: str) -> Path | None:
-        endings = (".txt.gz", ".txt", ".ungraph.txt.gz", ".ungraph.txt")
+        endings = (".txt.gz", ".txt", ".ungraph.txt.gz", ".ungraph.txt", _WITH_GROUPS)
         folders = [folder for folder in (self.graph_folder, self.group_folder) if folder]
         paths = [folder / (name + ending) for folder in folders for ending in endings]
         return next((path for path in paths if path.is_file()), None)
 
     def has_graph(self, name: str) -> bool:
-        found = name in graphs.FAMILIES or self.published_file(name) is not None
+        found = name in graphs.FAMILIES or name in known.GENERATED or self.published_file(name) is not None
         if not found:
             self.missing.add(f"the graph {name}")
         return found
@@ -94,7 +97,9 @@ class Bench:
     def graph(self, name: str) -> kc.Graph:
         if name in graphs.FAMILIES:
             return self.held(name, "ours", lambda: graphs.generate(name, _TOY_SCALE if self.toy else 1))
-        return self.held(name, "ours", lambda: kc.load(self.published_file(name), progress=False))
+        if name in known.GENERATED:
+            return self.held(name, "ours", lambda: known.GENERATED[name]()[0])
+        return self.held(name, "ours", lambda: _read(self.published_file(name)))
 
     def cached(self, name: str, ending: str, write: Callable[[Path], object] | None = None) -> Path:
         """A file derived from the graph, named after its edges so that it cannot be stale."""
@@ -107,6 +112,11 @@ class Bench:
 
     def peer_file(self, name: str, suffix: str) -> Path:
         return self.cached(name, suffix, lambda path: graphs.write_for_peers(self.graph(name), path))
+
+
+def _read(path: Path | None) -> kc.Graph:
+    weighted = str(path).endswith(_WITH_GROUPS) and "weight" in pd.read_csv(path, sep="\t", nrows=0)
+    return kc.load(path, weights=weighted, progress=False)
 
 
 def peer_files(*suffixes: str) -> Callable[[Bench, Cell], object]:

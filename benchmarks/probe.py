@@ -36,6 +36,7 @@ _ANALYSES: dict[str, Callable[..., Answer]] = {
     "peel": lambda graph, k, **options: {"count": kc.peel(graph, k, **options).n_cliques},
     "list": lambda graph, k, **options: {"count": sum(map(len, kc.clique_batches(graph, k, **options)))},
     "densest": _densest,
+    "natural_groups": lambda graph, k, **options: _total(kc.natural_groups(graph, **options).table, "n_vertices"),
     "dense_groups": lambda graph, k, **options: _total(kc.dense_groups(graph, k, **options).table, "n_cliques"),
     "communities": lambda graph, k, **options: _total(kc.communities(graph, k, **options).table, "n_vertices"),
     "truss": lambda graph, k, **options: _total(kc.truss(graph, **options), "truss"),

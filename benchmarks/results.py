@@ -26,7 +26,7 @@ _PLOTTED = ("count", "peel")
 
 def describe_setup(bench: Bench) -> dict[str, Any]:
     versions = {"Python": platform.python_version()}
-    for package in ("kclique", "numba", "pandas", *libraries.LIBRARIES):
+    for package in ("kclique", "numba", "pandas", "infomap", *libraries.LIBRARIES):
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     processor = platform.processor() or platform.machine()
@@ -73,7 +73,7 @@ def add_saved_peers(folder: Path, suite: str, record: Record, setup: dict[str, A
     Times from other hardware or another number of threads are not comparable, and raise an error.
     """
     raw = _read(folder, suite)["cells"].get(str(record.cell), {"entries": {}})
-    peers = {*programs.PROGRAMS, *libraries.LIBRARIES}
+    peers = {*programs.PROGRAMS, *libraries.LIBRARIES, "Leiden", "Infomap"}
     earlier = {name: Entry(**entry) for name, entry in raw["entries"].items() if name.split()[0] in peers}
     if not earlier:
         return setup

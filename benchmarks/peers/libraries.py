@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import importlib
 import importlib.util
+import math
 import multiprocessing
 import zlib
 from collections.abc import Callable, Sequence
@@ -73,18 +74,19 @@ LIBRARIES = {
 
 def counters(bench: Bench, cell: Cell, names: Sequence[str] = tuple(LIBRARIES)) -> list[Entrant]:
     """An entrant for each of these libraries that is installed."""
-    return [_entrant(bench, cell, name) for name in _installed(bench, names)]
+    return [_entrant(bench, cell, name) for name in installed(bench, names)]
 
 
-def _installed(bench: Bench, names: Sequence[str]) -> list[str]:
+def installed(bench: Bench, names: Sequence[str]) -> list[str]:
     if bench.ours_only:
         return []
-    installed = [name for name in names if importlib.util.find_spec(LIBRARIES[name].module.split(".")[0])]
-    bench.missing.update(f"the Python package {name}" for name in names if name not in installed)
-    return installed
+    modules = {name: library.module.split(".")[0] for name, library in LIBRARIES.items()}
+    present = [name for name in names if importlib.util.find_spec(modules.get(name, name))]
+    bench.missing.update(f"the Python package {name}" for name in names if name not in present)
+    return present
 
 
-def _converted(bench: Bench, cell: Cell, name: str) -> tuple[Any, Any]:
+def converted(bench: Bench, cell: Cell, name: str) -> tuple[Any, Any]:
     """A library's module, and the cell's graph in its form."""
     module, graph = importlib.import_module(LIBRARIES[name].module), bench.graph(cell.graph)
     return module, bench.held(cell.graph, name, lambda: LIBRARIES[name].convert(module, graph))
@@ -96,25 +98,25 @@ def degrees_answer(degrees: list[int]) -> Answer:
 
 def rewirers(bench: Bench, cell: Cell) -> list[Entrant]:
     def run(cap: float) -> Run:
-        _, graph = _converted(bench, cell, "igraph")
-        return _forked(lambda: graph.rewire(10 * graph.ecount()), lambda _: degrees_answer(graph.degree()), cap)
+        _, graph = converted(bench, cell, "igraph")
+        return forked(lambda: graph.rewire(10 * graph.ecount()), lambda _: degrees_answer(graph.degree()), cap)
 
-    return [Entrant(name, run) for name in _installed(bench, ["igraph"])]
+    return [Entrant(name, run) for name in installed(bench, ["igraph"])]
 
 
 def _entrant(bench: Bench, cell: Cell, name: str) -> Entrant:
     library = LIBRARIES[name]
 
     def run(cap: float) -> Run:
-        module, graph = _converted(bench, cell, name)
-        return _forked(
+        module, graph = converted(bench, cell, name)
+        return forked(
             lambda: library.counter(module, graph, cell.k, bench.threads), lambda found: {"count": int(found)}, cap
         )
 
     return Entrant(name, run)
 
 
-def _forked(call: Callable[[], Any], answer: Callable[[Any], Answer], cap: float) -> Run:
+def forked(call: Callable[[], Any], answer: Callable[[Any], Answer], cap: float) -> Run:
     def child(pipe: Connection) -> None:
         gc.freeze()
         pipe.send("started")
@@ -126,7 +128,7 @@ def _forked(call: Callable[[], Any], answer: Callable[[Any], Answer], cap: float
     sender.close()
     try:
         receiver.recv()
-        return receiver.recv() if receiver.poll(cap) else Run(cap, stopped=True)
+        return receiver.recv() if receiver.poll(cap if cap < math.inf else None) else Run(cap, stopped=True)
     except EOFError:
         raise RunFailed("it crashed") from None
     finally:

@@ -1,4 +1,4 @@
-"""The C and C++ peers' executables, and running one as an entrant."""
+"""The compiled peers' executables, and running one as an entrant."""
 
 from __future__ import annotations
 
@@ -38,6 +38,9 @@ PROGRAMS = {
     "nd": Program("nucleus", "nucleus", "nEdge:", "maxK for"),
     "cpm": Program("CPM", "cpm", ""),
     "cp5": Program("MaximalCliques", "cp5", ""),
+    "MCL": Program("mcl", "mcl", ""),
+    "ClusterONE": Program("cl1", "cluster_one", ""),
+    "CoDeSEG": Program("CoDeSEG", "CoDeSEG", ""),
     "SR-kCCE": Program("kCliqueCountEstimation", "kCliqueC", "max_core:", "Total time:"),
     "DPColorPath": Program("kCliqueCountEstimation", "kCliqueC", "max_core:", "Total time:"),
 }

@@ -21,7 +21,7 @@ from .calls import count_answer, counting
 
 _GROWTH = 10
 _TASKS = ("load", "count", "peel")
-_GROUPINGS = ("dense_groups", "communities", "truss", "nucleus")
+_GROUPINGS = ("natural_groups", "dense_groups", "communities", "truss", "nucleus")
 _GROUPS_PER_COPY = 20
 _LARGE_CAP_FACTOR = 15
 _CLUSTER_SECONDS = 12  # of work for one worker, so that the run surely passes ten
@@ -68,7 +68,8 @@ def _growth_of_groups(bench: Bench, cell: Cell) -> Record:
         entrant(task, 1).run(math.inf)  # fills the compile cache with what the probe's small sample does not need
         entries |= race([entrant(task, 1)], bench.rules)
         expected = {name: _GROWTH * value for name, value in entries[f"{task} 1"].answer.items()}
-        entries |= race([entrant(task, _GROWTH)], bench.rules, expected)
+        # What is more than chance depends on the size of the graph, so the natural groups do not just repeat.
+        entries |= race([entrant(task, _GROWTH)], bench.rules, None if task == "natural_groups" else expected)
     return Record(cell, entries)
 
 

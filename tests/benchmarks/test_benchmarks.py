@@ -12,10 +12,11 @@ import pytest
 import kclique_core as kc
 from benchmarks import graphs, instructions, results
 from benchmarks.__main__ import main
+from benchmarks.bench import Bench
+from benchmarks.known import GENERATED, matched_f1
 from benchmarks.processes import execute
 from benchmarks.race import Entrant, Rules, Run, RunFailed, race
 from benchmarks.suites import SUITES
-from benchmarks.suites.complexes import score
 from benchmarks.tables import Ratio, geometric_mean, lead
 from benchmarks.workers import THIS_CHECKOUT
 
@@ -123,20 +124,35 @@ def test_a_restricted_process_compiles_for_avx2():
     assert printed.split() == ["True", "False"]
 
 
-def test_the_score_counts_distinct_groups_and_matches_at_the_threshold():
-    complexes = [frozenset("ab"), frozenset("cde"), frozenset("xyz"), frozenset("uvw")]
-    just_enough, too_large = frozenset("abfghijklm"), frozenset("cdfghij")  # 4/20 and 4/21
-    found = score([just_enough, too_large, too_large], complexes)
-    assert found == pytest.approx({"precision": 1 / 2, "recall": 1 / 4, "F": 1 / 3})
-    assert score([], complexes)["F"] == 0
+def test_the_score_pairs_distinct_groups_that_are_half_known():
+    known = ["abc", "defg", "xyz"]
+    found = ["abc", "cba", "abcd", "defh", "ab", "ahij"]  # one is repeated, one too small and one mostly unknown
+    assert matched_f1(found, known) == pytest.approx(2 * (1 + 3 / 4) / (3 + 3))
+    assert matched_f1([], known) == 0
 
 
-def test_the_yeast_scores(run, out):
-    folder = Path(os.environ.get("KCLIQUE_TEST_DATA", "absent"), "groups")
-    if not folder.is_dir():
-        pytest.skip("needs KCLIQUE_TEST_DATA")
-    assert run("complexes", "--cell=yeast-dip:3", f"--groups={folder}") == 0
-    assert "| yeast-dip | 3 | 0.457 | 0.507 | 0.305 |" in report_in(out)
+def test_the_scores_of_football(run, out, shared):
+    assert run("known-groups", "--cell=football", f"--groups={shared / 'truth'}") == 0
+    [record] = results.records(out, "known-groups")
+    scores = {name: round(entry.answer["score"], 3) for name, entry in record.entries.items()}
+    assert (scores["dense, k = 3"], scores["dense, k = 4"], scores["communities, k = 4"]) == (0.884, 0.817, 0.802)
+    assert min(scores["natural"], scores["Leiden"]) > 0.7
+
+
+def test_natural_groups_are_the_known_ones(shared):
+    scores = []
+    for path in (shared / "truth").glob("*.groups.txt"):
+        bench = Bench(None, None, Path(), 2, Rules(1, 1, 1), group_folder=path.parent)
+        found = kc.natural_groups(bench.graph(path.name.removesuffix(".groups.txt")))
+        scores.append(matched_f1(found, [line.split("\t") for line in path.read_text().splitlines()]))
+    assert len(scores) == 11
+    assert np.mean(scores) > 0.67
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_generated_networks_have_their_groups(name):
+    graph, groups = GENERATED[name]()
+    assert kc.Groups.from_members(graph, groups).table["edge_density"].min() > 2 * graph.m / graph.n**2
 
 
 @pytest.mark.parametrize(
