@@ -17,6 +17,7 @@ from .weighing import FIT, Weigher, Weights
 # must be this share of the geometric mean of their own.
 _LEAST_CLOSENESS = 0.3
 _UNPAID = 0.3  # a group that does not pay yet is dense because it was picked so, and its density counts this much
+_BUSY = 3  # a member of more groups than this says little about one of them, and has a long list: it is not asked
 _MOST_SUITORS = 4  # a large group is weighed with no more of the small ones that choose it
 
 
@@ -65,10 +66,13 @@ def _find_partners(scales: F64, partners: I64, closeness: F64, suitor: _Suitor, 
     """The two closest to each group."""
     model, links, met = suitor.model, suitor.links, suitor.met
     for group in range(first, last):
-        n_met = 0
+        n_met = n_asked = 0
         for place in range(model.member_starts[group], model.member_starts[group + 1]):
             read_ahead(model, model.members, place, model.member_starts[last] - 1)
             vertex = model.members[place]
+            if model.slots[model.slot_starts[vertex]] > _BUSY:
+                continue
+            n_asked += 1
             for at in range(model.offsets[vertex], model.offsets[vertex + 1]):
                 (other, slot), strength = first_group(model, model.ids[at]), model.strengths[at]
                 while other >= 0:
@@ -77,9 +81,10 @@ def _find_partners(scales: F64, partners: I64, closeness: F64, suitor: _Suitor, 
                     links[other] += strength
                     other, slot = model.slots[slot], slot + 1
         best, near = partners[2 * group :], closeness[2 * group :]
+        scale = scales[group] * model.sizes[group] / n_asked
         for at in range(n_met):
             other = met[at]
-            value, links[other] = links[other] * scales[group] * scales[other], 0.0
+            value, links[other] = links[other] * scale * scales[other], 0.0
             if other != group and value > near[1]:
                 if value > near[0]:
                     best[0], near[0], best[1], near[1] = other, value, best[0], near[0]

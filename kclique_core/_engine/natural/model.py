@@ -18,10 +18,9 @@ import numpy as np
 
 from ..._native import F32, F64, I32, I64, Struct, entry, inlined
 from ..._native.words import float_bits, larger, prefetch, smaller
-from ..graph.adjacency import Adjacency
+from .edges import AHEAD, Edges
 
 MOST_GROUPS = 32  # of one vertex; each of its neighbours reads them all, so a hub must not have thousands
-AHEAD = 8  # list entries
 RECORD, REACH, _FIRST_GROUP, _OTHER_GROUPS = 4, 1, 2, 3  # a vertex's record, which starts with its activity
 _LEAST_UNLINKED = 0.25  # keeps the step of a vertex that is linked to nearly everybody from overshooting
 _PRIOR_EDGES = 0.5  # the weight of the belief that a vertex has the usual share of its edges outside its groups
@@ -104,18 +103,21 @@ class Model(Struct):
     members: I32
 
     @classmethod
-    def without_groups(cls, graph: Adjacency, strengths: F32) -> Model:
-        n, lengths = graph.n, np.diff(graph.offsets)
-        degrees = np.zeros(n)
-        degrees[lengths > 0] = np.add.reduceat(strengths, graph.offsets[:-1][lengths > 0], dtype=np.float64)
+    def without_groups(cls, edges: Edges, by_edge: F32 | None) -> Model:
+        """`by_edge` has the strengths."""
+        n, lengths = len(edges.offsets) - 1, np.diff(edges.offsets)
+        strengths, degrees = np.ones(len(edges.ids), np.float32), lengths.astype(float)
+        if by_edge is not None:
+            strengths = by_edge[edges.edge_of]
+            degrees[lengths > 0] = np.add.reduceat(strengths, edges.offsets[:-1][lengths > 0], dtype=np.float64)
         slot_starts = np.append(1, 2 + (lengths // 2).clip(1, MOST_GROUPS)).cumsum()
         traits, slots = np.empty(RECORD * n, np.float32), np.zeros(slot_starts[-1], np.int32)
         traits[REACH::RECORD], slots[0] = np.cbrt(degrees), -1
         logs = np.log(np.arange(1, n + 1))
         model = cls(
             n=n,
-            offsets=graph.offsets,
-            ids=graph.data,
+            offsets=edges.offsets,
+            ids=edges.ids,
             strengths=strengths,
             explained=np.zeros(len(strengths), np.float32),
             traits=traits,
@@ -123,7 +125,7 @@ class Model(Struct):
             degrees=degrees,
             outside=degrees.copy(),
             all_degrees=degrees.sum(),
-            mean_strength=degrees.sum() / np.count_nonzero(strengths),
+            mean_strength=degrees.sum() / (len(strengths) if by_edge is None else np.count_nonzero(strengths)),
             slot_starts=slot_starts,
             slots=slots,
             entry_prices=logs[::-1] - logs,
@@ -232,14 +234,14 @@ def _list_members(model: Model, cursors: I64) -> None:
 
 
 @entry
-def explain(model: Model, own_rates: F32, first: int, last: int) -> None:
-    """Write `explained` and `outside` for these vertices. `own_rates` has a zero for each group, and is left so.
+def explain(model: Model, zeros: F32, first: int, last: int) -> None:
+    """Write `explained` and `outside` for these vertices. `zeros` has one for each group and for -1, and is left so.
 
     The terms in the vertex's own activity are gathered on one side of its likelihood equation. That has the same
     solution as plain expectation maximisation, which would crawl inside a huge clique.
     """
     ids, traits, slots, slot_starts, pieces = model.ids, model.traits, model.slots, model.slot_starts, model.pieces
-    strengths, explained, limit = model.strengths, model.explained, model.offsets[last] - 1
+    strengths, explained, limit, own_rates = model.strengths, model.explained, model.offsets[last] - 1, zeros[1:]
     for vertex in range(first, last):
         own, activity, reach = slots[slot_starts[vertex] :], traits[RECORD * vertex], traits[RECORD * vertex + REACH]
         for index in range(1, own[0] + 1):
@@ -250,6 +252,7 @@ def explain(model: Model, own_rates: F32, first: int, last: int) -> None:
             other, shared = ids[at], 0.0
             if own[0]:
                 group, slot = first_group(model, other)
+                shared, group, slot = own_rates[group], slots[slot], slot + 1
                 while group >= 0:
                     shared, group, slot = shared + own_rates[group], slots[slot], slot + 1
             explained[at], background = shared, activity * traits[RECORD * other]

@@ -10,7 +10,8 @@ import numpy as np
 from ..._native import F64, I32, Struct, entry, inlined, kernel
 from ..._native.words import prefetch, smaller
 from ..running.pool import Team
-from .model import AHEAD, MOST_GROUPS, REACH, RECORD, Model, close_groups, first_group, log_odds, read_ahead
+from .edges import AHEAD
+from .model import MOST_GROUPS, REACH, RECORD, Model, close_groups, first_group, log_odds, read_ahead
 from .turns import Desks, Turn
 
 _LEAST_LINKS = 2  # one edge does not make a member

@@ -16,6 +16,7 @@ from .model import Model
 from .weighing import Weights
 
 LEAST_SIZE = 3
+_NEARLY_ALL = 0.95  # if this share of the groups pay, the loss of the others hardly changes a price
 _SIGNIFICANT = math.log(100)  # chance saves this much about one time in a hundred, so all groups together must
 _RARE_CODE = math.log(20)  # says that the members are named the second way, as they are for one group in twenty
 
@@ -60,11 +61,11 @@ def _gain_of_majority(model: Model, group: int, density: float, linked: int) -> 
 def surpluses(model: Model, gains: F64, means: F64) -> F64:
     """What is left of each group's `means` after its price. One that cannot pay gets -inf, and counts as absent."""
     left = means - plain_prices(model, model.sizes) - math.log(max(len(gains), 1))
-    order, found = np.argsort(-gains, kind="stable"), np.full(len(gains), -np.inf)
+    order, found = np.argsort(-gains), np.full(len(gains), -np.inf)
     able = order[means[order] > 0]
     while len(order := able):
         _pay(model, order, len(order), left, np.zeros(model.n, np.uint8), found)
-        if len(able := order[found[order] > 0]) == len(order):
+        if len(able := order[found[order] > 0]) > _NEARLY_ALL * len(order):
             break
     return found
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._native import F32, F64
+from ..._native import F32, F64, I32
 from ..graph.adjacency import Adjacency
 from ..groups.memberships import Memberships
 from ..running.pool import Team
@@ -22,7 +22,7 @@ from .merging import Merger
 from .model import Model, explain, fit_activities
 from .moves import Moves
 from .prices import LEAST_SIZE, paying, plain_prices, surpluses
-from .seeds import Sower
+from .seeds import likeness_of, seed_labels
 from .turns import Desks, deal
 from .weighing import EXACT, FIT, FIT_AND_DOUBT, Weigher, Weights
 
@@ -41,8 +41,9 @@ class EdgeWeights(NamedTuple):
 class Found(NamedTuple):
     memberships: Memberships
     evidence: F64  # in bits
-    model: Model
     in_time: bool
+    model: Model
+    vertices: I32  # the graph's number for each of the model's
 
 
 def find_natural_groups(graph: Adjacency, weights: EdgeWeights | None, seed: int, seconds: float, team: Team) -> Found:
@@ -51,21 +52,28 @@ def find_natural_groups(graph: Adjacency, weights: EdgeWeights | None, seed: int
     search = _Search(graph, weights, np.random.default_rng(seed), team.part(0, 0.15))
     in_time = all(time.monotonic() <= deadline for _ in search.improve(team.part(0.15, 0.9)))
     evidence, model = search.settle(team.part(0.9, 1)), search.model
-    members = model.members[: model.member_starts[-1]].copy()
+    members = search.vertices[model.members[: model.member_starts[-1]]]
     found = Memberships(members, model.member_starts, np.arange(len(evidence)), model.sizes)
-    return Found(found, evidence / math.log(2), model, in_time)
+    return Found(found, evidence / math.log(2), in_time, model, search.vertices)
 
 
 class _Search:
     def __init__(self, graph: Adjacency, weights: EdgeWeights | None, random: np.random.Generator, team: Team) -> None:
-        self._sower = Sower(graph, None if weights is None else weights.standings, random, team.part(0, 0.5))
-        strengths = np.ones(graph.n_entries, np.float32) if weights is None else weights.strengths[self._sower.edge_of]
-        self.model = model = Model.without_groups(graph, strengths)
-        self._own_rates = Desks(lambda: np.zeros(model.n, np.float32))
+        strengths, standings = weights or (None, None)
+        edges, likeness = likeness_of(graph, standings, team.part(0, 0.3))
+        labels = seed_labels(edges, likeness, np.ones(graph.n, bool), random, team.part(0.3, 0.7))
+        # With each seed's vertices side by side, a group's lists are read in one stretch of memory.
+        self.vertices = np.sort(labels.astype(np.int64) << 32 | np.arange(graph.n)).astype(np.int32)
+        edges = edges.renumbered(self.vertices, team.part(0.7, 0.8))
+        self._seed_labels = lambda free, part: seed_labels(edges, likeness, free, random, part)
+        self.model = model = Model.without_groups(edges, strengths)
+        self._own_rates = Desks(lambda: np.zeros(model.n + 1, np.float32))
         self._weigher = Weigher(model)
         self._merger = Merger(model, self._weigher)
-        self._moves = Moves(model, deal(graph.offsets, model.degrees > 0, random))
-        self._sow(2, team.part(0.5, 1))
+        self._moves = Moves(model, deal(np.diff(edges.offsets) * (model.degrees > 0), random))
+        model.add_groups(labels[self.vertices], 2)
+        seeds = np.arange(len(model.rates))
+        model.rates[:] = self._weigher.weigh(seeds, seeds, FIT, team.part(0.8, 1)).rates
 
     def improve(self, team: Team) -> Iterator[None]:
         """Yields between the steps."""
@@ -77,7 +85,7 @@ class _Search:
             if growth:
                 self._moves.sweep(False, part.part(0.6, 1))
         move, merge = partial(self._moves.sweep, True), partial(self._merge, True)
-        steps: list[Callable[[Team], object]] = [partial(self._prune, FIT), move, partial(self._sow, LEAST_SIZE)]
+        steps: list[Callable[[Team], object]] = [partial(self._prune, FIT), move, self._sow_again]
         steps += [move, merge] * _POLISHES
         for done, step in enumerate(steps):
             yield
@@ -92,10 +100,10 @@ class _Search:
                 return evidence
             self.model.regroup(evidence > 0)
 
-    def _sow(self, least: int, team: Team) -> None:
+    def _sow_again(self, team: Team) -> None:
         model = self.model
-        model.add_groups(self._sower.labels(model.slots[model.slot_starts[:-1]] == 0, team.part(0, 0.8)), least)
-        model.rates[:] = self._weigh(FIT, team.part(0.8, 1)).rates
+        model.add_groups(self._seed_labels(model.slots[model.slot_starts[:-1]] == 0, team.part(0, 0.6)), LEAST_SIZE)
+        model.rates[:] = self._weigh(FIT, team.part(0.6, 1)).rates
 
     def _weigh(self, mode: int, team: Team) -> Weights:
         model, groups = self.model, np.arange(len(self.model.rates))

@@ -22,11 +22,10 @@ N_TURNS = 8  # with fewer, too many neighbours choose in ignorance of each other
 _COST = 4  # of a list entry here, relative to reading it
 
 
-def deal(offsets: I64, vertices: np.ndarray, random: np.random.Generator) -> list[Turn]:
-    """Turns for the vertices of a mask."""
-    lots = np.where(vertices, random.integers(N_TURNS, size=len(vertices), dtype=np.uint8), N_TURNS)
-    order, lengths = lots.argsort(kind="stable").astype(np.int32), np.diff(offsets)
-    turns = np.split(order, np.bincount(lots, minlength=N_TURNS + 1).cumsum()[:N_TURNS])[:N_TURNS]
+def deal(lengths: np.ndarray, random: np.random.Generator) -> list[Turn]:
+    """Turns for the vertices whose lists have a length."""
+    lots = np.where(lengths > 0, random.integers(N_TURNS, size=len(lengths), dtype=np.uint8), np.uint8(N_TURNS))
+    turns = [np.flatnonzero(lots == lot).astype(np.int32) for lot in range(N_TURNS)]
     return [(turn, np.append(0, lengths[turn].cumsum())) for turn in turns]
 
 

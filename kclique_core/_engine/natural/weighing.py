@@ -17,7 +17,7 @@ from .turns import Desks
 
 FIT, FIT_AND_DOUBT, EXACT = range(3)
 _HUB = 16  # a list this many times longer than a group is searched, not scanned
-_NEWTON_STEPS, _CLOSE_ENOUGH = 6, 0.05
+_NEWTON_STEPS, _CLOSE_ENOUGH = 6, 0.1
 _FIGURES = 6
 
 
@@ -128,11 +128,9 @@ def _lift(scales: _Scales, exact: bool) -> tuple[float, float, float]:
     for edge in range(scales.n_edges):
         at, tail = scales.places[edge], scales.tails[edge]
         head, strength = model.ids[at], model.strengths[at]
-        own, reach = (
-            scales.own_rates[sides[tail] & sides[head]],
-            traits[RECORD * tail + REACH] * traits[RECORD * head + REACH],
-        )
-        rest = model.explained[at] - own
+        own = scales.own_rates[sides[tail] & sides[head]]
+        reach = traits[RECORD * tail + REACH] * traits[RECORD * head + REACH]
+        rest = model.explained[at] - own  # of one group alone, only rounding is left
         other = traits[RECORD * tail] * traits[RECORD * head] + (rest * reach if rest > 1e-6 * own else 0.0)
         scales.strengths[edge], scales.reaches[edge], scales.others[edge] = strength, reach, other
         total += strength
@@ -145,22 +143,23 @@ def _lift(scales: _Scales, exact: bool) -> tuple[float, float, float]:
 
 
 @inlined
-def _best_rate(scales: _Scales, rate: float, pair_reaches: float) -> float:
-    """By Newton's method."""
-    pieces = scales.model.pieces
+def _best_rate(scales: _Scales, rate: float, pair_reaches: float) -> tuple[float, float]:
+    """By Newton's method, with the edges' log-odds at that rate."""
+    pieces, odds = scales.model.pieces, 0.0
     for _ in range(_NEWTON_STEPS):
-        slope, bend = -pair_reaches, 1e-30
+        odds, slope, bend = 0.0, 0.0, 1e-30
         for edge in range(scales.n_edges):
-            reach = scales.reaches[edge]
+            strength, reach = scales.strengths[edge], scales.reaches[edge]
             rise = odds_slope(pieces, scales.others[edge] + rate * reach)
-            slope += scales.strengths[edge] * reach * rise
-            bend += scales.strengths[edge] * reach * reach * rise * (rise - 1)
-        step = slope / bend
+            odds += strength * log_odds(pieces, scales.others[edge] + rate * reach)
+            slope += strength * reach * rise
+            bend += strength * reach * reach * rise * (rise - 1)
+        step = (slope - pair_reaches) / bend
         step = -0.75 * rate if step < -0.75 * rate else 3 * rate if step > 3 * rate else step
-        rate += step
+        rate, odds = rate + step, odds + step * (slope - bend * step / 2)
         if abs(step) < _CLOSE_ENOUGH * rate:
             break
-    return rate
+    return rate, odds
 
 
 @inlined
@@ -198,11 +197,8 @@ def _weigh_union(scales: _Scales, first: int, second: int, mode: int, figures: F
         # Half a pair more, which is never linked, keeps a clique's rate finite.
         reaches = scales.pair_reaches * (pairs + 0.5) / pairs
         guess = -math.log(1 - strength / (pairs + 0.5)) * pairs / reaches
-        rate = _best_rate(scales, own_rates[1] if second == first and own_rates[1] > 0 else guess, reaches)
-        gain = -without - rate * scales.pair_reaches
-        for edge in range(scales.n_edges):
-            gain += scales.strengths[edge] * log_odds(model.pieces, scales.others[edge] + rate * scales.reaches[edge])
-        figures[3], figures[4] = rate, gain
+        rate, odds = _best_rate(scales, own_rates[1] if second == first and own_rates[1] > 0 else guess, reaches)
+        figures[3], figures[4] = rate, odds - without - rate * scales.pair_reaches
         if mode == FIT_AND_DOUBT:
             figures[5] = _doubt(scales, rate)
     for index in range(scales.n_members):

@@ -83,7 +83,7 @@ def test_evidence_is_the_definitions(monkeypatch):
         values = [1.0] * graph.m if weights is None else weights.strengths.tolist()
         strengths = {pair: x for u, v, x in zip(*ends, values, strict=True) for pair in ((u, v), (v, u))}
         groups = [set(found.memberships.group(g).tolist()) for g in range(len(result))]
-        activities = found.model.traits[::RECORD].tolist()
+        activities = found.model.traits[::RECORD][found.vertices.argsort()].tolist()
         evidence, cheaper = naive_evidence(groups, found.model.rates.tolist(), activities, strengths)
         expected = {frozenset(graph.labels[list(group)]): bits for group, bits in zip(groups, evidence, strict=True)}
         assert dict(zip(result, result.table["evidence"], strict=True)) == pytest.approx(expected, abs=1e-3, rel=1e-5)
