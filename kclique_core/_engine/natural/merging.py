@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..._native import F64, I32, I64, Struct, entry
+from ..._native.words import scramble
 from ..running.pool import Team
 from .model import Model, first_group, read_ahead
 from .prices import plain_prices
@@ -18,6 +19,7 @@ from .weighing import FIT, Weigher, Weights
 _LEAST_CLOSENESS = 0.3
 _UNPAID = 0.3  # a group that does not pay yet is dense because it was picked so, and its density counts this much
 _BUSY = 3  # a member of more groups than this says little about one of them, and has a long list: it is not asked
+_JITTER = 2.0**-80  # breaks ties, or else equal groups would all choose the same partner
 _MOST_SUITORS = 4  # a large group is weighed with no more of the small ones that choose it
 
 
@@ -85,6 +87,7 @@ def _find_partners(scales: F64, partners: I64, closeness: F64, suitor: _Suitor, 
         for at in range(n_met):
             other = met[at]
             value, links[other] = links[other] * scale * scales[other], 0.0
+            value *= 1 + _JITTER * scramble(group ^ other)
             if other != group and value > near[1]:
                 if value > near[0]:
                     best[0], near[0], best[1], near[1] = other, value, best[0], near[0]

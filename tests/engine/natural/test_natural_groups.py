@@ -163,10 +163,11 @@ def test_a_huge_clique_is_one_group_and_the_rest_is_none(size, n):
     assert list(kc.natural_groups(planted(n, [range(size)], 1, 6, 1))) == [frozenset(range(size))]
 
 
-def test_groups_without_triangles():
-    halves = [nx.complete_bipartite_graph(8, 8)] * 6
-    expected = [range(start, start + 16) for start in range(0, 96, 16)]
-    assert kc.natural_groups(nx.disjoint_union_all(halves)).similarity(expected) == 1
+@pytest.mark.parametrize("seed", range(5))
+def test_groups_without_triangles(seed):
+    halves = [nx.complete_bipartite_graph(5, 5)] * 30
+    expected = [range(start, start + 10) for start in range(0, 300, 10)]
+    assert kc.natural_groups(nx.disjoint_union_all(halves), seed=seed).similarity(expected) == 1
 
 
 def test_a_hub_joins_no_groups_together_and_only_so_many():
@@ -202,6 +203,7 @@ def test_missing_weights_count_as_the_median():
     assert same(kc.natural_groups(graph), kc.natural_groups(filled))
 
 
+@pytest.mark.filterwarnings("ignore:.*Most rows weigh 0")
 @pytest.mark.parametrize("weight", [0, 7.5])
 def test_equal_weights_are_no_weights(weight):
     edges = counted(1)[0]
