@@ -1,3 +1,4 @@
+import itertools
 import math
 import time
 
@@ -6,9 +7,12 @@ import numpy as np
 import pytest
 
 import kclique_core as kc
-from graphs import complete, hopeless
-from kclique_core._analyses import approximation
+from graphs import complete, hopeless, multipartite_count
+from kclique_core._analyses import survey
+from kclique_core._analyses.options import Options
 from kclique_core._engine.counting import pace, probes
+from kclique_core._engine.counting.sampler import Sampler
+from kclique_core._engine.running.pool import quiet_team
 from kclique_core._native import entry
 from kclique_core._native.clock import clock_address, nanoseconds
 
@@ -16,7 +20,7 @@ from kclique_core._native.clock import clock_address, nanoseconds
 @pytest.fixture
 def only_sampling(monkeypatch):
     for name in ("_PILOT_STEPS", "_ROOT_STEPS", "_EXACT_SHARE"):
-        monkeypatch.setattr(approximation, name, 0)
+        monkeypatch.setattr(survey, name, 0)
 
 
 def planted():
@@ -33,9 +37,9 @@ def hidden():
     return graph
 
 
-def coverage(graph, k, seeds, **options):
+def coverage(graph, k, seeds, count=None, **options):
     graph = kc.load(graph)
-    count = kc.count(graph, k)
+    count = count or kc.count(graph, k)
     results = [kc.approximate_count(graph, k, seed=seed, **options) for seed in range(seeds)]
     error = options.get("relative_error", 0.01)
     assert all(result.trials > 0 for result in results)
@@ -51,6 +55,67 @@ def test_the_interval_holds_the_count(make, k, only_sampling):
 @pytest.mark.parametrize(("name", "k"), [("ca-GrQc.txt", 8), ("ego-facebook.txt.gz", 7)])
 def test_the_interval_holds_on_published_graphs(name, k, only_sampling, shared):
     assert coverage(shared / "graphs" / name, k, 200) >= 0.92
+
+
+def behind(decoy, hidden, apexes):
+    """Vertices without an edge among them, joined to all of two parts. Each part is given by its sizes."""
+    parts = [nx.complete_multipartite_graph(*sizes) for sizes in (decoy, hidden)]
+    graph = nx.disjoint_union_all([nx.empty_graph(apexes), *parts])
+    graph.add_edges_from(itertools.product(range(apexes), range(apexes, len(graph))))
+    return graph, lambda k: sum(multipartite_count([apexes, *sizes], k) for sizes in (decoy, hidden))
+
+
+def under(decoy, hidden, cover):
+    """Two parts under a common clique, so that a sample may still meet both after several steps."""
+    graph, _ = behind(decoy, hidden, cover)
+    graph.add_edges_from(itertools.combinations(range(cover), 2))
+    ones = [1] * cover
+    return graph, lambda k: sum(multipartite_count(ones + sizes, k) for sizes in (decoy, hidden)) - math.comb(cover, k)
+
+
+HIDING = {
+    "a clique that holds most": (behind, ([10] * 20, [1] * 115, 210), 20, 3),
+    "a clique behind few parts": (behind, ([20] * 10, [1] * 70, 210), 10, 13),
+    "a clique that holds a twentieth": (behind, ([12] * 9, [1] * 40, 20), 10, 25),
+    "small parts behind large ones": (behind, ([14] * 9, [2] * 24, 20), 10, 25),
+    "a decoy without any": (behind, ([20] * 7, [1] * 40, 3), 10, 25),
+    "under a common clique": (under, ([12] * 9, [1] * 45, 3), 12, 25),
+}
+
+
+@pytest.mark.parametrize("family", HIDING)
+def test_the_interval_holds_where_one_dense_part_hides_another(family, only_sampling):
+    make, sizes, k, seeds = HIDING[family]
+    graph, count_of = make(*sizes)
+    assert coverage(graph, k, seeds, count_of(k), orientation="original", relative_error=0.02) >= 0.92
+    early = kc.approximate_count(graph, k, orientation="original", seed=1, time_limit=0)
+    assert early.low <= count_of(k) <= early.high
+
+
+@pytest.mark.parametrize("log_cap", [-math.inf, 9.0, math.inf])
+def test_the_samples_and_the_check_add_up_to_the_count_at_any_cap(log_cap):
+    graph, wanted, worth = kc.load(nx.gnp_random_graph(70, 0.7, seed=1)), 1500, 10
+    plan, team = Options().plan(graph._adjacency, 7, quiet_team())
+    numbers, limits = (np.array([0]), np.array([wanted])), (log_cap - math.log(wanted), math.log(worth))
+    _, draws = Sampler(plan, 7, team).run(None, *numbers, 1, team, *limits)
+    capped, cut = draws.sums @ np.exp(draws.log_largest) / wanted, worth * draws.cut_sums.sum()
+    assert capped + cut == pytest.approx(kc.count(graph, 7), rel=0.015)
+    assert (capped > 1000, cut > 1000) == (log_cap > -math.inf, log_cap < math.inf)
+    assert np.exp(draws.log_bound).sum() >= kc.count(graph, 7)
+
+
+def test_the_bound_is_the_count_of_a_multipartite_graph(only_sampling):
+    parts = [1, 2, 3, 5, 8, 13, 21, 34, 2, 2]
+    early = kc.approximate_count(nx.complete_multipartite_graph(*parts), 7, time_limit=0)
+    assert early.high == pytest.approx(multipartite_count(parts, 7), rel=1e-8)
+
+
+def test_an_upper_end_that_is_out_of_reach_stays_wide_and_says_so(monkeypatch):
+    monkeypatch.setattr(survey, "_TRYING_STEPS", 0)
+    with pytest.warns(UserWarning, match="upper end is further away"):
+        result = kc.approximate_count(hopeless(), 22, relative_error=0.1, seed=1)
+    assert result.low >= 0.9 * result.value
+    assert result.high > 10 * result.value
 
 
 def test_a_root_without_hits_is_not_taken_for_empty():
@@ -72,7 +137,7 @@ def test_an_easy_count_is_exact(k):
 
 
 def test_a_tiny_error_ends_in_the_exact_count(monkeypatch):
-    monkeypatch.setattr(approximation, "_PILOT_STEPS", 0)
+    monkeypatch.setattr(survey, "_PILOT_STEPS", 0)
     graph = kc.load(nx.gnp_random_graph(90, 0.8, seed=1))
     result = kc.approximate_count(graph, 8, relative_error=1e-12)
     assert result.low == result.high == kc.count(graph, 8)
@@ -95,7 +160,13 @@ def test_the_time_limit_gives_the_estimate_so_far():
         assert early.high > early.value * (1 + 1e-7)
 
 
-def test_counts_beyond_64_bits_and_beyond_floats():
+def test_a_short_search_is_exact_beyond_64_bits():
+    parts = [2] * 10 + [1] * 80
+    result = kc.approximate_count(nx.complete_multipartite_graph(*parts), 40, relative_error=1e-12)
+    assert result.low == result.high == float(multipartite_count(parts, 40))
+
+
+def test_counts_beyond_64_bits_and_beyond_floats(only_sampling):
     assert kc.approximate_count(complete(300), 100).value == pytest.approx(math.comb(300, 100), rel=1e-9)
     assert kc.approximate_count(complete(1040), 520).value == math.inf
 
