@@ -32,7 +32,7 @@ _EXACT_SHARE = 0.5  # of a root's work in a later round
 
 # A round's samples, and its check, take at most the larger of these steps and this many times the work before it.
 _FREE_STEPS, _GROWTH = 3e8, 4
-_AIM = 0.85  # of the error that is allowed, since a round that just misses it is done again
+_AIM = 0.85  # of the error that is allowed, since a round that just misses it is done again. Each miss aims lower.
 _LEAST_SHARE = 0.5  # of what colouring costs a round anyway, for its samples
 _LARGEST_X, _USUAL_X = 0.7, 0.2  # for any draw, and for one that is as guessed
 # A check is out of reach beyond both these steps and this many times the samples'. The exact counts get a try first.
@@ -46,9 +46,11 @@ class _Round(NamedTuple):
     sampling_steps: float
     wanted: np.ndarray
     budgets: np.ndarray
+    cap: float
     worth: float
     low_stake: float
     high_stake: float
+    is_cut_short: bool
     is_out_of_reach: bool
 
 
@@ -69,7 +71,7 @@ class Survey:
         self._exact, draws = sampler.run(None, np.array([budget]), pilot, next(self._keys), team)
         highest = draws.log_largest.max(initial=0), draws.log_bound.max(initial=0) - 200
         self._log_unit = max(math.log(self._exact + 1), *highest)
-        self._n_rounds, self._work = 0, 0.0
+        self._n_rounds, self._work, self._aim = 0, 0.0, _AIM
         self._noise = self._cut_noise = 0.0  # the last round's variances: times the steps, and over the worth
 
         # For each root that has no exact count, over all rounds:
@@ -132,7 +134,7 @@ class Survey:
     def _plan(self, target: float) -> _Round:
         number, limit = self._n_rounds + 1, max(_FREE_STEPS, _GROWTH * self._work)
         log_odds = math.log(2 * number * (number + 1) / _RISK)
-        reach = max(_AIM * max(target, _ROUNDING) * self._value, 1e-120)
+        reach = max(self._aim * max(target, _ROUNDING) * self._value, 1e-120)
         allowed, stake = reach**2 / (2 * log_odds), 2 * log_odds / reach  # the variance and the stake that give it
 
         means, costs = self._sums / self._seen, self._steps / self._seen + 1
@@ -150,6 +152,7 @@ class Survey:
         own, cut = math.sqrt(noise), math.sqrt(self._cut_noise * check_cost)
         sampling = own * (own + cut) / allowed if self._value else limit
         checking = max(cut * (own + cut) / allowed, check_cost * stake / _LARGEST_X)
+        is_cut_short = max(sampling, checking) > limit
         is_out_of_reach = checking > max(_MOST_CHECK_STEPS, _MOST_CHECK_FACTOR * sampling)
         sampling, worth = min(max(sampling, self._least_steps), limit), check_cost / min(checking, limit)
         variance, usual = noise / sampling + self._cut_noise * worth, float(means @ costs)
@@ -158,17 +161,19 @@ class Survey:
         wanted = np.ceil(np.maximum(sampling * shares, means * stake / _USUAL_X)).clip(1).astype(np.int64)
         budgets = (_EXACT_SHARE * (wanted * costs + check_costs / worth)).astype(np.int64)
         budgets[budgets < 2 * self._tried] = 0
-        return _Round(
-            log_odds, sampling, wanted, budgets, worth, stake, min(stake, _LARGEST_X / worth), is_out_of_reach
-        )
+        # What a weight has beyond the worth of a draw, the check estimates with less variance.
+        high_stake = min(stake, _LARGEST_X / worth)
+        cap = min(_LARGEST_X / high_stake, max(worth, float((means / wanted).max()) * _LARGEST_X / _USUAL_X))
+        return _Round(log_odds, sampling, wanted, budgets, cap, worth, stake, high_stake, is_cut_short, is_out_of_reach)
 
     def go_on(self, target: float, team: Team) -> None:
         plan = self._plan(target)
         first = np.argsort(-plan.wanted * self._steps / self._seen)  # the longest tasks start first
-        log_cap, log_worth = (math.log(x) + self._log_unit for x in (_LARGEST_X / plan.high_stake, plan.worth))
+        log_cap, log_worth = (math.log(x) + self._log_unit for x in (plan.cap, plan.worth))
         tasks = self._roots[first], plan.budgets[first], plan.wanted[first]
         exact, draws = self._sampler.run(*tasks, next(self._keys), team, log_cap, log_worth)
         self._exact, self._n_rounds = self._exact + exact, self._n_rounds + 1
+        self._aim *= 1 if plan.is_cut_short else _AIM
         left = np.searchsorted(self._roots, draws.roots)
         self._roots, self._tried = draws.roots, np.maximum(self._tried, plan.budgets)[left]
         self._bounds, self._seen, self._steps, self._sums, self._squares = (
@@ -178,7 +183,7 @@ class Survey:
         guesses = self._sums / self._seen / wanted
         sums, squares = self._add(draws, wanted)
         squares = (squares - 2 * guesses * sums + wanted * guesses**2).clip(0)  # of Z - m
-        largest = np.minimum(self._amounts(draws.log_largest) / wanted, _LARGEST_X / plan.high_stake)
+        largest = np.minimum(self._amounts(draws.log_largest) / wanted, plan.cap)
         cuts = draws.cut_squares * plan.worth * plan.worth  # the check's guess is 0
         self._noise, self._cut_noise = float(squares.sum()) * plan.sampling_steps, float(cuts.sum()) / plan.worth
 

@@ -14,6 +14,7 @@ import kclique_core as kc
 from graphs import clumps, group_lists
 
 GROUPINGS = {
+    "natural": kc.natural_groups,
     "dense": lambda graph: kc.dense_groups(graph, 3, top=None),
     "communities": lambda graph: kc.communities(graph, 4),
     "trusses": lambda graph: kc.nucleus(graph, 2, 3).groups,

@@ -7,6 +7,7 @@ import pytest
 
 import kclique_core as kc
 from kclique_core._cli import main
+from planted import with_rings
 
 KARATE = nx.karate_club_graph()
 GROUPINGS = {
@@ -36,6 +37,20 @@ def test_sizes_and_every_sort(kclique, line):
         assert [set(row["vertices"]) for row in found] == list(groups.take(table.index))
         assert kclique(flags).count("% of edge ends inside") == len(table) * (column == "inside_share")
     assert kclique(f"{line} karate.txt --min-size 99") == "no groups\n"
+
+
+def test_planted_rings_come_to_the_top(kclique, shared):
+    """Epinions has a few closed circles of its own, which rank among them."""
+    graph, rings = with_rings(kc.load(shared / "graphs" / "soc-Epinions1.txt.gz"), 0)
+    groups = kc.natural_groups(graph)
+    chosen = groups.table.query("10 <= n_vertices <= 15").sort_values("inside_share", ascending=False, kind="stable")
+    before, after = (each.match(rings).query("other > 0") for each in (groups, groups.take(chosen.index)))
+    assert after["f1"].min() > 0.9
+    assert after["group"].max() <= 15 < 50 < before["group"].min()
+    kc.save(graph, "rings.kcg")
+    Path("rings.txt").write_text("".join(" ".join(map(str, ring)) + "\n" for ring in rings))
+    line = "natural-groups rings.kcg --min-size 10 --max-size 15 --sort inside_share --compare rings.txt --json"
+    assert [row["group"] for row in kclique(line)["groups"] if row["match.other"]] == after["group"].tolist()
 
 
 @every_grouping

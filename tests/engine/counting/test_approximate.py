@@ -78,6 +78,7 @@ HIDING = {
     "a clique behind few parts": (behind, ([20] * 10, [1] * 70, 210), 10, 13),
     "a clique that holds a twentieth": (behind, ([12] * 9, [1] * 40, 20), 10, 25),
     "small parts behind large ones": (behind, ([14] * 9, [2] * 24, 20), 10, 25),
+    "parts that the samples seldom reach": (behind, ([12] * 16, [2] * 50, 150), 16, 3),
     "a decoy without any": (behind, ([20] * 7, [1] * 40, 3), 10, 25),
     "under a common clique": (under, ([12] * 9, [1] * 45, 3), 12, 25),
 }
