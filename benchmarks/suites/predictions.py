@@ -84,8 +84,8 @@ def _forecast_row(record: Record) -> dict[str, str]:
 SUITES = {
     "approximate-count": Suite(
         f"Estimating a count to {_RELATIVE_ERROR:.0%}",
-        "`approximate_count` and its peers, all at 95% confidence. The peers are serial, and their bound is a "
-        "guarantee where ours is an interval from the samples. Each error is that of one run; above k = 10 it is "
+        "`approximate_count` and its peers, all at 95% confidence. The peers are serial. "
+        "Each error is that of one run; above k = 10 it is "
         "measured against a rounded estimate.",
         sorted(_COUNTS),
         _approximate,

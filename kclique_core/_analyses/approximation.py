@@ -39,6 +39,7 @@ def approximate_count(
     """The number of k-cliques to within `relative_error`, with 95% confidence, where counting would take too long.
 
     The interval holds for any graph, also one whose samples look alike and all miss a dense part.
+
     Whatever is quicker to count is counted exactly. If that is all, `trials` is 0 and `low` equals `high`; otherwise
     `trials` is the number of samples. See `count` for the keywords that are not described here.
 

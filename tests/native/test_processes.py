@@ -95,7 +95,7 @@ def test_the_paths_of_other_processors(path, tmp_path):
     if path == "eight lanes" and words.cpu_has("avx512vbmi"):
         environment = AVX2  # the other tests run the real one
     chosen = "90-0.7-4 or 150-0.5-5 or multipartite_closed or top_matrix or every_density or join_of or small_roots"
-    chosen += " or the_tables or byte_code or complete_neighbourhoods"
+    chosen += " or the_tables or byte_code or complete_neighbourhoods or 50-0.9-None"
     folders = [str(HERE.parent / "engine" / part) for part in ("counting", "graph")]
     tests = [*folders, "-q", "-p", "no:cacheprovider", "-k", chosen]
     code = f"""
@@ -105,7 +105,7 @@ from kclique_core._native import lanes, picking, short_lists, words
 assert (lanes.lanes_vector().count, picking.window_bytes()) == {shape}
 raise SystemExit(pytest.main({tests!r}))
 """
-    assert "82 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
+    assert "84 passed" in finish(start(code, NUMBA_CACHE_DIR=str(tmp_path), **environment))
 
 
 @pytest.mark.parametrize(
