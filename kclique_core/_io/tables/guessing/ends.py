@@ -81,8 +81,9 @@ def _share_ids(pair: Pair, field: _Field) -> bool:
 
 
 def _could_replace(pair: Pair, first: Pair) -> bool:
-    has_fractions = any("." in text and is_number(text) for text in pair.ids)
-    return pair.overlap >= _SOME_OVERLAP and not first.share_ids and len(pair.ids) > 2 and not has_fractions
+    if first.share_ids or pair.overlap < _SOME_OVERLAP or len(pair.ids) < 3:
+        return False
+    return not any("." in text and is_number(text) for text in pair.ids)
 
 
 def _numbers_recur(pair: Pair, field: _Field) -> bool:
