@@ -17,6 +17,7 @@ from ..tables import seconds
 
 _WINDOW: Any = {"width": 1366, "height": 768}
 _MOMENTS = ("first groups", "all groups", "map after its groups")
+_NATURAL = "natural groups"
 _BLOCKS = ("longest block on the map", "longest block with the charts")
 
 # The page keeps the times itself, so that none includes the driver's polling.
@@ -97,6 +98,7 @@ def _in_the_browser(bench: Bench, cell: Cell) -> dict[str, Entry]:
     with tempfile.TemporaryDirectory() as folder, lab.serve(Path(folder)) as address, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=executable).new_page(viewport=_WINDOW)
         dashboard = lab.Dashboard(page, address)
+        dashboard.press("Dense")
         dashboard.set_k(cell.k)
         dashboard.finished(cell.k)
         page.evaluate(_RECORDER)
@@ -107,6 +109,10 @@ def _in_the_browser(bench: Bench, cell: Cell) -> dict[str, Entry]:
             use(dashboard)
             page.wait_for_timeout(300)
             entries[name].seconds.append(page.evaluate("window.longest") / 1000)
+        dashboard.sample("karate")
+        dashboard.press("Natural")
+        entries[_NATURAL] = Entry()
+        entries[_NATURAL].seconds += [_open(dashboard, path)[0] for _ in range(bench.rules.repeats)]
     return entries
 
 
@@ -118,7 +124,7 @@ def _measure(bench: Bench, cell: Cell) -> Record:
 
 
 def _row(record: Record) -> dict[str, str]:
-    return {name: seconds(record.entries.get(name)) for name in ("layout", *_MOMENTS, *_BLOCKS)}
+    return {name: seconds(record.entries.get(name)) for name in ("layout", *_MOMENTS, _NATURAL, *_BLOCKS)}
 
 
 SUITES = {

@@ -48,8 +48,9 @@ def lab(chromium, tmp_path_factory):
 
 @pytest.fixture
 def dashboard(lab):
-    """The page on Les Misérables at k = 4. No test may open a dialog, raise in the page or make it ask another host."""
+    """The dense groups of Les Misérables at k = 4. No test may open a dialog, raise in the page or ask another host."""
     lab.tab("Groups")
+    lab.press("Dense")
     lab.sample("les_miserables")
     lab.set_k(4)
     lab.counted(639)

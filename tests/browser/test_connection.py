@@ -33,6 +33,7 @@ def assert_live(dashboard, folder):
 
 
 def test_a_reload_under_cpu_throttling_stays_live_though_no_model_starts_in_time(lab, tmp_path):
+    lab.press("Dense")
     lab.sample("les_miserables")
     lab.set_k(5)
     lab.page.add_init_script(NO_PATIENCE)

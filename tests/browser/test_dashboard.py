@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 import kclique_core as kc
 from browser.lab import Dashboard, discs, marks, texts
-from widgets.page import TEAM_SIZE, TEAMS, twelve_teams
+from widgets.page import TEAM_SIZE, TEAMS, twelve_teams, write_papers
 
 HOSTILE = ["<img src=x onerror=alert(1)>", "=1+1", '"); import os', "$a$ <b>b</b>"]
 
@@ -35,6 +35,7 @@ def centre(locator):
 def test_the_command_opens_on_its_groups_with_no_click_and_no_scrolling(lab):
     assert "club.txt 34 vertices · 78 edges" in lab.opening
     assert "Counted 11 cliques of 4" in lab.opening
+    assert "degrees explain" in lab.opening
     assert not re.search(r"compil|Dropped 0|\w=", lab.opening)
     assert lab.in_sight == dict.fromkeys((".kc-group", ".kc-map", ".kc-details", ".kc-controls"), True)
 
@@ -153,7 +154,7 @@ def test_exports_download_and_keep_hostile_names_as_text(dashboard, chromium, tm
     reader.find("B>B")
     expect(reader.card.locator(".kc-title")).to_have_text(HOSTILE[3])
     reader.card.get_by_text("Group 1").click()
-    expect(reader.card.locator(".kc-pill")).to_have_text("proven")
+    expect(reader.card.locator(".kc-pill")).to_have_text("proven densest")
     assert (reader.outside, reader.dialogs, reader.errors) == ([], [], [])
     context.close()
 
@@ -330,3 +331,59 @@ def test_a_large_network_opens_group_by_group_here_and_in_its_report(dashboard, 
         view.page.get_by_text("All groups").click()
         expect(view.page.locator(".kc-notice")).to_contain_text("too large to draw whole")
     context.close()
+
+
+def test_the_students_and_the_gang_are_separate_groups_in_sight(dashboard):
+    dashboard.press("Natural")
+    students, gang = (
+        dashboard.rows.filter(has_text=re.compile(names)) for names in ("Enjolras|Courfeyrac", "Babet|Gueulemer")
+    )
+    expect(dashboard.card).to_contain_text("as many as their degrees explain")
+    for row, other in (students.first, "Babet"), (gang.first, "Enjolras"):
+        expect(row).to_be_in_viewport(ratio=1)
+        row.click()
+        expect(row).to_have_attribute("aria-current", "true")
+        expect(dashboard.card).not_to_contain_text(other)
+
+
+def test_journey_from_a_table_of_papers_to_the_groups_of_its_authors(dashboard, tmp_path):
+    dashboard.press("Natural")
+    dashboard.open(write_papers(tmp_path, "a row each")[0])
+    dashboard.press("author")
+    dashboard.named("21 vertices")
+    expect(dashboard.rows).to_have_text([re.compile("7 vertices")] * 3)
+
+
+def compare_with(dashboard, path):
+    dashboard.tab("Compare")
+    dashboard.press("Upload")
+    dashboard.root.locator(".kc-drop:visible input").set_input_files(path)
+    return dashboard.root.locator(".kc-tile:visible", has_text="similarity").locator("b")
+
+
+def test_journey_from_a_log_of_contacts_to_the_departments(dashboard, shared):
+    dashboard.press("Natural")
+    dashboard.open(log := shared / "truth/workplace-2015.log.txt.gz")
+    dashboard.press("Columns…")
+    expect(dashboard.root.locator(".kc-preview")).to_be_visible()
+    dashboard.root.get_by_label("Weights", exact=True).select_option(label="Number of rows")
+    dashboard.press("Read again")
+    expect(dashboard.root.get_by_role("button", name="Weights…")).to_be_visible()
+    dashboard.press("Columns…")
+    departments = shared / "truth/workplace-2015.groups.txt"
+    similarity = kc.natural_groups(kc.load(log, weights="count")).similarity(departments)
+    expect(compare_with(dashboard, departments)).to_have_text(f"{similarity:.2f}")
+    expect(dashboard.root.get_by_role("cell", name="found", exact=True).first).to_be_visible()
+
+
+def test_journey_from_a_protein_network_to_the_terms_of_a_complex(dashboard, shared, tmp_path):
+    complexes = [line.split() for line in (shared / "truth/yeast-collins.groups.txt").read_text().splitlines()]
+    named = {"TRAPP" if "YKR068C" in members else f"complex {n}": members for n, members in enumerate(complexes)}
+    (terms := tmp_path / "terms.gmt").write_text("".join("\t".join([name, "", *named[name]]) + "\n" for name in named))
+    dashboard.press("Natural")
+    dashboard.open(shared / "truth/yeast-collins.edges.tsv.gz")
+    expect(compare_with(dashboard, terms)).to_be_visible()
+    dashboard.find("YKR068C")
+    dashboard.card.locator("section", has_text="Its groups").get_by_role("button").first.click()
+    for heading in ("Best match", "Enriched terms"):
+        expect(dashboard.card.locator("section", has_text=heading).locator("b").first).to_have_text("TRAPP")

@@ -86,7 +86,8 @@ def test_a_whole_journey_by_keyboard_alone(dashboard, tmp_path):
     enter("2")
     dashboard.named("157 edges")
     keys.press("Tab")
-    assert focused() == "Clique size k"
+    assert focused() == "Or the strongest %"
+    tab_to(dashboard, "Clique size k")
     keys.press("ArrowDown")
     dashboard.finished(3)
     press("Run")

@@ -50,7 +50,7 @@ ORDER = {
         "running",
     ],
     "kclique_widgets": [
-        "_lab _explorer lessons",
+        "_lab _explorer _group_map _selecting lessons",
         "_panels",
         "_exports",
         "_parts",

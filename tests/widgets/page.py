@@ -53,3 +53,26 @@ def integers(raw):
 
 def block(card, heading):
     return next(block for block in card["blocks"] if block.get("heading", "").startswith(heading))
+
+
+PAPERS = {
+    "one cell": ("doi,title,year,authors", lambda paper, names: [f"{paper},{'; '.join(names)}"]),
+    "a row each": (
+        "doi,title,year,journal,author,position",
+        lambda paper, names: [
+            f"{paper},Journal {len(paper) % 2},{name},{place}" for place, name in enumerate(names, 1)
+        ],
+    ),
+    "numbered": ("doi,title,year,author1,author2,author3", lambda paper, names: [f"{paper},{','.join(names)}"]),
+}
+
+
+def write_papers(folder, shape):
+    """A table of the papers of three labs of seven, and the network of their authors."""
+    (header, rows_of), lines, network = PAPERS[shape], [], nx.Graph()
+    for number in range(42):
+        names = [f"{'ABC'[number % 3]}uthor {'qrstuvw'[(number + step) % 7]}" for step in (0, 1, 3)]
+        lines += rows_of(f"10.1/{number},On topic {number},{2000 + number % 20}", names)
+        network.update(nx.complete_graph(names))
+    (path := folder / "papers.csv").write_text("\n".join([header, *lines]) + "\n")
+    return path, network

@@ -19,7 +19,7 @@ from kclique_widgets._model.kinds import KINDS
 from kclique_widgets._panels.experiments import EXPERIMENTS
 from widgets.page import act, click, drawn, first_column, send, settled, title
 
-TABS = ["Groups", "Distribution", "Peeling", "Spectrum", "Experiments", "Step through", "Export"]
+TABS = ["Groups", "Compare", "Distribution", "Peeling", "Spectrum", "Experiments", "Step through", "Export"]
 
 
 def choose(explorer, **settings):
@@ -193,7 +193,7 @@ def test_enter_takes_the_first_suggestion_but_never_a_guess(explore, open_tab):
     def enter(query, **more):
         return explorer._search._answer({"query": query, "take": True, "place": None, **more})["taken"]
 
-    assert (enter("Cozette"), enter("zzz"), explorer.selection, explorer._tabs.selected_index) == (False, False, [], 3)
+    assert (enter("Cozette"), enter("zzz"), explorer.selection, explorer._tabs.selected_index) == (False, False, [], 4)
     assert (enter("Cozette", place=0), enter("jav", adding=True)) == (True, True)
     assert (explorer.selection, explorer._tabs.selected_index) == (["Cosette", "Javert"], 0)
     assert "2 selected: Cosette, Javert" in explorer._search.line.value
@@ -263,7 +263,7 @@ def test_a_cancelled_count_is_missing_from_the_page_and_the_files_of_its_k(explo
 
 
 def test_a_kind_is_named_in_one_file_and_an_unknown_one_is_refused(explore):
-    with pytest.raises(ValueError, match=r"grouping must be one of 'dense', .*not 'cliques'"):
+    with pytest.raises(ValueError, match=r"grouping must be one of 'natural', .*not 'cliques'"):
         explore()._state.configure(grouping="cliques")
     package, names = Path(kclique_widgets.__file__).parent, "|".join(KINDS)
     compared = re.compile(rf'(?:[=!]=|\bin) *[(\[{{]?"(?:{names})"|"(?:{names})" *(?:[=!]=|:)')
@@ -386,3 +386,14 @@ def test_closing_leaves_no_widget_and_no_graph_behind(open_tab):
     del explorer, button
     gc.collect()
     assert (set(widgets.widgets.widget._instances) - before, graph()) == (set(), None)
+
+
+def test_a_tab_out_of_view_hides_its_old_results_until_it_is_drawn_again(explore, open_tab):
+    explorer = explore()
+    groups = explorer._tabs.children[0]
+    open_tab(explorer, "Export")
+    hidden = ["kc-outdated" in groups._dom_classes]
+    choose(explorer, k=5)
+    hidden.append("kc-outdated" in groups._dom_classes)
+    open_tab(explorer, "Groups")
+    assert [*hidden, "kc-outdated" in groups._dom_classes] == [False, True, False]

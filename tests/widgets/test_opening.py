@@ -11,7 +11,7 @@ import kclique_core as kc
 from kclique_widgets._model.sources import Source
 from kclique_widgets._panels.opening.sources import looks_like_a_graph
 from kclique_widgets._panels.opening.weights import histogram
-from widgets.page import act, first_column, settled
+from widgets.page import PAPERS, act, first_column, settled, write_papers
 
 
 def way(explorer, button, name=None):
@@ -20,6 +20,7 @@ def way(explorer, button, name=None):
     panel = explorer._loading.panels[button]
     if name is None:
         return panel
+    panel = getattr(panel, "chooser", panel)
     panel.way.value = name
     return panel.panels[name]
 
@@ -253,3 +254,84 @@ def test_an_upload_that_another_view_supersedes_is_told_to_stop(explore, tmp_pat
     for view, offset in ("a", 0), ("b", 0), ("a", 4):
         upload._handle_custom_msg({"id": view, "name": "up.txt", "size": 8, "offset": offset}, [b"1 2\n"])
     assert replies[2:] == [{"id": "a", "text": "Another upload took the place of up.txt."}]
+
+
+@pytest.mark.parametrize("shape", PAPERS)
+def test_a_table_of_papers_offers_its_authors_and_the_form_keeps_that_reading(explore, tmp_path, shape):
+    path, truth = write_papers(tmp_path, shape)
+    explorer = explore(path, 3, settle=False)
+    [(text, button)] = answers(explorer).items()
+    assert text.startswith("author")
+    for press in (button.click, lambda: way(explorer, "Columns…").apply.click()):
+        before = explorer.graph
+        press()
+        settled(explorer)
+        assert (nx.utils.edges_equal(explorer.graph.to_networkx().edges, truth.edges), explorer.graph is before) == (
+            True,
+            False,
+        )
+
+
+def test_the_form_passes_every_option_of_a_reading(explore, tmp_path):
+    (path := tmp_path / "friends.txt").write_text("who|first|second\na|b+c|NA\nb|a|d\nc|a|NA\nd|NA|NA\n")
+    explorer = explore(path, 3, settle=False)
+    explorer._state.jobs.wait()
+    form = explorer._loading.panels.get("Columns…") or way(explorer, "Columns…")
+    form.delimiter.value, form.header.value = "|", True
+    explorer._state.jobs.wait()
+    form.columns[0].value, form.columns[1].value, form.columns[2].value, form.further.value = 0, 1, -1, [2]
+    form.split.value, form.missing.value, form.mutual.value, form.weights.value = "+", "NA", True, "count"
+    for _ in range(2):
+        form.apply.click()
+        settled(explorer)
+        assert nx.utils.edges_equal(explorer.graph.to_networkx().edges, ["ab", "ac"])
+        assert "columns=(0, [1, 2])" in explorer.code
+
+
+def test_a_doubt_is_a_warning_with_its_remedy_as_a_button(explore, tmp_path):
+    (path := tmp_path / "gaps.csv").write_text(
+        "source,target\n" + "".join(f"v{v},v{v + 1}\nv{v},NA\n" for v in range(40))
+    )
+    explorer = explore(path, 3)
+    assert ("NA" in explorer._loading.offers.question.value, "NA" in explorer._loading.report.value) == (True, False)
+    answers(explorer)["Use no id for “NA”"].click()
+    assert recipe(explorer)[0] == 40
+
+
+def test_a_table_can_be_joined_on_another_column_or_removed(novel, tmp_path):
+    (path := tmp_path / "pairs.csv").write_text("hunter,hunted,note\nJavert,Valjean,x\n")
+    novel._state.attach(Source.of(path))
+    settled(novel)
+    rows = way(novel, "Vertex table…").rows
+    for place, name in enumerate(["Javert", "Valjean"]):
+        rows.children[2].children[1].control.value = place
+        settled(novel)
+        assert novel.graph.attributes["note"].dropna().index.tolist() == [name]
+    assert "pairs.csv', on=1)" in novel.code
+    rows.children[0].children[2].click()
+    assert (recipe(novel), len(rows.children), novel._loading.drawer) == (
+        (51, ["age", "hunter", "note"], ["Javert"]),
+        2,
+        "Vertex table…",
+    )
+
+
+def test_weights_keep_a_share_or_go_by_absolute_values_and_show_who_is_in_a_clique(explore, tmp_path):
+    weights = {(u, v): (u + 1) * (-1) ** v for u, v in nx.complete_graph(5).edges}
+    (path := tmp_path / "signed.csv").write_text(
+        "source,target,weight\n" + "".join(f"{u},{v},{w}\n" for (u, v), w in weights.items())
+    )
+    explorer = explore(path, 3)
+    panel = way(explorer, "Weights…")
+    panel.absolute.value = True
+    settled(explorer)
+    assert panel.threshold.curve == {"k": 3, "vertices": [5, 4, 3, 0]}
+    for typed in ("30%", "0"):
+        panel.threshold._handle_custom_msg({"typed": typed, "share": True}, [])
+        assert (recipe(explorer)[0], explorer._state.opened.min_weight) == (3, 3)
+    assert "must be a percentage" in panel.problem.value
+
+
+def test_years_are_not_taken_for_weights_unasked(explore, tmp_path):
+    (path := tmp_path / "years.csv").write_text("source,target,year\na,b,2001\nb,c,2002\nc,a,2003\n")
+    assert explore(path, 3).graph.weights is None

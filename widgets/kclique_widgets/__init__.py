@@ -3,14 +3,15 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__all__ = ["Explorer", "experiments", "figures", "lessons", "write_report"]
+__all__ = ["Explorer", "GroupMap", "experiments", "figures", "lessons", "write_report"]
 
-_DEFINED_IN = {"Explorer": "._explorer", "write_report": "._exports.report"}
+_DEFINED_IN = {"Explorer": "._explorer", "GroupMap": "._group_map", "write_report": "._exports.report"}
 
 if TYPE_CHECKING:
     from . import experiments, figures, lessons
     from ._explorer import Explorer
     from ._exports.report import write_report
+    from ._group_map import GroupMap
 else:
 
     def __getattr__(name: str) -> object:

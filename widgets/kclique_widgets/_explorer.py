@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
@@ -11,11 +12,14 @@ import traitlets
 import kclique_core as kc
 
 from ._exports.script import script, script_before_loading
+from ._model.kinds import offered
 from ._model.memory import KERNEL, Session, key_for
 from ._model.settings import Settings
+from ._model.snapshot import Snapshot
 from ._model.sources import Source
 from ._model.state import LOAD, State
 from ._panels.base import Panel
+from ._panels.compare import Compare
 from ._panels.controls import Controls
 from ._panels.distribution import Distribution
 from ._panels.experiments import Experiments
@@ -26,14 +30,15 @@ from ._panels.peeling import Peeling
 from ._panels.selection import SelectionBar
 from ._panels.spectrum import Spectrum
 from ._panels.steps import Steps
-from ._parts.boxes import box, close_all, mark
+from ._parts.boxes import box, mark
 from ._parts.chart import Plotly
 from ._parts.page import ROOT_STYLES, Page, send_again
+from ._selecting import Selecting
 
-_WITHOUT_CHARTS = ("Groups", "Export")
+_WITHOUT_CHARTS = ("Groups", "Compare", "Export")
 
 
-class Explorer(widgets.VBox):
+class Explorer(Selecting):
     """A map of the groups of a graph, and its k-cliques. It loads and runs in the background as soon as it is made.
 
     Parameters
@@ -46,6 +51,8 @@ class Explorer(widgets.VBox):
         A ``dask.distributed.Client`` to count on.
     vertices
         A table with a row for each vertex, or its file, as for `kclique_core.load`.
+    grouping
+        The kind of groups: ``"natural"``, ``"dense"``, ``"communities"`` or ``"nuclei"``.
 
     Attributes
     ----------
@@ -64,19 +71,20 @@ class Explorer(widgets.VBox):
     45
     """
 
-    children: tuple[widgets.Widget, ...]
     groups = traitlets.Any(None, read_only=True)
     result = traitlets.Any(None, read_only=True)
-    selection = traitlets.Any()
 
-    def __init__(self, graph: Any = None, k: int = 4, *, client: Any = None, vertices: Any = None) -> None:
-        self._state = state = State(Settings(k=k), client)
+    def __init__(
+        self, graph: Any = None, k: int = 4, *, client: Any = None, vertices: Any = None, grouping: str = "dense"
+    ) -> None:
+        state = State(Settings(k=k, grouping=offered(grouping)), client)
         source = Source.of(graph, vertices=vertices)
         self._map = Groups(state)
         self._search = SelectionBar(state, lambda: self._on_the_map(self._map.reveal))
         self._loading, self._controls = Loading(state, self._search.search), Controls(state)
         self._makers: dict[str, Callable[[State], Panel]] = {
             "Groups": lambda _: self._map,
+            "Compare": Compare,
             "Distribution": Distribution,
             "Peeling": lambda _: Peeling(state, lambda: self._on_the_map(self._map.play)),
             "Spectrum": Spectrum,
@@ -84,17 +92,16 @@ class Explorer(widgets.VBox):
             "Step through": Steps,
             "Export": Export,
         }
+        self._drawn_for: dict[int, weakref.ref[Snapshot] | None] = {}
         self._panels: dict[str, Panel] = {}
         self._tabs = widgets.Tab([box("kc-stack") for _ in self._makers], titles=list(self._makers))
-        self._published: object = None
-        self._publishing = False
         parts = (self._loading.widget, self._controls.widget, box("kc-stack kc-tabs", self._search.widget, self._tabs))
         self._page = Page(self._viewed, key_for(source))
         self._page.memory = {"kernel": KERNEL}
         self._first = Session(source, state.settings)
-        super().__init__([self._page, *parts], _dom_classes=ROOT_STYLES)
+        super().__init__(state, [self._page, *parts], _dom_classes=ROOT_STYLES)
         self._tabs.observe(lambda _: state.changed(), "selected_index")
-        state.watchers.append(self._refresh)
+        state.watchers.insert(0, self._refresh)
         state.progress_watchers.append(self._controls.refresh_progress)
         state.load(source)
 
@@ -111,6 +118,15 @@ class Explorer(widgets.VBox):
     @k.setter
     def k(self, k: int) -> None:
         self._state.configure(k=k)
+
+    @property
+    def grouping(self) -> str:
+        """The kind of groups. Setting it starts a search."""
+        return self._state.settings.grouping
+
+    @grouping.setter
+    def grouping(self, grouping: str) -> None:
+        self._state.configure(grouping=offered(grouping))
 
     @property
     def estimate(self) -> kc.Estimate | None:
@@ -137,13 +153,25 @@ class Explorer(widgets.VBox):
         min_weight: float | None = None,
         vertices: Any = None,
         weights: bool | str | None = None,
-        two_mode: Hashable | None = None,
+        two_mode: Hashable | list[Hashable] | None = None,
+        delimiter: str | None = None,
+        split: str | None = None,
+        missing: Sequence[str] | None = None,
+        mutual: bool | None = None,
+        vertices_on: Hashable | None = None,
     ) -> None:
         """Load another graph and run, in the background.
 
         The keywords are those of `kclique_core.load`, except that by default any weights are kept.
         """
-        layout = {"format": format, "columns": columns, "header": header, "two_mode": two_mode}
+        layout: dict[str, Any] = {"format": format, "columns": columns, "header": header, "two_mode": two_mode}
+        layout |= {
+            "delimiter": delimiter,
+            "split": split,
+            "missing": missing,
+            "mutual": mutual,
+            "vertices_on": vertices_on,
+        }
         self._state.load(Source.of(graph, **layout, min_weight=min_weight, vertices=vertices, weights=weights))
 
     def run(self) -> None:
@@ -157,6 +185,10 @@ class Explorer(widgets.VBox):
     def wait(self, timeout: float | None = None) -> kc.Peeling | None:
         """Block until `groups` and `result` are there, and return `result`. Interrupting it cancels the run.
 
+        Returns
+        -------
+        Peeling or None
+
         Raises
         ------
         Exception
@@ -167,45 +199,26 @@ class Explorer(widgets.VBox):
         self._state.wait(timeout)
         return self.result
 
-    def close(self) -> None:
-        """Stop all work and remove the dashboard."""
-        if hasattr(self, "_state"):
-            self._state.close()
-        if self.comm is not None:
-            close_all([*self.children, self.layout])
-        super().close()
-
     def __repr__(self) -> str:
         source = self._state.source or self._state.attempted
         return f"Explorer({source.name if source else None!r}, k={self.k})"
-
-    @traitlets.default("selection")
-    def _no_selection(self) -> list[Any]:
-        return []
-
-    @traitlets.validate("selection")
-    def _select(self, proposal: dict[str, Any]) -> list[Any]:
-        state = self._state
-        with state.lock:
-            if not self._publishing:
-                state.select_labels(proposal["value"])
-            self._publishing = False
-            return state.selection
 
     def _refresh(self) -> None:
         state = self._state
         mark(self, "kc-busy", LOAD in state.jobs.running or (state.busy and state.behind))
         for panel in (self._loading, self._controls, self._search, self._open_tab()):
             panel.refresh()
+        # Only the tab in view is kept up to date. Another must not show its old results while Python is answering.
+        self._drawn_for[self._tabs.selected_index or 0] = weakref.ref(state.shown) if state.shown else None
+        for place, holder in enumerate(self._tabs.children):
+            drawn = self._drawn_for.get(place)
+            mark(holder, "kc-outdated", drawn is not None and drawn() is not state.shown)
         if state.opened is not None:
             recipe = Session(state.opened.recipe, state.settings).plain()
             self._page.memory = {"kernel": KERNEL, "name": state.opened.source.name, "recipe": recipe}
         found, peeled, _ = state.last
         self.set_trait("groups", found and found.groups)
         self.set_trait("result", peeled and peeled.result)
-        if self._published != (state.graph, state.selected):
-            self._published, self._publishing = (state.graph, state.selected), True
-            self.selection = state.selection
 
     def _viewed(self, earlier: dict[str, Any] | None) -> None:
         """Bring a new view up to date, and offer what its browser had open before the kernel was restarted."""

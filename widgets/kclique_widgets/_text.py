@@ -52,6 +52,11 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def times(ratio: float) -> str:
+    """To two digits, as in "140 times"."""
+    return f"{roughly(float(f'{ratio:.2g}')) if ratio >= 10 else f'{ratio:.2g}'} times"
+
+
 def duration(seconds: float) -> str:
     """A forecast, in its largest unit."""
     for unit, length in (("year", 31_557_600), ("day", 86_400), ("hour", 3600)):

@@ -82,7 +82,12 @@ def orientations(
     cancel: _Cancel = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """A row per orientation: ``orient_seconds``, ``count_seconds``, ``max_out_degree`` and ``n_rounds``."""
+    """A row per orientation: ``orient_seconds``, ``count_seconds``, ``max_out_degree`` and ``n_rounds``.
+
+    Returns
+    -------
+    DataFrame
+    """
     graph, watch, rows = kc.load(graph), _Stopwatch(progress, cancel), {}
     for name in watch.each([name for name in ORIENTATION_NAMES if name != "auto"]):
         order, orienting = watch.time(kc.orient, graph, name, epsilon=epsilon, threads=options.get("threads"))
@@ -95,7 +100,12 @@ def parallelism(
     graph: Any, ks: Sequence[int], *, progress: _Progress = None, cancel: _Cancel = None, **options: Any
 ) -> pd.DataFrame:
     """A row per k in `ks`: the time to count with a task per vertex and per edge, ``node_seconds`` and
-    ``edge_seconds``."""
+    ``edge_seconds``.
+
+    Returns
+    -------
+    DataFrame
+    """
     graph, watch, rows = kc.load(graph), _Stopwatch(progress, cancel), {}
     for k in watch.each(ks):
         rows[k] = [watch.time(kc.count, graph, k, parallelism=mode, **options)[1] for mode in ("node", "edge")]
@@ -114,6 +124,10 @@ def thread_scaling(
     """A row per number of `threads`: the ``seconds`` to count, and the ``speedup`` over one thread.
 
     By default the threads double up to the CPUs that this process may use.
+
+    Returns
+    -------
+    DataFrame
     """
     graph, watch, rows = kc.load(graph), _Stopwatch(progress, cancel), {}
     if threads is None:
@@ -141,6 +155,10 @@ def sampling(
     The columns are ``p`` (1 / colours), ``seconds`` per colouring, the estimate's ``value``, and its
     ``error`` with the interval from ``low`` to ``high``. Those three are relative to the exact count, so 0.1
     is 10% too many, and NaN where the graph has no k-clique.
+
+    Returns
+    -------
+    DataFrame
     """
     graph, watch = kc.load(graph), _Stopwatch(progress, cancel)
     truth, seconds = watch.time(kc.count, graph, k, **options)
@@ -164,6 +182,10 @@ def approximate_peeling(
     """A row per ε, after a row for exact peeling as ε = 0.
 
     The columns are ``seconds``, ``rounds``, the ``density`` found, and its ``share`` of exact peeling's.
+
+    Returns
+    -------
+    DataFrame
     """
     graph, watch, rows = kc.load(graph), _Stopwatch(progress, cancel), {}
     exact, seconds = watch.time(kc.peel, graph, k, **options)

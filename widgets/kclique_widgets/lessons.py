@@ -63,6 +63,10 @@ def play(frames: Iterable[Any], *draws: Callable[[Any], go.Figure], start: int =
 
     `start` is the place of the first frame shown, from 0.
 
+    Returns
+    -------
+    Widget
+
     Examples
     --------
     >>> play(experiments.counting_steps(graph, 3), figures.step, figures.recursion_tree)  # doctest: +SKIP

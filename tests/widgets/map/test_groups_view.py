@@ -108,7 +108,7 @@ def test_only_a_proof_is_called_proven(explore):
     card = settled(explorer).card
     assert (card["badge"], "proven" in str(card)) == ("best found", False)
     assert "time_limit=0.0" in explorer.code
-    assert send(explorer, "longer").card["badge"] == "proven"
+    assert send(explorer, "longer").card["badge"] == "proven densest"
 
 
 def test_a_vertex_shows_its_groups_those_around_it_and_its_largest_cliques(explore):

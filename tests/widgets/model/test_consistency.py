@@ -24,21 +24,27 @@ from widgets.page import integers
 
 NETWORKS = {"novel": nx.les_miserables_graph(), "club": nx.karate_club_graph()}
 KINDS = {
+    "natural groups": lambda graph, k: kc.natural_groups(graph),
     "dense groups": lambda graph, k: kc.dense_groups(graph, k),
     "overlapping communities": lambda graph, k: kc.communities(graph, k),
     "nuclei nested by edges": lambda graph, k: kc.nucleus(graph, 2, k).groups,
 }
-BUTTONS = dict(zip(("Dense", "Overlapping", "Nested"), KINDS, strict=True))
+BUTTONS = dict(zip(("Natural", "Dense", "Overlapping", "Nested"), KINDS, strict=True))
 MODES = {"exact": kc.peel, "approximate": kc.approximate_peel, "sampled": None}
 
 
 @functools.cache
 def truth(name, least, k, mode, kind):
-    graph = kc.load(NETWORKS[name], weights=True).with_min_weight(least)
+    graph = kc.load([*NETWORKS[name].edges(data="weight")], weights=True).with_min_weight(least)
     groups = KINDS[kind](graph, k)
-    members = {number: set(map(str, groups.vertices(number))) for number in groups.table.index}
+    members = {number: frozenset(map(str, groups.vertices(number))) for number in groups.table.index}
     peeling = MODES[mode] and MODES[mode](graph, k)
     return graph, members, peeling, peeling and {str(label): count for label, count in peeling.counts.items()}
+
+
+@functools.cache
+def inside(graph, names, k):
+    return kc.count(graph.subgraph([label for label in graph.labels if str(label) in names]), k)
 
 
 class Gates:
@@ -112,6 +118,10 @@ def check_page(explorer, named):
         assert (mode, f"about {again.value:,.0f} cliques of {k} " in status) == ("sampled", True)
     for row in atlas.listing.get("rows", ()):
         assert row["size"] == f"{len(members[row['number']])} vertices"
+        assert row["cliques"].replace("cliques", "clique") in (
+            "",
+            f"{inside(graph, members[row['number']], k):,} clique of {k}",
+        )
         seen.add("list")
     if number := atlas.card.get("number"):
         assert (
@@ -119,7 +129,10 @@ def check_page(explorer, named):
         )
     for block in atlas.card.get("blocks", ()):
         for fact, value in block.get("facts", ()):
-            assert not fact.endswith("cliques") or (fact, value) == (f"{k}-cliques", f"{counts[atlas.card['title']]:,}")
+            if fact.endswith("cliques") and number:
+                assert (fact, value) == (f"its {k}-cliques", f"{inside(graph, members[number], k):,}")
+            elif fact.endswith("cliques"):
+                assert (fact, value) == (f"{k}-cliques", f"{counts[atlas.card['title']]:,}")
     if atlas.scene:
         names = atlas.scene["names"]
         assert len(integers(atlas.scene["edges"])) == 2 * graph.m
@@ -197,11 +210,11 @@ def test_every_number_is_that_of_the_settings_named(explore, monkeypatch, tmp_pa
         lambda: setattr(explorer, "k", chance.choice([3, 4, 5])): 4,
         lambda: edit("mode", "exact", "exact", "approximate", "sampled"): 2,
         lambda: edit("orientation", "auto", "kcore"): 1,
-        lambda: send("kind", chance.choice(["dense", "communities", "nuclei"])): 3,
+        lambda: send("kind", chance.choice(["natural", "dense", "communities", "nuclei"])): 3,
         lambda: send("more"): 1,
+        lambda: send("arrange", [chance.choice([None, "size"]), chance.choice([None, 5]), None]): 1,
         lambda: send("choose", chance.randint(1, 3)): 1,
         lambda: send("select", [chance.randrange(34)]): 1,
-        lambda: send("channel", ["colour", "cliques"]): 3,
         lambda: explorer.load(tmp_path / f"{chance.choice([*NETWORKS, 'missing', 'empty'])}.txt"): 1,
         lambda: state.set_min_weight(chance.choice([None, 2, 3])): 1,
         explorer.cancel: 3,

@@ -13,7 +13,7 @@ import { render as renderPlayer } from "../../../widgets/kclique_widgets/_static
 import { render as renderThreshold } from "../../../widgets/kclique_widgets/_static/views/threshold.js";
 
 test("the box for a weight cancels no key, and Enter sends it", () => {
-  const [el, model] = [attached(), fakeModel({ bars: [["1", 5]], chosen: {} })];
+  const [el, model] = [attached(), fakeModel({ bars: [["1", 5]], chosen: {}, curve: {} })];
   renderThreshold({ model, el });
   const field = Object.assign(el.querySelector("label input"), { value: "7" });
   assert.ok(["7", "Tab", "Backspace", "Enter"].every((key) => press(field, key)));

@@ -91,7 +91,7 @@ def groups(shown: Snapshot, **_: Any) -> bytes:
 
 def members(shown: Snapshot, numbers: Sequence[int] | None = None, **_: Any) -> bytes:
     """By default those of every group, or of the innermost nuclei."""
-    return to_csv(member_table(shown, _found(shown).listable.tolist() if numbers is None else numbers))
+    return to_csv(member_table(shown, _found(shown).innermost.tolist() if numbers is None else numbers))
 
 
 def vertices(shown: Snapshot, **_: Any) -> bytes:

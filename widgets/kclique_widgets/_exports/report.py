@@ -16,7 +16,9 @@ from plotly.offline import get_plotlyjs
 import kclique_core as kc
 
 from .. import figures
-from .._model import grouping, wording
+from .._model import wording
+from .._model.grouping import Found, find
+from .._model.kinds import offered
 from .._model.runs import Run, headlines
 from .._model.settings import Settings
 from .._model.snapshot import Snapshot
@@ -40,12 +42,13 @@ def write_report(
     k: int,
     path: str | os.PathLike[str],
     *,
+    grouping: str = "dense",
     time_limit: float | None = 10.0,
     threads: int | None = None,
     progress: bool | Callable[[float], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Path:
-    """Write one self-contained HTML file about the dense groups and the k-cliques of a graph.
+    """Write one self-contained HTML file about the groups and the k-cliques of a graph.
 
     It opens with the groups and the explorer's map, and goes on to the figures, the top vertices and the members.
     A file already at `path` is replaced only once the new one is complete.
@@ -54,8 +57,10 @@ def write_report(
     ----------
     graph
         Anything that `load` takes, or the name of a sample.
+    grouping
+        The kind of groups, as for `Explorer`.
     time_limit
-        Seconds to spend on proving the groups. The report says whether that was enough.
+        Seconds to spend on proving dense groups. The report says whether that was enough.
     threads, progress, cancel
         As in the analyses.
 
@@ -64,9 +69,7 @@ def write_report(
     Path
         The file written.
     """
-    settings, path = Settings(k=k, time_limit=time_limit, threads=threads), Path(path).expanduser()
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
+    settings, path = Settings(k=k, grouping=offered(grouping), time_limit=time_limit, threads=threads), checked(path)
 
     def third(place: int) -> dict[str, Any]:
         part = (lambda fraction: progress((place + fraction) / 3)) if callable(progress) else progress
@@ -75,7 +78,17 @@ def write_report(
     source = Source.of(graph) if graph is not None else Source("object", graph, "")
     opened = source.open(**third(0))
     run = Run(opened.graph, settings, kc.peel(opened.graph, k, threads=threads, **third(1)), 0.0)
-    page = render(Snapshot(opened, settings, grouping.find(opened.graph, settings, **third(2)), run), cancel=cancel)
+    return write(path, render(Snapshot(opened, settings, find(opened.graph, settings, **third(2)), run), cancel=cancel))
+
+
+def checked(path: str | os.PathLike[str]) -> Path:
+    target = Path(path).expanduser()
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {target}: the folder {target.parent} does not exist")
+    return target
+
+
+def write(path: Path, page: bytes) -> Path:
     unfinished = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         unfinished.write_bytes(page)
@@ -86,15 +99,38 @@ def write_report(
 
 
 def render(shown: Snapshot, cancel: threading.Event | None, **_: Any) -> bytes:
-    assert shown.peeled is not None
-    graph, peeling, source = shown.graph, shown.peeled.result, shown.opened.source
+    """Without a peeling, it has only the groups."""
+    graph, source = shown.graph, shown.opened.source
     watch: dict[str, Any] = {"progress": False, "cancel": cancel}
-    found = shown.found or grouping.find(graph, shown.settings, **watch)
+    found = shown.found or find(graph, shown.settings, **watch)
     shown = dataclasses.replace(shown, found=found)
-    largest = None if found.listed else len(kc.largest_clique(graph, **watch))
+    largest = None if found.groups or not found.kind.needs_a_clique else len(kc.largest_clique(graph, **watch))
+    title = for_html(f"The groups of {'a graph' if source.kind == 'object' else source.name}")
+    about = [f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}.", wording.how_read(shown.opened)]
+    sections, charts = "", ""
+    if shown.peeled is not None:
+        about.insert(1, f"Made with {', '.join(shown.settings.question)}.")
+        sections, charts = _counts(shown, shown.peeled.result)
+        sections += "".join(_member_tables(shown, found))
+    styles = static("shared.css", "groups/atlas.css", "report/report.css")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{title}</title><style>{styles}</style></head>\n"
+        f'<body class="kc-root"><header><h1>{title}</h1><div id="search"></div></header>'
+        f'{markup.paragraph(" ".join([*about, *wording.doubts(shown.opened)]))}<div id="atlas"></div>{sections}\n'
+        f"<script>const report = (() => {{\n{linked(_SCRIPT)}return modules['{_SCRIPT}'];\n}})();\n"
+        'report.mountReport(document.getElementById("atlas"), document.getElementById("search"), '
+        f"{saved_map(shown, found, largest, cancel)});</script>\n{charts}</body></html>\n"
+    ).encode("utf-8", "replace")
+
+
+def _counts(shown: Snapshot, peeling: kc.Peeling) -> tuple[str, str]:
+    """The sections about the peeling, and the scripts that draw their charts."""
     plots = [
         figures.count_distribution(peeling),
-        figures.count_against_degree(graph, peeling),
+        figures.count_against_degree(shown.graph, peeling),
         figures.density_per_round(peeling),
         figures.peeled_per_round(peeling),
         figures.round_sizes(peeling),
@@ -102,41 +138,19 @@ def render(shown: Snapshot, cancel: threading.Event | None, **_: Any) -> bytes:
         *([] if shown.spectrum is None else [figures.spectrum(shown.spectrum, k=peeling.k)]),
     ]
     slots = [f'<div class="kc-card" data-plot="{place}"></div>' for place in range(len(plots))]
-    title = for_html(f"The groups of {'a graph' if source.kind == 'object' else source.name}")
-    about = [
-        f"{n_vertices(graph.n)} and {amount(graph.m, 'edge')}.",
-        f"Made with {', '.join(shown.settings.question)}.",
-        wording.how_read(shown.opened),
-    ]
-    top = descending(peeling.counts)[:_TOP_VERTICES]
-    body = [
-        f'<header><h1>{title}</h1><div id="search"></div></header>',
-        markup.paragraph(" ".join([*about, *wording.doubts(shown.opened)])),
-        '<div id="atlas"></div>',
+    sections = [
         markup.tiles(headlines(peeling)),
         f'<h2>Distribution</h2><div class="kc-grid">{"".join(slots[:2])}</div>',
         f'<h2>Peeling</h2><div class="kc-grid">{"".join(slots[2:6])}</div>',
         *(f"<h2>Spectrum</h2>{slot}" for slot in slots[6:]),
         "<h2>The vertices in the most cliques</h2>",
-        markup.table(files.described_vertices(shown).iloc[top]),
-        *_member_tables(shown, found),
+        markup.table(files.described_vertices(shown).iloc[descending(peeling.counts)[:_TOP_VERTICES]]),
     ]
     data = json.dumps([[plot.to_json() for plot in plots], TEMPLATES, shown.stem]).replace("<", "\\u003c")
-    styles = static("shared.css", "groups/atlas.css", "report/report.css")
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{title}</title><style>{styles}</style></head>\n"
-        f'<body class="kc-root">{"".join(body)}\n'
-        f"<script>const report = (() => {{\n{linked(_SCRIPT)}return modules['{_SCRIPT}'];\n}})();\n"
-        'report.mountReport(document.getElementById("atlas"), document.getElementById("search"), '
-        f"{saved_map(shown, found, largest)});</script>\n<script>{get_plotlyjs()}</script>\n"
-        f"<script>report.mountCharts(...{data});</script></body></html>\n"
-    ).encode("utf-8", "replace")
+    return "".join(sections), f"<script>{get_plotlyjs()}</script>\n<script>report.mountCharts(...{data});</script>"
 
 
-def _member_tables(shown: Snapshot, found: grouping.Found) -> Iterator[str]:
+def _member_tables(shown: Snapshot, found: Found) -> Iterator[str]:
     """The first group is given in full, and the others while there is room."""
     table, room = files.described_vertices(shown), _MOST_MEMBERS
     for place, number in enumerate(found.listed):
@@ -145,6 +159,6 @@ def _member_tables(shown: Snapshot, found: grouping.Found) -> Iterator[str]:
         if room < 0:
             yield markup.paragraph("The other groups' members are left out, to keep this file small.")
             return
-        summary = f"<summary>{found.title(number)}: {amount(len(members), 'member')}</summary>"
+        summary = f"<summary>{for_html(found.title(number))}: {amount(len(members), 'member')}</summary>"
         rows = markup.table(members.iloc[descending(members["cliques"])])
         yield "<h2>Members</h2>" * (not place) + f"<details{' open' * (not place)}>{summary}{rows}</details>"

@@ -18,11 +18,12 @@ _MOST_EDGES_EACH = 40_000
 _NEEDS_NO_KERNEL = ("members",)
 
 
-def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
+def saved_map(shown: Snapshot, found: Found, largest: int | None, cancel: Any) -> str:
     """As JSON that is safe inside a script element. `largest` is the size of the largest clique if none was found."""
     opened, graph = shown.opened, shown.graph
-    rows = listing.listing(opened, found)
-    numbers = list(dict.fromkeys([*found.listed, *(node["number"] for node in rows["tree"])]))
+    numbers = list(dict.fromkeys([*found.listed, *(node["number"] for node in listing.tree(found))]))
+    cliques = listing.Cliques(shown.k, found.cliques_in(numbers, shown.k, cancel) if shown.peeled else {})
+    rows = listing.listing(opened, found, cliques)
     columns = dict(list(looks.columns(opened, shown.peeled, found).items())[:_MOST_COLUMNS])
 
     def view(scene: scenes.Scene) -> dict[str, Any]:
@@ -38,7 +39,7 @@ def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
         if room > 0:
             part = scenes.part_around(graph, found, number, most_edges=_MOST_EDGES_EACH)
             views[number], room = view(part), room - len(part.edges)
-    made = {number: cards.group_card(opened, found, number) for number in numbers}
+    made = {number: cards.group_card(opened, found, number, cliques, shown.comparison) for number in numbers}
     saved = {
         "listing": rows | {"about": found.kind.about(found.settings), "more": False},
         "views": views,
@@ -47,7 +48,7 @@ def saved_map(shown: Snapshot, found: Found, largest: int | None) -> str:
         "members": {number: scenes.integers(found.members(number)) for number in numbers},
         "cards": {
             number: _standing_alone(card, set(numbers))
-            for number, card in (made or {0: cards.nothing_found(found.settings.k, largest)}).items()
+            for number, card in (made or {0: cards.nothing_found(found, largest)}).items()
         },
     }
     return json.dumps(saved, default=lambda raw: base64.b64encode(raw).decode()).replace("<", "\\u003c")

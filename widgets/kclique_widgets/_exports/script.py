@@ -37,9 +37,12 @@ def literal(value: Any) -> str:
     return repr(value if type(value) in (str, bytes, int, float, bool, type(None)) else str.__str__(str(value)))
 
 
+def _arguments(*arguments: str, **options: Any) -> str:
+    return ", ".join([*arguments, *(f"{name}={literal(value)}" for name, value in options.items())])
+
+
 def _call(function: str, *arguments: str, **options: Any) -> str:
-    keywords = [f"{name}={literal(value)}" for name, value in options.items()]
-    return f"kc.{function}({', '.join([*arguments, *keywords])})"
+    return f"kc.{function}({_arguments(*arguments, **options)})"
 
 
 def _wrapped_list(items: Iterable[Any]) -> str:
@@ -63,7 +66,7 @@ def _loading(opened: Opened, abridged: bool) -> tuple[list[str], str]:
     """The imports and the statements that leave `graph`."""
     source, graph = opened.source, opened.graph
     tables = [
-        f"graph = graph.with_attributes({literal(str(table.value))})"
+        f"graph = graph.with_attributes({_arguments(literal(str(table.value)), **table.options)})"
         if table.kind == "file"
         else "# A vertex table in memory was attached here. It changes no result."
         for table in opened.tables
@@ -112,8 +115,10 @@ def _counting(variable: str, settings: Settings, **more: Any) -> list[str]:
 
 
 def _grouping(found: Found) -> list[str]:
-    (name, arguments, extent, attribute), remark = found.kind.repeated(found.settings, found.table, found.complete)
-    *before, call = _analysis(found.settings, found.kind.keywords, name, *arguments, **extent)
+    (name, arguments, extent, attribute, options), remark = found.kind.repeated(
+        found.settings, found.table, found.complete
+    )
+    *before, call = _analysis(found.settings, found.kind.keywords, name, *arguments, **dict(options), **extent)
     return [*before, f"groups = {call}{attribute and '.' + attribute}{remark and '  # ' + remark}"]
 
 
@@ -128,5 +133,5 @@ def script(opened: Opened, results: Results, abridged: bool = False) -> str:
 
 
 def script_before_loading(source: Source) -> str:
-    options = {name: option for name, option in source.options.items() if name != "vertices"}
+    options = {name: option for name, option in source.options.items() if name not in ("vertices", "vertices_on")}
     return f"import kclique_core as kc\n\n{_reading(source, options)}\ngroups = None\nresult = None\n"

@@ -15,11 +15,12 @@ import pandas as pd
 import kclique_core as kc
 
 from .._model import vertices
+from .._model.comparison import Comparison
 from .._model.grouping import Found
 from .._model.runs import Run, vertex_table
 from .._model.sources import Opened
 from .._text import amount, exact, n_vertices, percent, positions_of, shortened
-from .listing import ALIKE, CHANCE
+from .listing import ALIKE, CHANCE, Cliques
 
 Card = dict[str, Any]
 
@@ -67,26 +68,69 @@ def _links(heading: str, links: list[Card], none: str = "") -> Card | None:
     return block if links or none else None
 
 
-def group_card(opened: Opened, found: Found, number: int) -> Card:
+def group_card(opened: Opened, found: Found, number: int, cliques: Cliques, comparison: Comparison | None) -> Card:
     graph, row = found.graph, found.row(number)
     members, _ = vertices.best_linked_first(graph, found.members(number))
-    verdict = found.kind.verdict(row, found.settings)
+    verdict = found.kind.verdict(row, found.settings, found.edges_by_chance(members))
     return _card(
         found.title(number),
         found.kind.size(row),
-        {"text": [_linked(row.n_vertices, row.n_edges), *verdict.sentences], "buttons": verdict.buttons},
+        {"text": verdict.sentences, "buttons": verdict.buttons},
+        {"facts": _figures(row, cliques)},
+        *(_compared(comparison, number) if comparison else []),
         _in_common(opened, found, number, members),
         {
             "heading": "Members, best linked first",
             "sets": [_set(graph, members)],
             "buttons": [["Select them", "members", number], ["Save as CSV", "save", number]],
         },
-        *(_nesting(found, number) if found.kind.nests else []),
+        *(_nesting(found, number) if found.kind.nests else [_shared(found, members)]),
         _neighbours(found, number, members),
         number=number,
         badge=verdict.badge,
-        sure=verdict.is_sure,
     )
+
+
+def _figures(row: Any, cliques: Cliques) -> list[list[str]]:
+    own = [[f"its {cliques.k}-cliques", exact(cliques.counts[row.Index])]] if row.Index in cliques.counts else []
+    return [*own, ["pairs linked", percent(row.edge_density)], ["links kept inside", percent(row.inside_share)]]
+
+
+def _compared(comparison: Comparison, number: int) -> list[Card]:
+    def name(value: Any) -> str:
+        text = shortened(vertices.value_text(value), 80)
+        return text if isinstance(value, str) and not text.isdigit() else f"Known group {text}"
+
+    match = [
+        [name(row.name), f"shares {row.shared:,} of its {amount(row.known_size, 'member')}; F1 = {row.f1:.2f}"]
+        for row in comparison.closest[comparison.closest.index == number].itertuples()
+    ]
+    own = comparison.terms[comparison.terms["group"] == number]
+    terms = [
+        [
+            name(row.term),
+            f"{percent(row.share)} of those with terms, against {percent(row.graph_share)} (q = {row.q_value:.1g})",
+        ]
+        for row in own.head(_MOST_SETS).itertuples()
+    ]
+    more = [f"… and {len(own) - len(terms):,} more."] * (len(own) > len(terms))
+    return [
+        {
+            "heading": f"Best match in {shortened(comparison.name, 30)}",
+            "traits": match,
+            "text": [] if match else ["It shares no member with a known group."],
+        },
+        {
+            "heading": "Enriched terms",
+            "traits": terms,
+            "text": more if terms else ["No term is commoner here than chance would make it."],
+        },
+    ]
+
+
+def _shared(found: Found, members: np.ndarray) -> Card | None:
+    shared = members[found.n_groups_of[members] > 1] if found.kind.overlaps else members[:0]
+    return {"heading": "Also in other groups", "sets": [_set(found.graph, shared)]} if len(shared) else None
 
 
 def _in_common(opened: Opened, found: Found, number: int, members: np.ndarray) -> Card | None:
@@ -165,7 +209,7 @@ def vertex_card(
     own = None
     if found is not None:
         links = _its_groups(found, position, found.groups.containing(label))
-        scope = f"first {len(found.groups)} groups" if found.kind.one_by_one and found.has_more else "groups found"
+        scope = f"first {len(found.groups)} groups" if found.is_cut_off else "groups found"
         own = _links("Its groups", links, f"It is in none of the {scope}.")
     degree = np.diff(vertices.adjacency(graph).indptr[position : position + 2])[0]
     return _card(name, amount(degree, "neighbour"), {"facts": facts}, own, *around, closes=True)
@@ -272,8 +316,14 @@ def selection_card(opened: Opened, found: Found | None, selected: tuple[int, ...
     )
 
 
-def nothing_found(k: int, largest: int | None) -> Card:
-    """Which k would find something. `largest` is the size of the largest clique, once that is known."""
+def nothing_found(found: Found, largest: int | None) -> Card:
+    """What would find something. `largest` is the size of the largest clique, once that is known."""
+    if found.groups:
+        return _card("No group of these sizes", "", {"text": ["Widen the range of sizes above the list."]})
+    if not found.kind.needs_a_clique:
+        title, verdict = found.kind.nothing()
+        return _card(title, "", {"text": verdict.sentences, "buttons": verdict.buttons})
+    k = found.settings.k
     text, buttons = [f"No {k} vertices of this network are all linked to each other."], []
     if largest is None:
         text.append("Looking for the largest k that finds something…")

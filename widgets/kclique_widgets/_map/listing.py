@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._model.grouping import Found
 from .._model.sources import Opened
 from .._model.vertices import best_linked_first, has_names, names, value_text
-from .._text import amount, listed, n_vertices, percent, shortened
+from .._text import amount, listed, n_vertices, percent, roughly, shortened
+from ..figures._style import floats
 
 CHANCE = 0.05  # a corrected p-value above this may well be luck
 
@@ -17,25 +18,34 @@ _TYPICAL = 0.4  # a value that fewer members have does not name the group on the
 ALIKE = 0.7
 
 
-def listing(opened: Opened, found: Found) -> dict[str, Any]:
-    total, shown = len(found.listable), len(found.listed)
+class Cliques(NamedTuple):
+    """The k-cliques within groups, by number, as far as they are counted."""
+
+    k: int
+    counts: dict[int, int]
+
+
+def listing(opened: Opened, found: Found, cliques: Cliques) -> dict[str, Any]:
+    total, shown, everything = len(found.listable), len(found.listed), len(found.innermost)
     counted = amount(total, *found.kind.listed_as)
     if shown < total:
         counted = f"The first {shown:,} of {counted}"
-    elif found.kind.one_by_one and shown == found.settings.top:
+    elif found.is_cut_off and total == everything:
         counted = f"The first {counted}"
+    if total < everything:
+        counted += f" of these sizes, out of {'the first ' * found.is_cut_off}{everything:,}"
     return {
-        "rows": [_row(opened, found, number) for number in found.listed],
-        "counted": counted if total else "",
+        "rows": [_row(opened, found, number, cliques) for number in found.listed],
+        "counted": counted if everything else "",
         "more": found.has_more,
-        "tree": _tree(found) if found.kind.nests else [],
+        "tree": tree(found),
     }
 
 
-def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
+def _row(opened: Opened, found: Found, number: int, cliques: Cliques) -> dict[str, Any]:
     row = found.row(number)
-    common = caption = ""
-    for best in found.in_common(number)[:1]:
+    common = caption = shortened(found.title(number), 28) if "name" in found.table else ""
+    for best in [] if caption else found.in_common(number)[:1]:
         if best.p_value <= CHANCE:
             value = value_text(best.value)
             trait = shortened(value if isinstance(best.value, str) else f"{opened.title(best.attribute)} {value}", 28)
@@ -44,11 +54,13 @@ def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
     if not common and has_names(found.graph):
         members, _ = best_linked_first(found.graph, found.members(number))
         common = listed(shortened(name, 30) for name in names(found.graph, members[:4])) + ", …" * (len(members) > 4)
+    count, by_closedness = cliques.counts.get(number), found.listing.sort == "closedness"
     strength, hint = found.kind.strength(row, found.table)
     return {
         "number": number,
         "size": n_vertices(row.n_vertices),
-        "measure": found.kind.measure(row),
+        "measure": f"{percent(row.inside_share)} inside" if by_closedness else found.kind.measure(row),
+        "cliques": "" if count is None else f"{_brief(count)} of {cliques.k}",
         "common": common,
         "caption": caption,
         "strength": float(strength) if strength == strength else 1.0,  # an infinite density gives NaN
@@ -56,8 +68,15 @@ def _row(opened: Opened, found: Found, number: int) -> dict[str, Any]:
     }
 
 
-def _tree(found: Found) -> list[dict[str, Any]]:
+def _brief(count: int) -> str:
+    """The card has every digit."""
+    return amount(count, "clique") if count < 10**12 else f"{roughly(floats([count])[0])} cliques"
+
+
+def tree(found: Found) -> list[dict[str, Any]]:
     """The listed nuclei and those around them, parents first. A parent of 0 is the whole network."""
+    if not found.kind.nests:
+        return []
     parents, sizes = (found.table[name].to_dict() for name in ("parent", "n_vertices"))
     needed: set[int] = set()
     for number in found.listed:

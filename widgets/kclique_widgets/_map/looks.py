@@ -17,7 +17,7 @@ from .._text import amount, exact, n_vertices, rounded, shortened
 from ..figures._style import floats
 from .scenes import Scene, integers
 
-PLAIN = {"colour": "", "size": "", "label": ""}  # the column in each channel of the map, at first
+PLAIN = {"colour": "", "size": "cliques", "label": ""}  # the column in each channel of the map, at first
 
 _MOST_FRAMES = 1500
 _QUANTILES = np.linspace(0, 1, 41)

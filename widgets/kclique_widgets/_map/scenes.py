@@ -51,7 +51,7 @@ class Scene:
     def data(self) -> dict[str, Any]:
         """For the page. Bytes are little-endian arrays of 32-bit numbers."""
         layout, found = self.layout, self.found
-        shared = _NO_VERTICES if found is None else np.flatnonzero(found.membership.sum(axis=0) > 1)
+        shared = _NO_VERTICES if found is None else np.flatnonzero(found.n_groups_of > 1)
         return {
             "kind": self.kind,
             "note": self.note,

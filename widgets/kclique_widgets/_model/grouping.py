@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ import kclique_core as kc
 from .._text import positions_of
 from . import runs
 from .kinds import Kind
-from .settings import Settings
+from .settings import SORTS, Listing, Settings
 from .vertices import adjacency, attributes, categories
 
 MOST_LISTED = 400
@@ -37,12 +37,16 @@ class Trait(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """Groups of `graph`. They are `complete` unless the search is still going on, or was stopped."""
+    """Groups of `graph`. They are `complete` unless the search is still going on, or was stopped.
+
+    `settings` are those of the search, and `relisted` replaces their `listing`.
+    """
 
     graph: kc.Graph
     settings: Settings
     groups: kc.Groups
     complete: bool = True
+    relisted: Listing | None = None
 
     def is_of(self, graph: kc.Graph, settings: Settings) -> bool:
         """Whether these are the groups that the settings ask for, or the first of them."""
@@ -54,15 +58,23 @@ class Found:
         return self.complete and self.is_of(graph, settings) and as_far
 
     def listed_for(self, settings: Settings) -> Found:
-        """The same groups, of which a different number may be listed."""
-        return self if settings.top == self.settings.top else dataclasses.replace(self, settings=settings)
+        """The same groups, of which others may be listed."""
+        if settings.listing == self.listing:
+            return self
+        other = dataclasses.replace(self, relisted=settings.listing)
+        vars(other).update(table=self.table, described=self.described)  # slow, and the same for any list
+        return other
+
+    @property
+    def listing(self) -> Listing:
+        return self.relisted or self.settings.listing
 
     @property
     def kind(self) -> Kind:
         return self.settings.kind
 
     def title(self, number: int) -> str:
-        return f"{self.kind.noun} {number}"
+        return str(self.table.at[number, "name"]) if "name" in self.table else f"{self.kind.noun} {number}"
 
     def row(self, number: int) -> Any:
         return next(self.table.loc[[number]].itertuples())
@@ -72,28 +84,55 @@ class Found:
         return self.groups.table
 
     @cached_property
-    def listable(self) -> np.ndarray:
+    def innermost(self) -> np.ndarray:
         """The numbers of all groups, or of the nuclei that hold no other."""
         numbers = self.table.index.to_numpy()
         return numbers[~np.isin(numbers, self.table["parent"])] if self.kind.nests else numbers
 
+    @cached_property
+    def listable(self) -> np.ndarray:
+        """Those of a size that the list asks for, in its order."""
+        _, sort, least, most = self.listing
+        table = self.table.loc[self.innermost]
+        table = table[table["n_vertices"].between(least or 0, self.graph.n if most is None else most)]
+        return (
+            table if sort is None else table.sort_values(SORTS[sort], ascending=False, kind="stable")
+        ).index.to_numpy()
+
     @property
     def listed(self) -> list[int]:
         """The groups in the list and on the map."""
-        return self.listable[: self.settings.top].tolist()
+        return self.listable[: self.listing.top].tolist()
 
     def holds_others(self, number: int) -> bool:
-        return self.kind.nests and number not in self.listable
+        return self.kind.nests and number not in self.innermost
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the search stopped at the number of groups that it was asked for."""
+        return len(self.groups) == self.kind.call(self.settings).extent.get("top")
 
     @property
     def has_more(self) -> bool:
-        top = self.settings.top
-        more = len(self.listable) == top if self.kind.one_by_one else len(self.listable) > top
-        return more and self.complete and top < MOST_LISTED
+        top = self.listing.top
+        return (self.is_cut_off or len(self.listable) > top) and self.complete and top < MOST_LISTED
+
+    def edges_by_chance(self, members: np.ndarray) -> float:
+        """Among these vertices, if each pair were linked with the chance degree × degree / 2m, or else for sure."""
+        degrees, counts = np.unique(np.diff(adjacency(self.graph).indptr)[members], return_counts=True)
+        chances = np.minimum(np.outer(degrees, degrees / (2 * self.graph.m)), 1)
+        return float(counts @ chances @ counts - counts @ chances.diagonal()) / 2
+
+    def cliques_in(self, numbers: Iterable[int], k: int, cancel: Any = None, **_: Any) -> dict[int, int]:
+        """The k-cliques among the members of each of these groups."""
+        if self.kind.counts_cliques:
+            return {number: int(self.table.at[number, "n_cliques"]) for number in numbers}
+        parts = ((number, self.graph.subgraph(self.groups.vertices(number))) for number in numbers)
+        return {number: kc.count(part, k, progress=False, cancel=cancel) for number, part in parts}
 
     def prepared(self) -> Found:
         """With the slow look-ups done, so that they need not be while the page waits."""
-        adjacency(self.graph), self.home, self.described
+        adjacency(self.graph), self.home, self.described, self.n_groups_of
         return self
 
     def members(self, number: int) -> np.ndarray:
@@ -114,6 +153,16 @@ class Found:
         for place in np.argsort(np.diff(matrix.indptr), kind="stable")[::-1]:
             home[matrix.indices[matrix.indptr[place] : matrix.indptr[place + 1]]] = place
         return home
+
+    @cached_property
+    def n_groups_of(self) -> np.ndarray:
+        """For each vertex, the number of groups that it is in, listed or not. Of nuclei, only the listed count."""
+        if self.kind.nests or not self.kind.overlaps:
+            return self.membership.sum(axis=0)
+        return np.bincount(
+            positions_of(self.graph.labels, pd.Index(self.groups.members["vertex"], tupleize_cols=False)),
+            minlength=self.graph.n,
+        )
 
     def touching(self, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each listed group, how many of these vertices it holds, and their edges to its other members."""
@@ -152,10 +201,10 @@ def _compile(function: str, arguments: tuple[int, ...]) -> None:
 def find(graph: kc.Graph, settings: Settings, on_found: Callable[[Found], object] | None = None, **watch: Any) -> Found:
     kind = settings.kind
     call = kind.call(settings)
-    options = call.extent | settings.shared(*kind.keywords)
+    options = dict(call.options) | call.extent | settings.shared(*kind.keywords)
     if options.get("time_limit"):
         _compile(call.function, kind.call(Settings()).arguments)
-    if on_found is not None and kind.one_by_one:
+    if on_found is not None and kind.one_by_one and settings.listing.is_plain:
         options["on_found"] = lambda groups: on_found(Found(graph, settings, groups, complete=False).prepared())
     if "orientation" in kind.keywords:
         options["orientation"] = runs.orientation(graph, settings, watch["cancel"])

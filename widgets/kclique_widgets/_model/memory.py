@@ -26,7 +26,7 @@ class Session(NamedTuple):
             return None
         recipe = {
             "source": [source.kind, str(source.value), source.options],
-            "tables": [str(table.value) for table in source.tables if table.kind == "file"],
+            "tables": [[str(table.value), table.options] for table in source.tables if table.kind == "file"],
             "settings": dataclasses.asdict(self.settings),
         }
         try:
@@ -40,7 +40,7 @@ class Session(NamedTuple):
         try:
             kind, value, options = recipe["source"]
             source = Source.of(Path(value) if kind == "file" else value).changed(**options)
-            tables = tuple(Source.of(Path(table)) for table in recipe["tables"])
+            tables = tuple(Source.of(Path(table), **own) for table, own in recipe["tables"])
             return cls(dataclasses.replace(source, tables=tables), Settings(**recipe["settings"]))
         except (KeyError, TypeError, ValueError):
             return None

@@ -5,18 +5,33 @@ from __future__ import annotations
 import operator
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._text import amount
-from .kinds import KINDS, Kind
+from .kinds import ALL_KINDS, GIVEN, Kind, offered
+
+SORTS = {"size": "n_vertices", "closedness": "inside_share"}  # besides the order of the numbers
+
+
+class Listing(NamedTuple):
+    """The first `top` groups of `least` to `most` members, in the order of their numbers or by one of `SORTS`."""
+
+    top: int
+    sort: str | None = None
+    least: int | None = None
+    most: int | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return self == Listing(self.top)
 
 
 @dataclass(frozen=True)
 class Settings:
     """The controls of the explorer.
 
-    `mode` is "exact", "approximate" or "sampled", and `grouping` is a key of `KINDS`. `top` groups are listed, dense
-    ones within `time_limit` seconds. Nuclei peel cliques of `nucleus_r` vertices if k allows; see `r`.
+    `mode` is "exact", "approximate" or "sampled", and `grouping` is a key of `KINDS`. Dense groups are proven within
+    `time_limit` seconds. Nuclei peel cliques of `nucleus_r` vertices if k allows; see `r`. See also `listing`.
     """
 
     k: int = 4
@@ -33,6 +48,10 @@ class Settings:
     top: int = 50
     time_limit: float | None = 30.0
     nucleus_r: int = 2
+    use_weights: bool = True
+    sort: str | None = None
+    least: int | None = None
+    most: int | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.k, bool) or not hasattr(self.k, "__index__"):
@@ -40,12 +59,16 @@ class Settings:
         if self.k < 2:
             raise ValueError(f"k must be a whole number of at least 2, not {self.k}")
         object.__setattr__(self, "k", operator.index(self.k))
-        if not isinstance(self.grouping, str) or self.grouping not in KINDS:
-            raise ValueError(f"grouping must be one of {', '.join(map(repr, KINDS))}, not {self.grouping!r}")
+        if self.grouping != GIVEN:
+            offered(self.grouping)
 
     @property
     def kind(self) -> Kind:
-        return KINDS[self.grouping]
+        return ALL_KINDS[self.grouping]
+
+    @property
+    def listing(self) -> Listing:
+        return Listing(self.top, self.sort, self.least, self.most)
 
     @property
     def r(self) -> int:
@@ -66,9 +89,10 @@ class Settings:
         return f"k = {self.k}", answers[self.mode], self.kind.named(self)
 
     @property
-    def which_groups(self) -> tuple[str, tuple[int, ...]]:
+    def which_groups(self) -> tuple[object, ...]:
         """Equal for settings under which a group's number means the same."""
-        return self.grouping, self.kind.call(self).arguments
+        call = self.kind.call(self)
+        return self.grouping, call.arguments, call.options
 
     @property
     def orients_in_rounds(self) -> bool:

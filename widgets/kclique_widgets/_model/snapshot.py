@@ -10,6 +10,7 @@ import pandas as pd
 
 import kclique_core as kc
 
+from .comparison import Comparison
 from .grouping import Found
 from .runs import Run
 from .settings import Settings
@@ -35,7 +36,8 @@ class Results(NamedTuple):
 class Snapshot:
     """A graph with its recipe, settings, and whichever results of those settings there are. It can hold no others.
 
-    An export also gets the `spectrum`, the number of the `chosen` group, and the positions of the `selected` vertices.
+    An export also gets the `spectrum`, the number of the `chosen` group, the positions of the `selected` vertices,
+    and the `comparison` of its groups.
     """
 
     opened: Opened
@@ -46,6 +48,7 @@ class Snapshot:
     spectrum: pd.Series | None = None
     chosen: int | None = None
     selected: tuple[int, ...] = ()
+    comparison: Comparison | None = None
 
     def __post_init__(self) -> None:
         if self.results.of(self.graph, self.settings) != self.results:

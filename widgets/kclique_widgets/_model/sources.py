@@ -26,7 +26,8 @@ _MOST_BYTES_WEIGHED = 200 * 10**6  # a larger file keeps its weights only on req
 class Source:
     """A "dataset" by name, a "file" by absolute path, or any other "object" that `load` takes.
 
-    `options` are keywords of `load`. `tables` of vertices are carried over from an earlier reading of the same file.
+    `options` are keywords of `load`, or for a table of `Graph.with_attributes`.
+    `tables` of vertices are carried over from an earlier reading of the same file.
     """
 
     kind: str
@@ -40,7 +41,7 @@ class Source:
         options = {name: option for name, option in options.items() if option is not None}
         value = DEFAULT_SAMPLE if value is None else value
         if is_dataset(value) and not os.path.isfile(value):
-            if refused := [name for name in options if name != "vertices"]:
+            if refused := [name for name in options if name not in ("vertices", "vertices_on")]:
                 raise ValueError(f"the sample {value} takes no reading options, but got {', '.join(refused)}")
             return cls("dataset", value, value, options)
         if isinstance(value, str | os.PathLike):
@@ -63,14 +64,14 @@ class Source:
 
     def open(self, **watch: Any) -> Opened:
         options = dict(self.options)
-        table = options.pop("vertices", None)
+        table, on = options.pop("vertices", None), options.pop("vertices_on", None)
         opened = self._read(options, watch)
         for earlier in self.tables:
             try:
                 opened = opened.with_table(earlier)
             except (ValueError, OSError) as error:  # other columns may give other vertices, and must still be readable
                 opened = dataclasses.replace(opened, left_out=(*opened.left_out, (earlier, str(error))))
-        return opened if table is None else opened.with_table(Source.of(table))
+        return opened if table is None else opened.with_table(Source.of(table, on=on))
 
     def _read(self, options: dict[str, Any], watch: dict[str, Any]) -> Opened:
         """Keep the weights if there are any, so that their threshold can move without another read."""
@@ -81,7 +82,11 @@ class Source:
             weighing: dict[str, Any] = {"weights": True} | options
             threshold = weighing.pop("min_weight", None)
             try:
-                return Opened.of(self, kc.load(self.value, **weighing, **watch), weighing).with_min_weight(threshold)
+                graph = kc.load(self.value, **weighing, **watch)
+                # Nobody asked for weights that the reader doubts, such as years, and natural groups would follow them.
+                is_doubted = any(note.startswith("The weights come from") for note in graph.report.notes)
+                if "weights" in options or threshold is not None or not is_doubted:
+                    return Opened.of(self, graph, weighing).with_min_weight(threshold)
             except ValueError as error:
                 if "weights" in options or isinstance(error, kc.TwoModeError | kc.VertexTableError):
                     raise
@@ -98,7 +103,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Opened:
-    """`whole` is the source as `load` read it with the keywords `read_with`, joined with the `tables` of vertices.
+    """`bare` is the source as `load` read it with the keywords `read_with`, and `whole` that with its `tables`.
 
     `graph` is what `min_weight` leaves of it. `titles` names the attributes that came without a header. `left_out` has
     the tables that this reading could not join, each with the reason.
@@ -106,6 +111,7 @@ class Opened:
 
     source: Source
     read_with: dict[str, Any]
+    bare: kc.Graph
     whole: kc.Graph
     graph: kc.Graph
     tables: tuple[Source, ...] = ()
@@ -115,12 +121,14 @@ class Opened:
 
     @classmethod
     def of(cls, source: Source, graph: kc.Graph, read_with: dict[str, Any]) -> Opened:
-        return cls(source, read_with, graph, graph)
+        return cls(source, read_with, graph, graph, graph)
 
     @property
     def recipe(self) -> Source:
         """The source with all that was done to it since, from which to read it again."""
-        source = self.source.changed(vertices=None, min_weight=self.read_with.get("min_weight", self.min_weight))
+        source = self.source.changed(
+            vertices=None, vertices_on=None, min_weight=self.read_with.get("min_weight", self.min_weight)
+        )
         return dataclasses.replace(source, tables=(*self.tables, *(table for table, _ in self.left_out)))
 
     def with_min_weight(self, min_weight: float | None) -> Opened:
@@ -129,11 +137,20 @@ class Opened:
 
     def with_table(self, table: Source) -> Opened:
         silence_the_reader()
-        whole = self.whole.with_attributes(table.value)
+        whole = self.whole.with_attributes(table.value, **table.options)
         unnamed = [name for name in whole.attributes if re.fullmatch(r"column_\d+", str(name))]
         titles = {unnamed[0]: self._subject_of(table)} if len(unnamed) == 1 and table.kind == "file" else {}
         joined = dataclasses.replace(self, whole=whole, tables=(*self.tables, table), titles=titles or self.titles)
         return joined.with_min_weight(self.min_weight)
+
+    def replacing(self, old: Source, new: Source | None) -> Opened:
+        """With another table in the place of one, or none."""
+        left_out = tuple(each for each in self.left_out if each[0] is not old)
+        opened = dataclasses.replace(self, whole=self.bare, tables=(), titles={}, left_out=left_out)
+        for table in self.tables if old in self.tables else (*self.tables, old):
+            if kept := new if table is old else table:
+                opened = opened.with_table(kept)
+        return opened.with_min_weight(self.min_weight)
 
     def _subject_of(self, table: Source) -> str:
         """For "mail-department-labels.txt" beside "mail.txt", "department"."""

@@ -17,23 +17,24 @@ import kclique_core as kc
 
 from .._text import positions_of
 from . import grouping, runs
+from .comparison import Comparison, Known, compare
 from .grouping import Found
 from .jobs import Job, Jobs
 from .kinds import KINDS
 from .memory import Session
 from .runs import Outlook, Run
-from .settings import Settings
+from .settings import Listing, Settings
 from .snapshot import Results, Snapshot
 from .sources import Opened, Source
 from .wording import seems_a_vertex_table
 
 LOAD, GROUPS, RUN = MAIN = ("load", "groups", "run")
-SPECTRUM = "spectrum"
+SPECTRUM, COMPARISON = "spectrum", "comparison"
 EXPORT = "export"  # a job whose name starts so outlives a new run
 
 _OUTLOOK = "outlook"
 # The settings that leave the peeling as it is.
-_OF_GROUPS = {"grouping", "top", *(name for kind in KINDS.values() for name in kind.controls)}
+_OF_GROUPS = {"grouping", *Listing._fields, *(name for kind in KINDS.values() for name in kind.controls)}
 
 Picks = tuple[tuple[int, ...], int | None, bool]
 
@@ -95,6 +96,8 @@ class State:
         self.earlier: Session | None = None
         self.chosen: int | None = None
         self.group_in_front = True
+        self.shows_chance = False
+        self.known_groups: Known | None = None
         self.outlook: Outlook | None = None
         self.selected: tuple[int, ...] = ()
         self.failed: Job | None = None
@@ -161,13 +164,35 @@ class State:
             if self.shown is None:
                 return None
             spectrum = self.known(SPECTRUM, self.graph)
-            return dataclasses.replace(self.shown, spectrum=spectrum, chosen=self.group_shown, selected=self.selected)
+            comparison = self.found and self.known(COMPARISON, self.found.groups)
+            picked: dict[str, Any] = {"chosen": self.group_shown, "selected": self.selected, "comparison": comparison}
+            return dataclasses.replace(self.shown, spectrum=spectrum, **picked)
 
     def load(self, source: Source) -> None:
         """Load, then run. The old graph and its results stay until the new graph has been read."""
         with self.lock:
             self.attempted, self.earlier, self._edits = source, None, []
             self._open(f"Loading {source.name}", source.open)
+
+    def show_given(self, opened: Opened, found: Found) -> None:
+        """Instead of loading and running."""
+        with self.lock:
+            self.shown, self.last = Snapshot(opened, self.settings, found), Results(found)
+            self.changed()
+
+    def compare_with(self, known: Known | None) -> None:
+        with self.lock:
+            self.known_groups = known
+            self._derived.pop(COMPARISON, None)
+            self.abandon(COMPARISON)
+
+    def comparison(self) -> Comparison | None:
+        """Of the groups on show with the `known_groups`, once the search has ended."""
+        found, known = self.found, self.known_groups
+        if found is None or known is None or GROUPS in self.jobs.running:
+            return None
+        work = functools.partial(compare, found, known)
+        return self.derived(COMPARISON, found.groups, f"Comparing with {known.name}", work, minor=True)
 
     def offer(self, earlier: Session | None) -> None:
         with self.lock:
@@ -185,6 +210,12 @@ class State:
         with self.lock:
             if opened := opened or self.opened:
                 self._edit(f"Attaching {table.name}", opened, lambda before: before.with_table(table))
+
+    def replace_table(self, old: Source, new: Source | None) -> None:
+        with self.lock:
+            if self.opened is not None:
+                title = f"{'Removing' if new is None else 'Attaching'} {old.name}"
+                self._edit(title, self.opened, lambda before: before.replacing(old, new))
 
     def set_min_weight(self, min_weight: float | None) -> None:
         with self.lock:
@@ -281,11 +312,21 @@ class State:
         return entry.value if entry is not None and entry.key == key else None
 
     def is_pending(self, name: str) -> bool:
-        return name in self.jobs.running or (self.busy and name not in self._derived)
+        return self.busy or name in self.jobs.running
 
     def forget(self, name: str) -> None:
         with self.lock:
             self._derived.pop(name, None)
+            self.failed = None
+            self.changed()
+
+    def abandon(self, *names: str) -> None:
+        """Stop derived work, so that asking for it again starts it. Finished work is kept."""
+        with self.lock:
+            for name in names:
+                self.jobs.drop(name)
+                if name in self._derived and self._derived[name].value is None:
+                    del self._derived[name]
             self.failed = None
             self.changed()
 
@@ -316,9 +357,7 @@ class State:
     def _find_groups(self, graph: kc.Graph) -> None:
         self.jobs.drop(GROUPS)
         self._main.pop(GROUPS, None)
-        if (found := self.last.found) is not None and found.answers(graph, self.settings):
-            self.last = self.last._replace(found=found.listed_for(self.settings))
-        else:
+        if self.last.found is None or not self.last.found.answers(graph, self.settings):
             self._main[GROUPS] = self._start_telling(GROUPS, "Finding the groups", grouping.find, self._grouped)
 
     def _start_telling(
@@ -351,6 +390,7 @@ class State:
             again = opened.source.is_same(self.source)
             positions = positions_of(opened.graph.labels, self.selection if again else [])
             self.selected = tuple(positions[positions >= 0].tolist())
+            self.known_groups = self.known_groups if again else None
             before = self.previous if again else self.opened
             self.previous = before if seems_a_vertex_table(opened.whole) else None
         self.shown, self.last, self.chosen = Snapshot(opened, self.settings), Results(), None
@@ -370,6 +410,8 @@ class State:
         """The chosen group stays chosen while the list grows."""
         assert self.shown is not None
         before, opened = self.shown.settings, self.shown.opened
+        if self.last.found is not None:
+            self.last = self.last._replace(found=self.last.found.listed_for(self.settings))
         self.shown = Snapshot(opened, self.settings, *self.last.of(opened.graph, self.settings))
         found = self.shown.found
         if found is None or before.which_groups != self.settings.which_groups or (self.chosen or 0) > len(found.groups):
@@ -379,7 +421,7 @@ class State:
         before = self.last.of(found.graph, found.settings).found
         if before is None or found.complete or len(found.groups) >= len(before.groups):
             self.last = self.last._replace(found=found)  # else a search for more is still finding those on show
-        self.group_in_front |= found.complete and not found.listed  # the card then says which k would find some
+        self.group_in_front |= found.complete and not found.groups  # the card then says what would find some
         self._show()
 
     def _foresee(self, outlook: Outlook | None) -> None:

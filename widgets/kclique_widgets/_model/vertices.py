@@ -28,6 +28,12 @@ def attributes(graph: kc.Graph) -> pd.DataFrame:
     return graph.attributes.reset_index(drop=True)
 
 
+def hide_attributes(graph: kc.Graph, *names: Hashable) -> None:
+    """From every view, since a graph cannot shed them."""
+    for name in attributes(graph).columns.intersection(names):
+        del attributes(graph)[name]
+
+
 def distinct(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """Each row's place among the distinct values, or -1 where it has none, and those values."""
     try:

@@ -74,6 +74,10 @@ def counting_steps(
 
     `method` is ``"enumerate"`` for the paper's recursion, or ``"pivot"`` for what the library does by default.
 
+    Returns
+    -------
+    list of Step
+
     Raises
     ------
     LimitError

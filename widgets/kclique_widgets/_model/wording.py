@@ -7,11 +7,13 @@ import re
 import kclique_core as kc
 
 from .._text import amount, n_vertices
+from . import remedies
 from .jobs import Job
 from .sources import Opened
 
 _COLUMNS = r"columns=(?:\([^)]*\))?"
 _REMEDIES = {
+    r'(?:pass )?vertices_on=(?:"[^"]*"|\w+)': "choose its column of ids under Vertex table…",
     r"pass it as vertices= beside the edges": "attach it to a graph as its vertex table",
     r'pass two_mode=(?:"[^"]*"|\w+)(?: or two_mode=(?:"[^"]*"|\w+))*': "choose the side to keep",
     r"pass header=True": "set the first row to “Column names”",
@@ -23,6 +25,9 @@ _REMEDIES = {
     rf"{_COLUMNS} confirms": "choosing the columns confirms",
     rf"with {_COLUMNS}": "under Columns",
     r'pass weights="count"': "set the weights to “Number of rows”",
+    r"load the graph with the minimum weight 0 to drop those edges, or give use_weights=False": (
+        "drop those edges under Weights…, or ignore the weights under More…"
+    ),
     r"(?:pass )?weights=True": "keeping the weights",
     r"\bmin_weight\b": "the minimum weight",
     r"theirs is NaN": "any minimum weight drops them",
@@ -32,11 +37,28 @@ _REMEDIES = {
         "load it in a cell with higher limits, and open that variable"
     ),
 }
-_KEYWORD = re.compile(r"\b(?:columns|header|format|vertices|weights|two_mode|limits|on|threads|method)=")
+_KEYWORD = re.compile(
+    r"\b(?:columns|header|format|vertices|weights|two_mode|delimiter|split|missing|mutual|vertices_on|limits|on|threads|method)="
+)
+
+
+_PASSING = re.compile(rf"([Pp]ass )?({remedies.PROPOSAL.pattern})")
+
+
+def _in_words(found: re.Match[str]) -> str:
+    """What `_REMEDIES` has no words for."""
+    options = remedies.options_in(found[2])
+    is_known = len(options) == 1 and any(
+        re.fullmatch(pattern, f"pass {found[2]}") or re.fullmatch(pattern, found[2]) for pattern in _REMEDIES
+    )
+    if not options or is_known:
+        return found[0]
+    return {"Pass ": "Choose ", "pass ": "choose ", None: ""}[found[1]] + remedies.in_words(options)
 
 
 def plain(message: str) -> str:
     """The message with each keyword replaced by the control that does its job. Other advice in code is left out."""
+    message = _PASSING.sub(_in_words, message)
     for pattern, words in _REMEDIES.items():
 
         def replace(match: re.Match[str], words: str = words) -> str:
@@ -87,12 +109,6 @@ def how_read(opened: Opened) -> str:
     if isolated := opened.graph.report.isolated_vertices:
         sentences.append(f"{amount(isolated, 'vertex has', 'vertices have')} no edge.")
     return " ".join(sentences)
-
-
-def sides_offered(graph: kc.Graph) -> tuple[str | int, ...]:
-    """The values of ``two_mode`` that the reader proposed for a table that it still read as edges."""
-    offered = re.findall(r'two_mode=(?:"([^"]*)"|(\d+))', " ".join(graph.report.notes))
-    return tuple(int(position) if position else name for name, position in offered)
 
 
 def seems_a_vertex_table(graph: kc.Graph) -> bool:

@@ -133,6 +133,11 @@ class Controls(Panel):
                 widgets.Dropdown(options={"5 seconds": 5.0, "30 seconds": 30.0, "5 minutes": 300.0, "No limit": _NONE}),
                 "After that, the best found are listed.",
             ),
+            "use_weights": Field(
+                "Edge weights",
+                widgets.Dropdown(options={"Count": True, "Ignore": False}),
+                "If there are any, heavier is closer.",
+            ),
             "nucleus_r": Field(
                 "Nest by",
                 widgets.Dropdown(),
@@ -225,7 +230,7 @@ class Controls(Panel):
                 control.value = settings.r
             else:
                 value = getattr(settings, name)
-                control.value = str(value) if name in _NUMBERS else value or _NONE
+                control.value = str(value) if name in _NUMBERS else value is not False and (value or _NONE)
         finally:
             self._showing = False
 

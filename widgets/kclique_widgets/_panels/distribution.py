@@ -17,6 +17,7 @@ from .._parts.boxes import box, card, text
 from .._parts.markup import paragraph, tiles
 from ..figures._groups import group
 from .base import PeelingPanel, VertexTable
+from .chance import ChanceSwitch
 
 
 class Distribution(PeelingPanel):
@@ -30,11 +31,12 @@ class Distribution(PeelingPanel):
         for control in (self.filter, self.only_selected):
             control.observe(lambda _: state.changed(), "value")
         self.summary, self.unknown = text(), text()
-        self.table = VertexTable(state)
+        self.table, self.chance = VertexTable(state), ChanceSwitch(state)
         caption = "Click a heading to sort, or a row to select its vertex."
         super().__init__(
             state,
             self.summary,
+            self.chance.widget,
             box("kc-grid", self.frequencies, self.against_degree),
             card("Vertices", caption, box("kc-row", self.filter, self.only_selected, self.unknown), self.table.widget),
         )
@@ -42,8 +44,13 @@ class Distribution(PeelingPanel):
     def draw(self, run: Run[kc.Peeling]) -> None:
         state, peeling, query = self.state, run.result, self.filter.value.strip()
         self.summary.value = tiles(headlines(peeling))
+        chance = self.chance.per_vertex(peeling.k)
         self.frequencies.show(
-            lambda: figures.count_distribution(peeling, selection=state.selection), run, state.selected, stem=self.stem
+            lambda: figures.count_distribution(peeling, selection=state.selection, chance=chance),
+            run,
+            state.selected,
+            chance is None,
+            stem=self.stem,
         )
         self.against_degree.show(
             lambda: figures.count_against_degree(run.graph, peeling, selection=state.selection),

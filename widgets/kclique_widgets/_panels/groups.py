@@ -14,7 +14,8 @@ from .._exports import files
 from .._map import cards, listing, looks, scenes
 from .._map.scenes import Scene
 from .._model.grouping import MOST_LISTED, Found
-from .._model.kinds import KINDS
+from .._model.kinds import KINDS, Kind
+from .._model.settings import SORTS
 from .._model.sources import Opened, Source
 from .._model.state import GROUPS, LOAD, State, combined
 from .._model.vertices import adjacency
@@ -24,6 +25,7 @@ from .._text import amount, exact
 from .base import Panel, start_export
 
 _OPENING, _PART, _AROUND, _LARGEST = "opening scene", "part scene", "surroundings", "largest clique"
+_CLIQUES, _OWN_CLIQUES = "cliques of the listed groups", "cliques of the chosen group"
 _SELECTING = {
     **dict.fromkeys(("select", "find", "members"), "select"),
     **dict.fromkeys(("add", "addMembers"), "add"),
@@ -34,8 +36,9 @@ _PAUSE_SECONDS = 1.0  # between two layouts while groups are still arriving
 
 
 class Groups(Panel):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, kinds: dict[str, Kind] = KINDS) -> None:
         super().__init__(state)
+        self._kinds = kinds
         self.widget = self.atlas = Atlas(self._act)
         self.scene: Scene | None = None
         self._channels = looks.PLAIN
@@ -72,6 +75,8 @@ class Groups(Panel):
         with state.lock:
             if action in settings:
                 state.configure(**settings[action])
+            elif action == "arrange":
+                state.configure(**dict(zip(("sort", "least", "most"), value, strict=True)))
             elif action == "channel":
                 self._channels = self._channels | {value[0]: value[1]}
                 state.changed()
@@ -152,13 +157,27 @@ class Groups(Panel):
             return "Sampling gives only the total. For the groups, set Answer to Exact under More."
         return "The search was stopped. Press Run to start it again."
 
+    def _cliques(self, job: str, numbers: list[int]) -> listing.Cliques:
+        """They are counted once the whole graph's are, and so can be had."""
+        state, found = self.state, self.state.found
+        k, counts = (state.shown or state).settings.k, None
+        if found is not None and numbers and found.kind.counts_cliques:
+            counts = found.cliques_in(numbers, k)
+        elif found is not None and numbers and state.peeled is not None:
+            work = functools.partial(found.cliques_in, numbers, k)
+            counts = state.derived(job, (found, k, numbers), "Counting in the groups", work, minor=True)
+        return listing.Cliques(k, counts or {})
+
     def _show_list(self) -> None:
         state, opened, found, status = self.state, self.state.opened, self.state.found, self._status()
         settings = (state.shown or state).settings
-        if self._is_new("listing", opened, found, status, settings.which_groups, state.settings.grouping, state.behind):
-            rows = {} if opened is None or found is None else listing.listing(opened, found)
+        cliques, asked = self._cliques(_CLIQUES, found.listed if found else []), state.settings
+        if self._is_new("listing", opened, found, status, settings.which_groups, asked, state.behind, cliques):
+            rows = {} if opened is None or found is None else listing.listing(opened, found, cliques)
+            sorts = [[None, asked.kind.ranked_by], *([name, name] for name in SORTS if name != asked.kind.ranked_by)]
             self.atlas.listing = rows | {
-                "kinds": [[name, kind.title, kind.hint, kind is state.settings.kind] for name, kind in KINDS.items()],
+                "kinds": [[name, kind.title, kind.hint, kind is asked.kind] for name, kind in self._kinds.items()],
+                "arrangement": {"sorts": sorts, "sort": asked.sort, "least": asked.least, "most": asked.most},
                 "about": settings.kind.about(settings),
                 "status": status,
                 "stale": state.behind,
@@ -270,12 +289,16 @@ class Groups(Panel):
             subject = (found, state.peeled, selected[0], blocks)
             return subject, lambda: cards.vertex_card(opened, *subject)
         if found is not None and chosen is not None:
-            return (found, chosen), lambda: cards.group_card(opened, found, chosen)
+            cliques = self._cliques(*((_CLIQUES, found.listed) if chosen in found.listed else (_OWN_CLIQUES, [chosen])))
+            about = (found, chosen, cliques, state.comparison())
+            return about, lambda: cards.group_card(opened, *about)
         if found is None or not found.complete:
             return (), dict
+        if found.groups or not found.kind.needs_a_clique:
+            return (found,), lambda: cards.nothing_found(found, None)
 
         def size(**watch: Any) -> int:
             return len(kc.largest_clique(graph, **watch))
 
         largest = state.derived(_LARGEST, graph, "Looking for the largest clique", size, minor=True)
-        return (found, largest), lambda: cards.nothing_found(found.settings.k, largest)
+        return (found, largest), lambda: cards.nothing_found(found, largest)

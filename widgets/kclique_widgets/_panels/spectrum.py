@@ -16,6 +16,7 @@ from .._parts.boxes import Field, box, button, card
 from .._parts.chart import Chart
 from .._parts.table import Table
 from .base import Panel
+from .chance import ChanceSwitch
 
 
 def spectrum_table(counts: pd.Series) -> pd.DataFrame:
@@ -36,14 +37,15 @@ class Spectrum(Panel):
             button("Count again", lambda: state.forget(SPECTRUM)),
         )
         exact = card("Exact counts", "Click a row or a point to make it the current k.", self.table)
-        self.widget = box("kc-stack", box("kc-grid", self.chart, exact), actions)
+        self.chance = ChanceSwitch(state)
+        self.widget = box("kc-stack", self.chance.widget, box("kc-grid", self.chart, exact), actions)
 
     def _use(self, k: int) -> None:
         self.state.configure(k=max(2, k))
 
     def refresh(self) -> None:
         state, counts = self.state, None
-        graph, settings, max_k = state.graph, state.settings, self.max_k.value or None
+        graph, settings, max_k = state.graph, (state.shown or state).settings, self.max_k.value or None
 
         def count(**watch: Any) -> pd.Series:
             assert graph is not None
@@ -55,11 +57,18 @@ class Spectrum(Panel):
 
         if graph is not None:
             counts = state.derived(SPECTRUM, graph, "Counting cliques of every size", count)
+        chance = self.chance.totals()
         if counts is not self._listed:
             self._listed = counts
             self.table.show(pd.DataFrame() if counts is None else spectrum_table(counts), "")
         if counts is None:
             self.show_placeholder(self.chart, "Cliques by size", SPECTRUM, "Press Count again.")
             return
-        self.chart.show(lambda: figures.spectrum(counts, k=settings.k), (graph, max_k), settings.k, stem=self.stem)
+        self.chart.show(
+            lambda: figures.spectrum(counts, k=settings.k, chance=chance),
+            (graph, max_k),
+            settings.k,
+            chance is None,
+            stem=self.stem,
+        )
         self.table.mark([settings.k])

@@ -27,6 +27,7 @@ interface Row {
   number: number;
   size: string;
   measure: string;
+  cliques: string;
   common: string;
   caption: string;
   strength: number;
@@ -39,7 +40,14 @@ interface TreeNode {
   title: string;
   about: string;
 }
+interface Arrangement {
+  sorts: [key: string | null, title: string][];
+  sort: string | null;
+  least: number | null;
+  most: number | null;
+}
 interface Listing {
+  arrangement?: Arrangement;
   kinds?: [name: string, title: string, hint: string, pressed: boolean][];
   about?: string;
   status?: string;
@@ -72,7 +80,6 @@ interface Card {
   subtitle?: string;
   number?: number;
   badge?: string;
-  sure?: boolean;
   closes?: boolean;
   blocks?: Block[];
 }

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 import kclique_core as kc
 
 from .._text import exact, n_vertices
+from . import _chance
 from ._groups import Groups, group
 from ._style import BLUE, ORANGE, PURPLE, blank, figure, floats, log_axis, points, rings, whole_axis
 
@@ -30,7 +31,13 @@ def _left_out(groups: Groups) -> str:
 
 
 def _frequencies(
-    values: pd.Series, name: str, title: str, caption: str, colour: str, selection: Iterable[Any]
+    values: pd.Series,
+    name: str,
+    title: str,
+    caption: str,
+    colour: str,
+    selection: Iterable[Any],
+    chance: Iterable[Any] | None = None,
 ) -> go.Figure:
     groups = group(values)
     if not len(groups.sizes):
@@ -39,12 +46,24 @@ def _frequencies(
     marker = {"color": colour, "size": 9 if len(x) < 100 else 5, "opacity": 0.8}
     chosen = groups.points_of(selection)
     traces = [points(x, y, groups.hover(name), range(len(x)), marker=marker), *rings(x[chosen], y[chosen])]
+    if chance is not None:
+        table = _chance.frequencies(groups, chance)
+        hover = [f"by chance: {row.low:,.0f} to {row.high:,.0f} vertices" for row in table.itertuples()]
+        traces += _chance.band(table["x"], table["low"], table["high"], hover) if len(table) else []
+        x, y = np.append(x, table["x"]), np.append(y, table["high"])
+        caption += (
+            " The grey band is the range of rewired graphs." if len(table) else " Rewired graphs have no such clique."
+        )
     axes = {"xaxis": log_axis(name, x), "yaxis": log_axis("vertices", y)}
     return figure(traces, title, caption + _left_out(groups), 320, **axes)
 
 
 def count_distribution(
-    counts: pd.Series | kc.Peeling, *, k: int | None = None, selection: Iterable[Any] = ()
+    counts: pd.Series | kc.Peeling,
+    *,
+    k: int | None = None,
+    selection: Iterable[Any] = (),
+    chance: Iterable[Any] | None = None,
 ) -> go.Figure:
     """How many vertices have each clique count, on log axes.
 
@@ -56,14 +75,25 @@ def count_distribution(
         Names the clique size in the text, where `counts` is a Series.
     selection
         Labels of vertices to ring.
+    chance
+        The results of `count_per_vertex` on several graphs from `rewire`. Their range is drawn as a band.
+
+    Returns
+    -------
+    Figure
     """
     counts, noun = _counts_and_noun(counts, k)
     caption = "A point says how many vertices have that count. The far right holds the tightest groups."
-    return _frequencies(counts, f"{noun} per vertex", f"Distribution of {noun}", caption, BLUE, selection)
+    return _frequencies(counts, f"{noun} per vertex", f"Distribution of {noun}", caption, BLUE, selection, chance)
 
 
 def core_numbers(peeling: kc.Peeling, *, selection: Iterable[Any] = ()) -> go.Figure:
-    """How many vertices have each clique core number, on log axes."""
+    """How many vertices have each clique core number, on log axes.
+
+    Returns
+    -------
+    Figure
+    """
     title = f"{peeling.k}-clique core numbers"
     if peeling.cores is None:
         return blank(title, "Approximate peeling finds no core numbers. Peel exactly to see them.")
@@ -74,7 +104,12 @@ def core_numbers(peeling: kc.Peeling, *, selection: Iterable[Any] = ()) -> go.Fi
 def count_against_degree(
     graph: Any, counts: pd.Series | kc.Peeling, *, k: int | None = None, selection: Iterable[Any] = ()
 ) -> go.Figure:
-    """Each vertex's clique count against its degree. The other arguments are `count_distribution`'s."""
+    """Each vertex's clique count against its degree. The other arguments are `count_distribution`'s.
+
+    Returns
+    -------
+    Figure
+    """
     counts, noun = _counts_and_noun(counts, k)
     title = f"{noun.capitalize()} against degree"
     degrees = kc.load(graph).degrees()
@@ -99,8 +134,15 @@ def count_against_degree(
     return figure(traces, title, caption + _left_out(groups), 320, **axes)
 
 
-def spectrum(counts: pd.Series, *, k: int | None = None) -> go.Figure:
-    """The number of cliques of each size, from the result of `spectrum`, with size `k` marked."""
+def spectrum(counts: pd.Series, *, k: int | None = None, chance: pd.DataFrame | None = None) -> go.Figure:
+    """The number of cliques of each size, from the result of `spectrum`, with size `k` marked.
+
+    `chance` is a result of `against_chance`, whose range is drawn as a band.
+
+    Returns
+    -------
+    Figure
+    """
     counts = counts[counts > 0]
     if counts.empty:
         return blank("Cliques by size", "The graph has no vertices.")
@@ -117,5 +159,14 @@ def spectrum(counts: pd.Series, *, k: int | None = None) -> go.Figure:
         f"Cliques of each size up to {sizes[-1]}. A wide, round hump is the mark of one large clique, "
         "whose subsets are all cliques too."
     )
-    axes = {"xaxis": whole_axis("clique size k", sizes[-1]), "yaxis": log_axis("k-cliques", floats(counts))}
-    return figure([trace], "Cliques by size", caption, 380, **axes)
+    traces, heights = [trace], floats(counts)
+    if chance is not None:
+        # Rewiring keeps the vertices and the edges, so the band starts on the curve.
+        rows = [(size, count, count) for size, count in counts.loc[2:2].items()]
+        rows += [(row.Index, row.low, row.high) for row in chance.itertuples()]
+        x, low, high = zip(*rows, strict=True)
+        traces += _chance.band(x, low, high, [f"by chance: {exact(a)} to {exact(b)}" for _, a, b in rows])
+        heights = np.append(heights, np.maximum(floats(high), 1))
+        caption = f"The grey band is the range of rewired graphs, up to k = {x[-1]}. {_chance.sentence(chance, k or 3)}"
+    axes = {"xaxis": whole_axis("clique size k", sizes[-1]), "yaxis": log_axis("k-cliques", heights)}
+    return figure(traces, "Cliques by size", caption, 380, **axes)

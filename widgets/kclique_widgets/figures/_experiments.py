@@ -45,7 +45,12 @@ def _unit(seconds: Any) -> tuple[float, str, dict[str, Any]]:
 
 
 def orientation_times(table: pd.DataFrame) -> go.Figure:
-    """Orienting and counting time per orientation, from `experiments.orientations`."""
+    """Orienting and counting time per orientation, from `experiments.orientations`.
+
+    Returns
+    -------
+    Figure
+    """
     factor, _, time_axis = _unit(table["orient_seconds"] + table["count_seconds"])
     traces = [
         _bars(table["orient_seconds"] * factor, "orienting", ORANGE),
@@ -58,7 +63,12 @@ def orientation_times(table: pd.DataFrame) -> go.Figure:
 
 
 def orientation_out_degrees(table: pd.DataFrame) -> go.Figure:
-    """The largest out-degree per orientation, from `experiments.orientations`."""
+    """The largest out-degree per orientation, from `experiments.orientations`.
+
+    Returns
+    -------
+    Figure
+    """
     degrees = table["max_out_degree"]
     bars = _bars(degrees, "out-degree", PURPLE, text=[f"{degree:,}" for degree in degrees], textposition="auto")
     caption = "The work at a vertex grows steeply with its out-degree. No order does better than k-core."
@@ -70,7 +80,12 @@ def orientation_out_degrees(table: pd.DataFrame) -> go.Figure:
 
 
 def parallelism_times(table: pd.DataFrame) -> go.Figure:
-    """Node against edge parallelism by k, from `experiments.parallelism`."""
+    """Node against edge parallelism by k, from `experiments.parallelism`.
+
+    Returns
+    -------
+    Figure
+    """
     factor, symbol, time_axis = _unit(table[["node_seconds", "edge_seconds"]].to_numpy())
     traces = [
         _line(table.index, table[f"{mode}_seconds"] * factor, mode, colour, symbol)
@@ -82,7 +97,12 @@ def parallelism_times(table: pd.DataFrame) -> go.Figure:
 
 
 def thread_scaling(table: pd.DataFrame) -> go.Figure:
-    """Speed-up against threads, from `experiments.thread_scaling`."""
+    """Speed-up against threads, from `experiments.thread_scaling`.
+
+    Returns
+    -------
+    Figure
+    """
     threads = table.index.tolist()
     ideal = points(threads, threads, ["ideal"] * len(threads), mode="lines", name="ideal", line=_DASHED)
     traces = [ideal, _line(threads, table["speedup"], "measured", BLUE, "×")]
@@ -95,7 +115,12 @@ def thread_scaling(table: pd.DataFrame) -> go.Figure:
 
 
 def sampling_times(table: pd.DataFrame) -> go.Figure:
-    """The time of one colouring against p, from `experiments.sampling`."""
+    """The time of one colouring against p, from `experiments.sampling`.
+
+    Returns
+    -------
+    Figure
+    """
     factor, symbol, time_axis = _unit(table["seconds"])
     sampled = table[table["p"] < 1]
     traces = [
@@ -107,7 +132,12 @@ def sampling_times(table: pd.DataFrame) -> go.Figure:
 
 
 def sampling_errors(table: pd.DataFrame) -> go.Figure:
-    """The error of the estimate against p, with its 95% interval, from `experiments.sampling`."""
+    """The error of the estimate against p, with its 95% interval, from `experiments.sampling`.
+
+    Returns
+    -------
+    Figure
+    """
     sampled = table[table["p"] < 1].dropna(subset="error")
     if sampled.empty:
         return blank("Sampling error", "The graph has no clique of this size, so there is no relative error.")
@@ -124,7 +154,12 @@ def sampling_errors(table: pd.DataFrame) -> go.Figure:
 
 
 def approximate_peeling_times(table: pd.DataFrame) -> go.Figure:
-    """The time of approximate peeling against ε, from `experiments.approximate_peeling`."""
+    """The time of approximate peeling against ε, from `experiments.approximate_peeling`.
+
+    Returns
+    -------
+    Figure
+    """
     factor, symbol, time_axis = _unit(table["seconds"])
     rest = table.iloc[1:]
     line = _line(rest.index, rest["seconds"] * factor, "approximate", BLUE, symbol)
@@ -147,7 +182,12 @@ def approximate_peeling_times(table: pd.DataFrame) -> go.Figure:
 
 
 def approximate_peeling_density(table: pd.DataFrame) -> go.Figure:
-    """The density that approximate peeling finds against ε, from `experiments.approximate_peeling`."""
+    """The density that approximate peeling finds against ε, from `experiments.approximate_peeling`.
+
+    Returns
+    -------
+    Figure
+    """
     rest = table.iloc[1:]
     traces = [
         _level(table.index, 100, "exact peeling"),

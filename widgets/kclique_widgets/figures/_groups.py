@@ -28,7 +28,11 @@ class Groups:
     members: np.ndarray
     lowest: list[np.ndarray]
     highest: list[np.ndarray]
-    binned: bool
+    bins: int  # along each column, or 0
+
+    @property
+    def binned(self) -> bool:
+        return self.bins > 0
 
     def centres(self, column: int) -> np.ndarray:
         low, high = floats(self.lowest[column]), floats(self.highest[column])
@@ -60,11 +64,10 @@ def group(*columns: pd.Series) -> Groups:
     # Ranks stand for the values, which may be too wide for numpy to compare quickly.
     ranked = [pd.factorize(column.to_numpy()[kept], sort=True) for column in columns]
     points = _combine([ranks for ranks, _ in ranked])
-    binned = bool(points.max(initial=0) >= MAX_POINTS)
-    bins = 4 * int(MAX_POINTS ** (1 / len(columns)))
+    bins, finer = 0, 4 * int(MAX_POINTS ** (1 / len(columns)))
     while points.max(initial=0) >= MAX_POINTS:
-        points = _combine([_log_bins(values, bins)[ranks] for ranks, values in ranked])
-        bins = bins * 3 // 4
+        bins, finer = finer, finer * 3 // 4
+        points = _combine([log_bins(values, values[0], values[-1], bins)[ranks] for ranks, values in ranked])
     point_of = np.full(len(columns[0]), -1)
     point_of[kept] = points
     sizes = np.bincount(points)
@@ -73,7 +76,7 @@ def group(*columns: pd.Series) -> Groups:
     grouped = [(pd.Series(ranks).groupby(points), values) for ranks, values in ranked]
     lowest = [values[ranks.min().to_numpy()] for ranks, values in grouped]
     highest = [values[ranks.max().to_numpy()] for ranks, values in grouped]
-    return Groups(columns[0].index, point_of, sizes, members, lowest, highest, binned)
+    return Groups(columns[0].index, point_of, sizes, members, lowest, highest, bins)
 
 
 def _combine(keys: list[np.ndarray]) -> np.ndarray:
@@ -84,6 +87,7 @@ def _combine(keys: list[np.ndarray]) -> np.ndarray:
     return pd.factorize(combined, sort=True)[0]
 
 
-def _log_bins(ascending: np.ndarray, bins: int) -> np.ndarray:
-    logs = np.log(floats(ascending))
-    return ((logs - logs[0]) / max(logs[-1] - logs[0], 1e-12) * (bins - 1)).astype(np.int64)
+def log_bins(values: np.ndarray, low: Any, high: Any, bins: int) -> np.ndarray:
+    """Of equal widths on a log scale, from 0 at `low`. They go on beyond `low` and `high`."""
+    first, last = np.log(floats([low, high]))
+    return np.floor((np.log(floats(values)) - first) / max(last - first, 1e-12) * (bins - 1)).astype(np.int64)

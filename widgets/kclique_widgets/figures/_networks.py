@@ -11,14 +11,16 @@ import plotly.graph_objects as go
 
 import kclique_core as kc
 
+from .._model.vertices import distinct, value_text
 from .._text import amount, exact, for_plotly, n_vertices, positions_of, rounded, shortened
 from ._drawing import Drawing, descending, draw
 from ._rounds import threshold_text
-from ._style import BLUE, ORANGE, SCALE, Trace, blank, figure, floats, points, rings
+from ._style import BLUE, GREEN, ORANGE, PURPLE, SCALE, Trace, blank, figure, floats, points, rings
 
 _MAX_NAMED = 40  # with more vertices, only a few names are written
 _FEW_NAMES = 10
 _ROOM_FOR_A_COUNT = 19  # pixels
+_COLOURS, _SYMBOLS = (BLUE, ORANGE, GREEN, PURPLE), ("circle", "square", "triangle-up", "diamond")  # of categories
 _FADED = "rgba(139,147,161,0.3)"
 
 
@@ -104,16 +106,23 @@ def network(
     Parameters
     ----------
     values
-        A number per vertex, indexed by label, such as counts or core numbers. The default is the degree.
+        A number or a category per vertex, indexed by label, such as counts or teams. The default is the degree. With
+        categories, the vertices of the highest degree are drawn.
     name
         What the values are called; by default the name of the Series.
     selection
         Labels of vertices to ring.
+
+    Returns
+    -------
+    Figure
     """
     graph = kc.load(graph)
     if graph.n == 0:
         return blank(title, "The graph has no vertices.")
     name = name or ("degree" if values is None else str(values.name or "value"))
+    if values is not None and not _is_numbers(values):
+        return _by_category(graph, values.astype(object).reindex(graph.labels), name, title, selection)
     numbers = (graph.degrees() if values is None else values.reindex(graph.labels, fill_value=0)).to_numpy()
     drawing = draw(graph, descending(numbers), f"with the highest {name}")
     shown = numbers[drawing.positions]
@@ -134,6 +143,37 @@ def network(
     return canvas(traces, drawing.xy, title, caption)
 
 
+def _is_numbers(values: pd.Series) -> bool:
+    """Counts beyond 64 bits are objects."""
+    is_categorical = isinstance(values.dtype, pd.CategoricalDtype)
+    return not is_categorical and pd.api.types.infer_dtype(values) in (
+        "integer",
+        "floating",
+        "mixed-integer-float",
+        "empty",
+    )
+
+
+def _by_category(graph: kc.Graph, values: pd.Series, name: str, title: str, selection: Iterable[Any]) -> go.Figure:
+    degrees = graph.degrees().to_numpy()
+    drawing = draw(graph, descending(degrees), "with the highest degree")
+    codes, categories = distinct(values.iloc[drawing.positions])
+    texts = [for_plotly(shortened(value_text(value), 40)) for value in categories]
+    details = [f"<br>{for_plotly(name)}: {[*texts, 'no value'][code]}" for code in codes]
+    inks = [{"color": colour, "symbol": symbol} for symbol in _SYMBOLS for colour in _COLOURS]
+    commonest = np.argsort(-np.bincount(codes + 1, minlength=len(texts) + 1)[1:], kind="stable")[: len(inks)]
+    traces = [
+        _vertices(drawing, codes == code, details, ink, name=texts[code])
+        for code, ink in zip(commonest, inks, strict=False)
+    ]
+    for label, kept in ("others", (codes >= 0) & ~np.isin(codes, commonest)), ("no value", codes < 0):
+        traces += [_vertices(drawing, kept, details, {"color": _FADED}, name=label)] if kept.any() else []
+    traces = [_edges(drawing), *traces, *_names_and_rings(drawing, degrees[drawing.positions], selection)]
+    caption = f"Linked vertices are drawn close together, and the colour gives their {name}.{drawing.left_out}"
+    legend = {"orientation": "v", "x": 1, "y": 1, "yanchor": "top"}
+    return canvas(traces, drawing.xy, title, caption, showlegend=True, legend=legend)
+
+
 def peeling_round(
     graph: Any, peeling: kc.Peeling, round: int = 1, *, selection: Iterable[Any] = (), counts: bool = False
 ) -> go.Figure:
@@ -141,6 +181,10 @@ def peeling_round(
 
     Every round has the same layout. Of a large graph, the vertices peeled last are drawn. With `counts`, each vertex
     shows the cliques that it is still in, which takes a count of what is left.
+
+    Returns
+    -------
+    Figure
     """
     if peeling.rounds.empty:
         return blank("Peeling the network", "The graph has no vertices to peel.")
@@ -192,7 +236,12 @@ def dense_subgraph(
     title: str | None = None,
     selection: Iterable[Any] = (),
 ) -> go.Figure:
-    """Draw the result of `densest`, or a `Peeling.densest`. Members that `other` lacks are orange."""
+    """Draw the result of `densest`, or a `Peeling.densest`. Members that `other` lacks are orange.
+
+    Returns
+    -------
+    Figure
+    """
     title = title or ("The densest subgraph" if subgraph.optimal else "The densest subgraph found")
     drawing = _members_of(kc.load(graph), subgraph)
     if not len(drawing.labels):

@@ -80,7 +80,12 @@ def threshold_text(threshold: Any) -> str:
 
 
 def peeled_per_round(peeling: kc.Peeling, *, selection: Iterable[Any] = ()) -> go.Figure:
-    """How many vertices each round removes. The rounds that remove `selection` are ringed."""
+    """How many vertices each round removes. The rounds that remove `selection` are ringed.
+
+    Returns
+    -------
+    Figure
+    """
     title = "Vertices peeled per round"
     if peeling.rounds.empty:
         return blank(title, _NO_ROUNDS)
@@ -94,7 +99,12 @@ def peeled_per_round(peeling: kc.Peeling, *, selection: Iterable[Any] = ()) -> g
 
 
 def round_sizes(peeling: kc.Peeling) -> go.Figure:
-    """The histogram of the number of vertices that a round removes, in bins that double."""
+    """The histogram of the number of vertices that a round removes, in bins that double.
+
+    Returns
+    -------
+    Figure
+    """
     title = "Sizes of the rounds"
     if peeling.rounds.empty:
         return blank(title, _NO_ROUNDS)
@@ -125,7 +135,12 @@ def size_bins(peeling: kc.Peeling) -> np.ndarray:
 def density_per_round(
     peeling: kc.Peeling, *, optimum: kc.DenseSubgraph | None = None, selection: Iterable[Any] = ()
 ) -> go.Figure:
-    """The density that each round starts with, the best one starred, and `optimum` as a line if given."""
+    """The density that each round starts with, the best one starred, and `optimum` as a line if given.
+
+    Returns
+    -------
+    Figure
+    """
     title = "Density per round"
     if peeling.n_cliques == 0:
         return blank(title, f"The graph has no {peeling.k}-clique, so every density is 0. Try a smaller k.")

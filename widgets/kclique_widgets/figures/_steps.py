@@ -25,7 +25,12 @@ def _arrows(xy: np.ndarray, edges: np.ndarray, colour: str, width: float) -> Tra
 
 
 def step(step: Step) -> go.Figure:
-    """Draw one of `experiments.counting_steps`. All the steps of a graph share a layout."""
+    """Draw one of `experiments.counting_steps`. All the steps of a graph share a layout.
+
+    Returns
+    -------
+    Figure
+    """
     graph = step.graph
     if graph.n == 0:
         return blank("Step through", "The graph has no vertices.")
@@ -108,7 +113,12 @@ def _names_with_room(vertices: list[Any], xy: np.ndarray, current: np.ndarray, l
 
 
 def recursion_tree(step: Step) -> go.Figure:
-    """Draw the calls that one of `experiments.counting_steps` has made so far, with the path to the current one."""
+    """Draw the calls that one of `experiments.counting_steps` has made so far, with the path to the current one.
+
+    Returns
+    -------
+    Figure
+    """
     title, calls = "The recursion tree", step.calls
     if not step.n_calls:
         return blank(title, "The tree grows once the vertices are ranked and the counting starts.", 440)

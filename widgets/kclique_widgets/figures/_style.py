@@ -26,6 +26,10 @@ Trace = dict[str, Any]
 def template(dark: bool = False) -> dict[str, Any]:
     """The plotly template of these figures.
 
+    Returns
+    -------
+    dict
+
     Examples
     --------
     >>> figure.update_layout(template=figures.template(dark=True))  # doctest: +SKIP

@@ -11,7 +11,7 @@ import ipywidgets as widgets
 import kclique_core as kc
 
 from ..._model import wording
-from ..._model.sources import Source
+from ..._model.sources import Opened, Source
 from ..._model.state import LOAD, State
 from ..._parts.boxes import box, button, mark, show, text
 from ..._parts.markup import paragraph
@@ -20,6 +20,7 @@ from ..base import Panel
 from .offers import Offers
 from .reading import Reading
 from .sources import Browser, Samples, Uploads, Variables
+from .tables import Tables
 from .weights import Weights, histogram
 
 OPEN, TABLE, READING, WEIGHTS = "Open…", "Vertex table…", "Columns…", "Weights…"
@@ -52,6 +53,15 @@ def show_one(holder: widgets.Box, panels: dict[str, Panel], makers: dict[str, Ca
     panels[name].refresh()
 
 
+def ways_to_a_file(state: State, take: Callable[[Source], object]) -> dict[str, Callable[[], Panel]]:
+    kinds = {"Browse": Browser, "Upload": Uploads, "Python": Variables}
+    return {name: functools.partial(kind, state, take) for name, kind in kinds.items()}
+
+
+def _n_tables(opened: Opened | None) -> int:
+    return 0 if opened is None else len(opened.recipe.tables)
+
+
 def _is_file(source: Source | None) -> bool:
     return source is not None and source.kind == "file" and os.path.isfile(source.value)
 
@@ -60,13 +70,9 @@ class Loading(Panel):
     def __init__(self, state: State, search: widgets.Widget) -> None:
         super().__init__(state)
 
-        def ways(take: Callable[[Source], object]) -> dict[str, Callable[[], Panel]]:
-            kinds = {"Browse": Browser, "Upload": Uploads, "Python": Variables}
-            return {name: functools.partial(kind, state, take) for name, kind in kinds.items()}
-
         self._drawers: dict[str, Callable[[], Panel]] = {
-            OPEN: lambda: Chooser(state, {"Samples": lambda: Samples(state), **ways(state.load)}),
-            TABLE: lambda: Chooser(state, ways(state.attach), _ABOUT_TABLES),
+            OPEN: lambda: Chooser(state, {"Samples": lambda: Samples(state), **ways_to_a_file(state, state.load)}),
+            TABLE: lambda: Tables(state, Chooser(state, ways_to_a_file(state, state.attach), _ABOUT_TABLES)),
             READING: lambda: Reading(state),
             WEIGHTS: lambda: Weights(state),
             REFUSED: lambda: Reading(state, refused=True),
@@ -76,7 +82,7 @@ class Loading(Panel):
         self.heading, self.report, self.offers = text(), text(), Offers(state)
         self.buttons = {name: button(name, functools.partial(self._toggle, name)) for name in self._drawers}
         self._holder = box("kc-card kc-stack kc-drawer")
-        self._seen: tuple[object, object] = (None, None)
+        self._seen: tuple[Source | None, Opened | None] = (None, None)
         row = box("kc-row kc-head", self.heading, *self.buttons.values(), search)
         self.widget = box("kc-stack kc-tight", row, self.report, self.offers.widget, self._holder)
 
@@ -90,11 +96,13 @@ class Loading(Panel):
         state, source = self.state, self.state.attempted
         if LOAD in state.jobs.running or self._seen == (source, state.opened) or source is None:
             return
-        first, self._seen = self._seen == (None, None), (source, state.opened)
+        before, self._seen = self._seen, (source, state.opened)
+        is_edit = self.drawer == TABLE and before[1] is not None and before[1].source is source
+        stays = before == (None, None) or (is_edit and _n_tables(state.opened) <= _n_tables(before[1]))
         error = state.failed and state.failed.error
         if state.refused is None or isinstance(error, kc.TwoModeError | kc.VertexTableError):
             self.drawer = READING if self.drawer == REFUSED and state.refused is None else self.drawer
-            self.drawer = self.drawer if first or self.drawer in (READING, WEIGHTS) else None
+            self.drawer = self.drawer if stays or self.drawer in (READING, WEIGHTS) else None
         elif source.kind == "file" and isinstance(error, kc.GraphFormatError):
             self.drawer = READING if state.opened is None else REFUSED
 

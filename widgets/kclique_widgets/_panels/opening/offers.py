@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import kclique_core as kc
 
-from ..._model import wording
+from ..._model import remedies, wording
 from ..._model.sources import Opened, Source
 from ..._model.state import LOAD, State
 from ..._parts.boxes import box, button, close_all, show, text
@@ -16,7 +16,8 @@ from ..._parts.markup import paragraph
 from ..._text import shortened
 from ..base import Panel
 
-SIDES = {"rows": "The rows, or first set", "columns": "The columns, or second set", "lines": "The names in each line"}
+_JOB = "other sides"
+_ROWS_SEEN = 200
 
 
 class Offer(NamedTuple):
@@ -24,18 +25,33 @@ class Offer(NamedTuple):
     answers: dict[str, Callable[[], object]]
 
 
-def _which_side(state: State, source: Source, choices: tuple[Hashable, ...]) -> Offer:
-    def name(choice: Hashable) -> str:
-        return f"Column {choice + 1}" if isinstance(choice, int) else SIDES.get(str(choice), shortened(choice, 40))
+def _rereadings(state: State, source: Source, proposals: dict[str, dict[str, Any]]) -> dict[str, Callable[[], object]]:
+    return {text: functools.partial(state.load, source.changed(**options)) for text, options in proposals.items()}
 
-    def keep(choice: Hashable) -> None:
-        state.load(source.changed(two_mode=choice))
+
+def _which_side(state: State, source: Source, sides: list[dict[str, Any]]) -> Offer:
+    def name(side: Any) -> str:
+        text = remedies.SIDES.get(str(side), remedies.column_name(side))
+        return text.capitalize() if isinstance(side, int) else text
 
     question = (
         f"{source.name} seems to link two kinds of thing, such as people and events. "
         "Which side should be the vertices? Two of them are then linked if they have something in common."
     )
-    return Offer(question, {name(choice): functools.partial(keep, choice) for choice in choices})
+    return Offer(question, _rereadings(state, source, {name(options["two_mode"]): options for options in sides}))
+
+
+def _other_sides(state: State, source: Source) -> list[dict[str, Any]] | None:
+    """None while the file is being looked at."""
+
+    def look(**_: Any) -> list[dict[str, Any]]:
+        layout = {name: source.options.get(name) for name in ("format", "delimiter", "columns", "header")}
+        try:
+            return remedies.other_sides(kc.preview(source.value, rows=_ROWS_SEEN, **layout))
+        except (ValueError, OSError):
+            return []
+
+    return state.derived(_JOB, source, "Reading the first rows", look, minor=True) if source.kind == "file" else []
 
 
 def _attach_it(state: State, table: Source, edges: Opened | None) -> Offer:
@@ -56,17 +72,23 @@ def offer(state: State) -> Offer | None:
     if source is None or LOAD in state.jobs.running:
         return None
     if source is not state.source and isinstance(error, kc.TwoModeError):
-        return _which_side(state, source, error.choices)
+        sides = [options for options in remedies.proposed(str(error)) if "two_mode" in options]
+        plain = [{"two_mode": choice} for choice in error.choices]
+        return _which_side(state, source, [*plain, *sides])
     if source is not state.source and isinstance(error, kc.VertexTableError):
         return _attach_it(state, source, opened)
     if opened is None:
         return None
     if state.previous:
         return _attach_it(state, opened.source, state.previous)
-    if choices := wording.sides_offered(opened.whole):
-        return _which_side(state, opened.recipe, choices)
-    doubts = wording.doubts(opened)
-    return Offer(" ".join(doubts), {}) if doubts else None
+    proposals = remedies.proposed(" ".join(opened.whole.report.notes))
+    if sides := [options for options in proposals if "two_mode" in options]:
+        better = _other_sides(state, opened.source) if len(sides) > 1 else []  # with two, they are the two ends
+        return None if better is None else _which_side(state, opened.recipe, better or sides)
+    if not (doubts := wording.doubts(opened)):
+        return None
+    named = {f"Use {remedies.in_words(options)}": options for options in proposals if opened.source.kind == "file"}
+    return Offer(" ".join(doubts), _rereadings(state, opened.recipe, named))
 
 
 class Offers(Panel):
@@ -79,7 +101,7 @@ class Offers(Panel):
     def refresh(self) -> None:
         made = offer(self.state)
         show(self.widget, made is not None)
-        subject = made and (self.state.attempted, self.state.opened, made.question)
+        subject = made and (self.state.attempted, self.state.opened, made.question, list(made.answers))
         if made is not None and subject != self._shown:
             self.question.value = paragraph(made.question, "")
             old, self.answers.children = self.answers.children, [button(*answer) for answer in made.answers.items()]

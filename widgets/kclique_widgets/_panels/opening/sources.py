@@ -104,8 +104,8 @@ class Uploads(Panel):
         super().__init__(state)
         self.upload = Upload(lambda path: take(Source.of(path)))
         hint = (
-            "Edge lists, CSV, Excel, GraphML, GEXF, Matrix Market and more, packed or not. "
-            f"The file is kept in {UPLOAD_FOLDER} beside this notebook."
+            "Edge lists, CSV, Excel, GraphML, GEXF, Matrix Market and more, packed or not. " * (take == state.load)
+            + f"The file is kept in {UPLOAD_FOLDER} beside this notebook."
         )
         self.widget = box("kc-stack", self.upload, text(paragraph(hint)))
 

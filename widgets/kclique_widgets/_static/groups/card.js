@@ -51,7 +51,7 @@ function addBlock(parent, { heading, text, facts, traits, links, sets, buttons }
 }
 
 /** @type {(el: HTMLElement, card: Card, send: Send, map: Pointer) => void} */
-export function showCard(el, { title, subtitle, number, badge, sure, blocks = [], closes }, send, map) {
+export function showCard(el, { title, subtitle, number, badge, blocks = [], closes }, send, map) {
   const scrolled = el.dataset.title === title ? el.scrollTop : 0;
   el.dataset.title = title;
   if (el.matches(":hover")) map.pointAt([]); // what the pointer is on is about to go, without a word
@@ -62,7 +62,7 @@ export function showCard(el, { title, subtitle, number, badge, sure, blocks = []
   const names = add(head, "div");
   add(names, "p", "kc-title", title);
   add(names, "p", "kc-note", subtitle);
-  if (badge) add(head, "span", `kc-pill ${sure ? "kc-proven" : ""}`, badge);
+  if (badge) add(head, "span", "kc-pill", badge);
   if (closes) addButton(head, "kc-link", "Clear", () => send("select", []), "Clear the selection");
   for (const block of blocks) addBlock(el, block, send, map);
   el.scrollTop = scrolled;

@@ -1,7 +1,8 @@
 // The left column: the kind of groups, the tree of nuclei if that is the kind, and the ranked list.
 
-import { add, addButton, theme } from "../dom.js";
+import { add, addButton, element, theme } from "../dom.js";
 import { groupColour } from "../map/palette.js";
+import { mountArranger } from "./arranger.js";
 import { addBadge, pointsAtGroup } from "./badges.js";
 import { mountIcicle } from "./icicle.js";
 
@@ -9,6 +10,7 @@ import { mountIcicle } from "./icicle.js";
 export function mountList(el, send, map) {
   const kinds = add(el, "div", "kc-kinds");
   const about = add(el, "p", "kc-note");
+  const arranger = mountArranger(add(el, "div", "kc-arranger"), send);
   const icicle = mountIcicle(add(el, "div", "kc-icicle"), send, map);
   const list = add(el, "div", "kc-groups");
   /** @type {Listing | undefined} */
@@ -18,7 +20,7 @@ export function mountList(el, send, map) {
   let drawnIn = theme();
 
   /** @type {(row: Row) => void} */
-  function addRow({ number, size, measure, common, strength, hint }) {
+  function addRow({ number, size, measure, cliques, common, strength, hint }) {
     const row = addButton(list, "kc-group", "", () => send("reveal", number), hint);
     row.style.setProperty("--kc-own", groupColour(number));
     row.style.setProperty("--kc-share", `${Math.max(2, 100 * strength)}%`);
@@ -27,7 +29,7 @@ export function mountList(el, send, map) {
     add(line, "b", "", size);
     add(line, "small", "", measure);
     if (common) add(row, "span", "kc-common", common);
-    add(row, "i");
+    add(row, "span", "kc-line").append(element("i"), element("small", "", cliques));
     pointsAtGroup(row, map, number);
   }
 
@@ -37,6 +39,7 @@ export function mountList(el, send, map) {
     for (const [kind, name, hint, pressed] of listing.kinds ?? []) {
       addButton(kinds, "kc-small", name, () => send("kind", kind), hint).ariaPressed = String(pressed);
     }
+    arranger(listing.arrangement);
     about.textContent = listing.about ?? "";
     const scrolled = list.scrollTop;
     list.replaceChildren();

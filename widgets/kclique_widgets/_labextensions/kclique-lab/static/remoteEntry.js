@@ -6,8 +6,9 @@
 
 from kclique_widgets import Explorer
 
-explorer = Explorer(os.environ.get("KCLIQUE_LAB_FILE"), k=4)
+explorer = Explorer(os.environ.get("KCLIQUE_LAB_FILE"), k=4, grouping="natural")
 explorer`;
+  const OPENINGS = [OPENING, OPENING.replace(', grouping="natural"', "")]; // a notebook from before natural groups too
   const NARROW_PIXELS = 1700; // the map wants the room that the file browser takes
 
   // After a reload the kernel still holds the explorer, and the saved output shows it again.
@@ -37,7 +38,7 @@ explorer`;
     await Promise.all([panel.context.ready, panel.revealed, panel.sessionContext.ready]);
     const [kernel, notebook] = [panel.sessionContext.session?.kernel, panel.content];
     const opening = () =>
-      notebook.widgets.findIndex((/** @type {any} */ cell) => cell.model.sharedModel.getSource() === OPENING);
+      notebook.widgets.findIndex((/** @type {any} */ cell) => OPENINGS.includes(cell.model.sharedModel.getSource()));
     if (!kernel || opening() < 0) return;
     if (await isRunning(kernel)) return showAgainIfLost(kernel, notebook.widgets[opening()]);
     // The command below acts on the notebook in front.
