@@ -14,7 +14,7 @@ import kclique_core as kc
 from kclique_widgets import GroupMap, figures, write_report
 from kclique_widgets._exports import files
 from kclique_widgets._model.comparison import Known
-from kclique_widgets._model.sources import Source
+from kclique_widgets._model.opening.sources import Source
 from widgets.page import act, block, drawn, integers, send, settled
 
 

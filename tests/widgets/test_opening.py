@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import kclique_core as kc
-from kclique_widgets._model.sources import Source
+from kclique_widgets._model.opening.sources import Source
 from kclique_widgets._panels.opening.sources import looks_like_a_graph
 from kclique_widgets._panels.opening.weights import histogram
 from widgets.page import PAPERS, act, first_column, settled, write_papers

@@ -13,10 +13,10 @@ import kclique_core as kc
 
 from ._exports.script import script, script_before_loading
 from ._model.kinds import offered
-from ._model.memory import KERNEL, Session, key_for
+from ._model.opening.memory import KERNEL, Session, key_for
+from ._model.opening.sources import Source
 from ._model.settings import Settings
 from ._model.snapshot import Snapshot
-from ._model.sources import Source
 from ._model.state import LOAD, State
 from ._panels.base import Panel
 from ._panels.compare import Compare

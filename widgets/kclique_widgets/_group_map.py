@@ -10,8 +10,8 @@ import kclique_core as kc
 from ._exports import report
 from ._model.grouping import Found
 from ._model.kinds import GIVEN
+from ._model.opening.sources import Opened, Source
 from ._model.settings import Settings
-from ._model.sources import Opened, Source
 from ._model.state import State
 from ._model.vertices import hide_attributes
 from ._panels.groups import Groups

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ._model.sources import FILE_VARIABLE, START_VARIABLE, is_dataset
+from ._model.opening.sources import FILE_VARIABLE, START_VARIABLE, is_dataset
 
 USAGE = """\
 usage: kclique-lab [FILE] [--notebook-dir FOLDER] [JupyterLab's flags]

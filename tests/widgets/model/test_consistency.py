@@ -17,9 +17,9 @@ import pytest
 
 import kclique_core as kc
 from kclique_widgets._model import grouping, runs
+from kclique_widgets._model.opening.sources import Source
 from kclique_widgets._model.settings import Settings
 from kclique_widgets._model.snapshot import Snapshot
-from kclique_widgets._model.sources import Source
 from widgets.page import integers
 
 NETWORKS = {"novel": nx.les_miserables_graph(), "club": nx.karate_club_graph()}

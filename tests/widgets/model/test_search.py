@@ -2,8 +2,8 @@ import networkx as nx
 import pandas as pd
 import pytest
 
+from kclique_widgets._model.opening.sources import Source
 from kclique_widgets._model.search import suggest
-from kclique_widgets._model.sources import Source
 from kclique_widgets._text import listed
 
 NAMES = ["Smith, John", "Smith, Jane", "Johnson, Al", "Éloïse Müller", "Søren", "STRASSE", "Al"]

@@ -3,8 +3,8 @@ import threading
 import pytest
 
 import kclique_core as kc
+from kclique_widgets._model.opening.sources import Source
 from kclique_widgets._model.settings import Settings
-from kclique_widgets._model.sources import Source
 from kclique_widgets._model.state import State
 
 

@@ -6,9 +6,9 @@ import warnings
 import pytest
 
 import kclique_core as kc
-from kclique_widgets._model import wording
 from kclique_widgets._model.notice import compile_notice_withheld
-from kclique_widgets._model.sources import Source
+from kclique_widgets._model.opening import wording
+from kclique_widgets._model.opening.sources import Source
 
 KEYWORD = re.compile(r"\b[a-z_]+=|min_weight|\bTrue\b|\bFalse\b")
 

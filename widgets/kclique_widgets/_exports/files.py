@@ -18,9 +18,9 @@ import kclique_core as kc
 
 from .._model import vertices as known
 from .._model.grouping import Found
+from .._model.opening.sources import silence_the_reader
 from .._model.runs import vertex_table
 from .._model.snapshot import Snapshot
-from .._model.sources import silence_the_reader
 from .._text import positions_of
 from .tables import to_csv
 

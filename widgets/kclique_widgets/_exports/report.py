@@ -16,13 +16,13 @@ from plotly.offline import get_plotlyjs
 import kclique_core as kc
 
 from .. import figures
-from .._model import wording
 from .._model.grouping import Found, find
 from .._model.kinds import offered
+from .._model.opening import wording
+from .._model.opening.sources import Source
 from .._model.runs import Run, headlines
 from .._model.settings import Settings
 from .._model.snapshot import Snapshot
-from .._model.sources import Source
 from .._parts import markup
 from .._parts.chart import TEMPLATES
 from .._parts.scripts import linked, static

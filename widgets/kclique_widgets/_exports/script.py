@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from .._model.grouping import Found
+from .._model.opening.sources import Opened, Source
 from .._model.settings import Settings
 from .._model.snapshot import Results
-from .._model.sources import Opened, Source
 
 MAX_LISTED = 2000  # with more vertices and edges than this, an in-memory graph is packed
 

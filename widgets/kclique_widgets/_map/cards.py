@@ -17,8 +17,8 @@ import kclique_core as kc
 from .._model import vertices
 from .._model.comparison import Comparison
 from .._model.grouping import Found
+from .._model.opening.sources import Opened
 from .._model.runs import Run, vertex_table
-from .._model.sources import Opened
 from .._text import amount, exact, n_vertices, percent, positions_of, shortened
 from .listing import ALIKE, CHANCE, Cliques
 

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from .._model.grouping import Found
-from .._model.sources import Opened
+from .._model.opening.sources import Opened
 from .._model.vertices import best_linked_first, has_names, names, value_text
 from .._text import amount, listed, n_vertices, percent, roughly, shortened
 from ..figures._style import floats

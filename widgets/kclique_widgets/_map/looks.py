@@ -11,8 +11,8 @@ import kclique_core as kc
 
 from .._model import vertices
 from .._model.grouping import Found
+from .._model.opening.sources import Opened
 from .._model.runs import Run, vertex_table
-from .._model.sources import Opened
 from .._text import amount, exact, n_vertices, rounded, shortened
 from ..figures._style import floats
 from .scenes import Scene, integers

@@ -17,7 +17,7 @@ import kclique_core as kc
 from .._text import listed, n_vertices, shortened
 from . import vertices
 from .caching import per_object
-from .sources import Opened
+from .opening.sources import Opened
 
 MOST_SUGGESTED = 8
 

@@ -12,9 +12,9 @@ import kclique_core as kc
 
 from .comparison import Comparison
 from .grouping import Found
+from .opening.sources import Opened
 from .runs import Run
 from .settings import Settings
-from .sources import Opened
 
 
 class Results(NamedTuple):

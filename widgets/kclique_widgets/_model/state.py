@@ -21,12 +21,12 @@ from .comparison import Comparison, Known, compare
 from .grouping import Found
 from .jobs import Job, Jobs
 from .kinds import KINDS
-from .memory import Session
+from .opening.memory import Session
+from .opening.sources import Opened, Source
+from .opening.wording import seems_a_vertex_table
 from .runs import Outlook, Run
 from .settings import Listing, Settings
 from .snapshot import Results, Snapshot
-from .sources import Opened, Source
-from .wording import seems_a_vertex_table
 
 LOAD, GROUPS, RUN = MAIN = ("load", "groups", "run")
 SPECTRUM, COMPARISON = "spectrum", "comparison"

@@ -11,7 +11,7 @@ import pandas as pd
 from .._exports.tables import to_csv
 from .._model import vertices
 from .._model.comparison import FATES, Comparison, Known
-from .._model.sources import Source
+from .._model.opening.sources import Source
 from .._model.state import COMPARISON, State
 from .._parts.boxes import box, button, card, show, text
 from .._parts.markup import paragraph, tiles

@@ -11,8 +11,8 @@ import ipywidgets as widgets
 
 import kclique_core as kc
 
-from .._model import wording
 from .._model.kinds import KINDS, PIECES
+from .._model.opening import wording
 from .._model.runs import Outlook
 from .._model.settings import Settings, available_threads
 from .._model.snapshot import Snapshot

@@ -15,8 +15,8 @@ from .._map import cards, listing, looks, scenes
 from .._map.scenes import Scene
 from .._model.grouping import MOST_LISTED, Found
 from .._model.kinds import KINDS, Kind
+from .._model.opening.sources import Opened, Source
 from .._model.settings import SORTS
-from .._model.sources import Opened, Source
 from .._model.state import GROUPS, LOAD, State, combined
 from .._model.vertices import adjacency
 from .._parts.atlas import Atlas

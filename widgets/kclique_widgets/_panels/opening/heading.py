@@ -10,8 +10,8 @@ import ipywidgets as widgets
 
 import kclique_core as kc
 
-from ..._model import wording
-from ..._model.sources import Opened, Source
+from ..._model.opening import wording
+from ..._model.opening.sources import Opened, Source
 from ..._model.state import LOAD, State
 from ..._parts.boxes import box, button, mark, show, text
 from ..._parts.markup import paragraph

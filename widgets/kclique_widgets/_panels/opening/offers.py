@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import kclique_core as kc
 
-from ..._model import remedies, wording
-from ..._model.sources import Opened, Source
+from ..._model.opening import remedies, wording
+from ..._model.opening.sources import Opened, Source
 from ..._model.state import LOAD, State
 from ..._parts.boxes import box, button, close_all, show, text
 from ..._parts.markup import paragraph

@@ -9,9 +9,9 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ..._model import wording
-from ..._model.remedies import DELIMITERS, SIDES, WEIGHTS
-from ..._model.sources import Source
+from ..._model.opening import wording
+from ..._model.opening.remedies import DELIMITERS, SIDES, WEIGHTS
+from ..._model.opening.sources import Source
 from ..._model.state import State
 from ..._parts import markup
 from ..._parts.boxes import Field, box, button, show, text

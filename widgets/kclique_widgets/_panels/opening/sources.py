@@ -13,7 +13,7 @@ from IPython.core.getipython import get_ipython
 
 import kclique_core as kc
 
-from ..._model.sources import START_VARIABLE, Source
+from ..._model.opening.sources import START_VARIABLE, Source
 from ..._model.state import State
 from ..._parts.boxes import box, button, text
 from ..._parts.markup import paragraph

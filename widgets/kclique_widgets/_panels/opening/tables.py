@@ -10,8 +10,8 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ..._model.remedies import column_name
-from ..._model.sources import Source
+from ..._model.opening.remedies import column_name
+from ..._model.opening.sources import Source
 from ..._model.state import LOAD, State
 from ..._parts.boxes import Field, box, button, close_all, text
 from ..._parts.markup import paragraph

@@ -13,7 +13,7 @@ import numpy as np
 import kclique_core as kc
 
 from ..._model.caching import per_object
-from ..._model.sources import Opened
+from ..._model.opening.sources import Opened
 from ..._model.state import LOAD, State
 from ..._parts.boxes import box, show, text
 from ..._parts.markup import paragraph

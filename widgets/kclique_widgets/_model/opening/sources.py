@@ -163,7 +163,9 @@ class Opened:
 
 def silence_the_reader() -> None:
     """Its warnings to this package. They are in the graph's report too, which is shown in other words."""
-    warnings.filterwarnings("ignore", category=UserWarning, module=r"kclique_widgets\._(model\.sources|exports\.files)")
+    warnings.filterwarnings(
+        "ignore", category=UserWarning, module=r"kclique_widgets\._(model\.opening\.sources|exports\.files)"
+    )
 
 
 def is_dataset(value: Any) -> bool:

@@ -9,7 +9,7 @@ import uuid
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .settings import Settings
+from ..settings import Settings
 from .sources import Source
 
 KERNEL = uuid.uuid4().hex

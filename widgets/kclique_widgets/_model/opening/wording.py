@@ -6,9 +6,9 @@ import re
 
 import kclique_core as kc
 
-from .._text import amount, n_vertices
+from ..._text import amount, n_vertices
+from ..jobs import Job
 from . import remedies
-from .jobs import Job
 from .sources import Opened
 
 _COLUMNS = r"columns=(?:\([^)]*\))?"

@@ -10,7 +10,7 @@ import pandas as pd
 
 import kclique_core as kc
 
-from .._text import shortened
+from ..._text import shortened
 
 WEIGHTS = {"Number of rows": "count", "Their sum": "sum", "Absolute values": "absolute", "Ignore": False}
 DELIMITERS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Vertical bar": "|"}
