@@ -1,8 +1,9 @@
 """Counts per vertex and per edge, from the leaves, exact at any size.
 
 In a leaf with p pivots that needs r of them, a vertex or an edge with j pivots is in C(p - j, r - j) cliques.
-Sums are kept per neighbourhood, and moved to the shared result when the walk leaves it. For vertices, a part of
-the tree that is sure to fit in 64 bits goes to the narrow recursion, which is far quicker.
+Sums are kept per neighbourhood, and moved to the shared result when the walk leaves it. A part of the tree that
+is sure to fit in 64 bits goes to the narrow recursion, which is far quicker. It counts per vertex, and the count of the
+edge (u, v) is v's count among the neighbours of u.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ..._native import I32, I64, U32, Struct, entry, inlined, kernel
-from ..._native.words import INT64_MAX, words_for
+from ..._native.words import INT64_MAX, first_bits, lowest, stride, without_lowest, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_WORDS, read_list
 from ..running.pool import Team
@@ -37,6 +38,7 @@ class Sums(Struct):
     cells: I64
     rows: I64
     n_cells: int = 0
+    sets: I64  # two sets of members
     matrix: int = 0
     first_edge: I64  # the number of each vertex's first oriented edge
 
@@ -47,7 +49,7 @@ class Sums(Struct):
         walker, limbs = Walker.allocate(plan, around, tasks, k, k), result.shape[1]
         vertices = walker.hood.capacity + 2
         cells = _pair_count(vertices) if len(first_edge) else vertices
-        if plan.pivoting and k > 4 and not len(first_edge):
+        if plan.pivoting and (k > 4 or len(first_edge)):
             walker.most_left, walker.most_with_pivots = vertices, most_that_fit(k, vertices)
         return cls(
             walker=walker,
@@ -59,6 +61,7 @@ class Sums(Struct):
             cells=np.empty(cells, np.int64),
             rows=np.empty(cells, np.int64),
             first_edge=first_edge,
+            sets=np.empty(2 * (vertices // 64 + 16), np.int64),
         )
 
 
@@ -133,6 +136,55 @@ def _add_to_pairs(sums: Sums, ones: I32, n_ones: int, others: I32, n_others: int
             add_to(sums.local[pair_index(ones[at], others[other_at]) * sums.limbs :], value, length)
 
 
+@kernel
+def _solve_beside(sums: Sums, ends: I32, n_ends: int, members: I64, below: int, pivots: int, needed: int) -> int:
+    """Credit the edges from each of `ends` to the `members` below a bound with their cliques. Returns all of them."""
+    hood, solver, copy, words = sums.walker.hood, sums.solver, sums.sets, words_for(sums.walker.hood.size)
+    for word in range(words):
+        copy[word] = members[word]
+    cliques = solve(solver, hood.rows, words, copy, pivots, needed)
+    for word in range(words if cliques else 0):
+        rest = members[word]
+        while rest:
+            member, rest = 64 * word + lowest(rest), without_lowest(rest)
+            for at in range(n_ends if member < below else 0):
+                add_word(sums.local[pair_index(ends[at], member) * sums.limbs :], solver.credit[member])
+            solver.credit[member] = 0
+    return cliques
+
+
+@kernel
+def _add_word_to_pairs(sums: Sums, ones: I32, n_ones: int, others: I32, n_others: int, word: int) -> None:
+    for at in range(n_ones):
+        for other_at in range(at if n_others < 0 else n_others):
+            add_word(sums.local[pair_index(ones[at], others[other_at]) * sums.limbs :], word)
+
+
+@inlined
+def _solve_edges_left_over(sums: Sums, needed: int) -> None:
+    walker, hood, words = sums.walker, sums.walker.hood, words_for(sums.walker.hood.size)
+    held, n_held, pivots, n_pivots = walker.held, walker.n_held, walker.pivots, walker.n_pivots
+    members, near = left_over(walker, words), sums.sets[words + 8 :]
+    cliques = _solve_beside(sums, held, n_held, members, hood.size, n_pivots, needed)
+    if not cliques:
+        return
+    _add_word_to_pairs(sums, held, n_held, held, -1, cliques)
+    if n_pivots:
+        share = _solve_beside(sums, pivots, n_pivots, members, hood.size, n_pivots - 1, needed - 1)
+        _add_word_to_pairs(sums, held, n_held, pivots, n_pivots, share)
+        _add_word_to_pairs(sums, pivots, n_pivots, pivots, -1, sums.solver.share)
+    for block in range(words):
+        rest = members[block]
+        while rest:
+            member, rest, earlier = 64 * block + lowest(rest), without_lowest(rest), 0
+            for word in range(words):
+                near[word] = members[word] & hood.rows[word * stride(words) + member]
+                earlier |= near[word] & first_bits(member - 64 * word) if word <= block else 0
+            if earlier:
+                held[n_held] = member
+                _solve_beside(sums, held[n_held:], 1, near, member, n_pivots, needed - 1)
+
+
 @entry
 def _sum_per_edge(sums: Sums) -> None:
     walker, hood = sums.walker, sums.walker.hood
@@ -146,6 +198,9 @@ def _sum_per_edge(sums: Sums) -> None:
                     if hood.slots[targets[at]]:
                         edge = sums.first_edge[hood.members[index]] + at
                         _bind(sums, pair_index(index, hood.slots[targets[at]] - 1), edge)
+        if walker.n_left:
+            _solve_edges_left_over(sums, hood.most - walker.n_held)
+            continue
         _add_to_pairs(sums, held, walker.n_held, held, -1, 0)
         _add_to_pairs(sums, held, walker.n_held, pivots, walker.n_pivots, 1)
         _add_to_pairs(sums, pivots, walker.n_pivots, pivots, -1, 2)

@@ -178,3 +178,18 @@ def test_k_above_the_degeneracy_needs_no_search(method):
     graph = kc.load(nx.gnp_random_graph(400, 0.9, seed=1))
     assert kc.count(graph, kc.orient(graph, "kcore").max_out_degree + 2, method=method) == 0
     assert kc.count(graph, 10**30, method=method) == 0
+
+
+@pytest.mark.parametrize("k", [7, 35])
+def test_edges_of_a_multipartite_graph_within_and_beyond_64_bits(k):
+    parts = [3] * 4 + [2] * 5 + [1] * 62
+    part_of = [place for place, size in enumerate(parts) for _ in range(size)]
+    for options in {}, {"parallelism": "edge", "orientation": "original"}:
+        found = edge_counts(multipartite(parts), k, **options)
+        kinds = {(parts[part_of[u]], parts[part_of[v]], cliques) for (u, v), cliques in found.items()}
+        assert len(kinds) == 6
+        for one, other, cliques in kinds:
+            rest = list(parts)
+            rest.remove(one)
+            rest.remove(other)
+            assert cliques == multipartite_count(rest, k - 2)
