@@ -115,7 +115,7 @@ class Graph(Summarised):
         Raises
         ------
         GraphFormatError
-            If an id is repeated, or none is a label.
+            If a vertex has two different rows, or no id is a label.
 
         Examples
         --------

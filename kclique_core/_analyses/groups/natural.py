@@ -17,7 +17,7 @@ from ..checks import seconds_allowed, whole_number
 from ..options import Options
 
 _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 100, 250
-_WEAK, _STRONG = 0.25, 0.95  # quantiles: strength grows like the weight up to the first, and is full from the second
+_WEAK, _STRONG = 0.25, 0.9  # quantiles: strength grows like the weight up to the first, and is full from the second
 
 
 def natural_groups(

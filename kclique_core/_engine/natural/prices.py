@@ -17,8 +17,7 @@ from .weighing import Weights
 
 LEAST_SIZE = 3
 _NEARLY_ALL = 0.95  # if this share of the groups pay, the loss of the others hardly changes a price
-_SIGNIFICANT = math.log(100)  # chance saves this much about one time in a hundred, so all groups together must
-_RARE_CODE = math.log(20)  # says that the members are named the second way, as they are for one group in twenty
+_SIGNIFICANT = math.log(100)  # chance saves this much about one time in a hundred
 
 
 def plain_prices(model: Model, sizes: I64) -> F64:
@@ -28,8 +27,8 @@ def plain_prices(model: Model, sizes: I64) -> F64:
     return members + 2 * np.log(np.maximum(sizes - 1, 1)) + np.log(sizes) / 2 - math.log(max(len(model.sizes), 1))
 
 
-def paying(model: Model, weights: Weights) -> np.ndarray:
-    """A mask of the groups to keep.
+def left_over(model: Model, weights: Weights) -> F64:
+    """What each group keeps of its gain once it has paid, which is positive if it can.
 
     A group flatters itself, as its members' activities were fitted around it, so it must also pay without that doubt.
     Weak edges already count for less than the evidence that they are: in this second test the mean edge counts in full.
@@ -39,10 +38,18 @@ def paying(model: Model, weights: Weights) -> np.ndarray:
     linked = int(np.count_nonzero(model.degrees))
     for group in np.flatnonzero(2 * model.sizes > linked).tolist():
         means[group] = min(means[group], _gain_of_majority(model, group, weights.densities[group], linked))
-    left = surpluses(model, weights.best, means)
-    count = int(np.count_nonzero(kept := left > 0))
-    together = left[kept].sum() - count * math.log(max(count, 1)) + math.lgamma(count + 1)
-    return kept & (together > _SIGNIFICANT)
+    return surpluses(model, weights.best, means)
+
+
+def beyond_chance(left: F64) -> np.ndarray:
+    """A mask of the groups that pay, without the weakest ones if those together save no more than chance might."""
+    order = np.flatnonzero(left > 0)
+    order = order[np.argsort(left[order], kind="stable")]
+    # Each was given log G for the order, but the weakest j together get only log G + ... + log (G - j + 1).
+    together = (left[order] + np.log(np.arange(len(order), 0, -1) / max(len(order), 1))).cumsum()
+    kept = np.zeros(len(left), bool)
+    kept[order[np.flatnonzero(together <= _SIGNIFICANT).max(initial=-1) + 1 :]] = True
+    return kept
 
 
 def _gain_of_majority(model: Model, group: int, density: float, linked: int) -> float:
@@ -83,7 +90,7 @@ def _pay(model: Model, order: I64, n_groups: int, left: F64, named: U8, found: F
         members, size, new = model.members[model.member_starts[group] :], model.sizes[group], 0
         for at in range(size):
             new += 1 - named[members[at]]
-        saving = _log_choices(model, model.n, size) - _RARE_CODE - math.log(size + 1)
+        saving = _log_choices(model, model.n, size) - math.log(size + 1)
         saving -= _log_choices(model, n_unnamed, new) + _log_choices(model, model.n - n_unnamed, size - new)
         surplus = left[group] + math.log(n_groups) + (saving if saving > 0 else 0.0)
         found[group] = surplus if surplus > 0 else -math.inf

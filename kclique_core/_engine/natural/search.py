@@ -21,12 +21,12 @@ from ..running.pool import Team
 from .merging import Merger
 from .model import Model, explain, fit_activities
 from .moves import Moves
-from .prices import LEAST_SIZE, paying, plain_prices, surpluses
+from .prices import LEAST_SIZE, beyond_chance, left_over, plain_prices, surpluses
 from .seeds import likeness_of, seed_labels
 from .turns import Desks, deal
 from .weighing import EXACT, FIT, FIT_AND_DOUBT, Weigher, Weights
 
-_LEAST_GROWTH, _MOST_GROWTH = 3, 16  # rounds of merging
+_LEAST_GROWTH, _MOST_GROWTH = 2, 16  # rounds of merging
 _SETTLED = 0.25  # growth ends when the groups that merge have under this share of the members of those that pay
 _POLISHES = 2
 
@@ -119,7 +119,7 @@ class _Search:
         into, rates = self._merger.merge(weights, prices, team.part(0.5, 1))
         merged, groups = into >= 0, np.arange(len(into))
         share = model.sizes[merged].sum() / max(model.sizes[weights.best > prices].sum(), 1)
-        stays = paying(self.model, weights) if pruning else weights.best > 0
+        stays = left_over(model, weights) > 0 if pruning else weights.best > 0
         model.rates[:] = rates
         model.regroup(np.where(merged, into == groups, stays), np.where(merged, into, groups))
         return share
@@ -127,4 +127,5 @@ class _Search:
     def _prune(self, mode: int, team: Team) -> None:
         weights = self._weigh(mode, team)
         self.model.rates[:] = weights.rates
-        self.model.regroup(paying(self.model, weights))
+        left = left_over(self.model, weights)
+        self.model.regroup(beyond_chance(left) if mode == FIT_AND_DOUBT else left > 0)

@@ -21,7 +21,7 @@ from .turns import Desks, deal
 
 _TYPICAL = 0.75  # the toll is halfway from the mean likeness of all pairs to this quantile of the edges'
 _SAMPLE = 1 << 14  # list entries, from which the quantile is taken
-_SWEEPS = 3
+_SWEEPS = 2
 _MOST_LOOKED_AT = 128  # neighbours for each edge: a rough count will do, and keeps a huge clique linear
 
 

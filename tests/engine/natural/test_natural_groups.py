@@ -61,7 +61,7 @@ def naive_evidence(groups, rates, activities, strengths):
     named, evidence, n_cheaper = set(), [0.0] * len(groups), 0
     for g in sorted(everything, key=lambda g: -gains[g]):
         size, new = len(groups[g]), len(groups[g] - named)
-        among_the_rest = 20 * (size + 1) * math.comb(n - len(named), new) * math.comb(len(named), size - new)
+        among_the_rest = (size + 1) * math.comb(n - len(named), new) * math.comb(len(named), size - new)
         ways = min(math.comb(n, size), among_the_rest) * (size - 1) ** 2 * size**0.5 / len(groups)
         evidence[g] = gains[g] / math.log(2) - math.log2(ways)
         named, n_cheaper = named | groups[g], n_cheaper + (among_the_rest < math.comb(n, size))
