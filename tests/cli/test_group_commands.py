@@ -1,6 +1,7 @@
 import csv
 import io
 import itertools
+import json
 import math
 import re
 import sys
@@ -68,8 +69,14 @@ def test_natural_groups_use_weights_and_both_remedies_for_negative_ones_work(kcl
     assert main(["natural-groups", "signed.csv", "--weights"]) == 1
     assert "with --min-weight 0 to drop those edges, or give --ignore-weights." in capsys.readouterr().err
     for flag, expected in ("--min-weight 0", (True, 5)), ("--ignore-weights", (False, 0)):
-        found = kclique(f"natural-groups signed.csv --weights {flag} --json")
+        assert main(f"natural-groups signed.csv --weights {flag} --json".split()) == 0
+        found = json.loads(capsys.readouterr().out)
         assert (found["weighted"], found["n_groups"]) == expected
+
+
+def test_natural_groups_say_when_the_time_ran_out(kclique, capsys):
+    assert main(["natural-groups", "karate.txt", "--time-limit", "0"]) == 0
+    assert "the time ran out" in capsys.readouterr().err
 
 
 def test_top_all_passes_the_default(kclique):

@@ -8,6 +8,7 @@ import kclique_core as kc
 
 from ..flags import DEFAULT_K
 from ..output import Answer, Table
+from ..remedies import say
 from .group_view import GroupView
 from .shared import Options, given, label_of
 
@@ -15,6 +16,8 @@ from .shared import Options, given, label_of
 def natural_groups(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> Answer:
     view, weighted = GroupView(graph, arguments), graph.weights is not None and not arguments.ignore_weights
     found = kc.natural_groups(graph, use_weights=weighted, **given(arguments, "seed", "time_limit"), **options)
+    if "time limit" in repr(found):
+        say("warning: the time ran out, and a longer search may find other groups.")
     return view.answer({"weighted": weighted}, found)
 
 
