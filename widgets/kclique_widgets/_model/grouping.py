@@ -77,7 +77,11 @@ class Found:
         return str(self.table.at[number, "name"]) if "name" in self.table else f"{self.kind.noun} {number}"
 
     def row(self, number: int) -> Any:
-        return next(self.table.loc[[number]].itertuples())
+        return self._listed_rows.get(number) or next(self.table.loc[[number]].itertuples())
+
+    @cached_property
+    def _listed_rows(self) -> dict[int, Any]:
+        return {row.Index: row for row in self.table.loc[self.listed].itertuples()}
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -126,7 +130,7 @@ class Found:
     def cliques_in(self, numbers: Iterable[int], k: int, cancel: Any = None, **_: Any) -> dict[int, int]:
         """The k-cliques among the members of each of these groups."""
         if self.kind.counts_cliques:
-            return {number: int(self.table.at[number, "n_cliques"]) for number in numbers}
+            return {number: int(self.row(number).n_cliques) for number in numbers}
         parts = ((number, self.graph.subgraph(self.groups.vertices(number))) for number in numbers)
         return {number: kc.count(part, k, progress=False, cancel=cancel) for number, part in parts}
 
