@@ -9,7 +9,7 @@ Only the checked mode of `addresses` checks bounds: the Python code that fills a
 use of numba's private API lives in this package.
 """
 
-from .compiling import call_entry, entry, inlined, jit, kernel
+from .compiling import call_entry, entry, inlined, kernel
 from .memory import F32, F64, I32, I64, U8, U16, U32, Struct, struct_address
 
 __all__ = [
@@ -24,7 +24,6 @@ __all__ = [
     "call_entry",
     "entry",
     "inlined",
-    "jit",
     "kernel",
     "struct_address",
 ]

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import hashlib
+import inspect
 import os
 import stat
 import tempfile
@@ -77,20 +78,21 @@ class _Locator(_InTreeLocator):
 class _Storage(caching.CompileResultCacheImpl):
     _locator_classes = [_Locator]  # noqa: RUF012
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # NUMBA_CACHE_LOCATOR_CLASSES overrides the list, and its folders would mix the kernels of different sources.
+        self._locator = _Locator(function, inspect.getfile(function))
+
 
 class _Cache(caching.FunctionCache):
     """A cache that is damaged, or on a full disk, costs a compilation and nothing more."""
 
     _impl_class = _Storage
 
-    def __init__(self, function: Callable[..., Any], needs_runtime: bool) -> None:
-        super().__init__(function)
-        # The public method first imports all of numba's NumPy support, which takes a third of a warm start.
-        self._load = super().load_overload if needs_runtime else self._load_overload
-
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = self._load(signature, context)
+            # The public method first imports all of numba's NumPy support, which takes a third of a warm start.
+            compiled = self._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             compiled = None
             with contextlib.suppress(OSError):
@@ -104,9 +106,9 @@ class _Cache(caching.FunctionCache):
             super().save_overload(signature, compiled)
 
 
-def enable_cache(dispatcher: Any, *, needs_runtime: bool) -> None:
+def enable_cache(dispatcher: Any) -> None:
     """Cache a numba function on disk if any folder is writable."""
     if _cache_folder() is None:
         announce_compiling()
     else:
-        dispatcher._cache = _Cache(dispatcher.py_func, needs_runtime)
+        dispatcher._cache = _Cache(dispatcher.py_func)

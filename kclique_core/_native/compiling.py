@@ -102,7 +102,7 @@ class entry(Generic[P, R]):
                     self._dispatcher: Any = CPUDispatcher(
                         self._function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=KernelCompiler
                     )
-                    enable_cache(self._dispatcher, needs_runtime=False)
+                    enable_cache(self._dispatcher)
                     signature = _signature(self._function)
                     self._converters = [converter_for(kind) for kind in signature.args]
                     with _no_collections():
@@ -140,15 +140,3 @@ def _call_entry(typing_context: Any, address: Any, struct: Any) -> Any:
 
 
 call_entry: Any = intrinsic(_call_entry)
-
-
-def jit(function: F) -> F:
-    """An ordinary numba function on arrays, for Python to call: cached, and without the GIL."""
-
-    @functools.cache
-    def dispatcher() -> Any:
-        compiled = numba.njit(nogil=True)(function)
-        enable_cache(compiled, needs_runtime=True)
-        return compiled
-
-    return cast(F, functools.wraps(function)(lambda *args: dispatcher()(*args)))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import kclique_core as kc
-from kclique_core._native import entry, jit, words
+from kclique_core._native import entry, words
 
 HERE = Path(__file__).parent
 SMALL_JOB = """
@@ -41,7 +41,6 @@ def test_kernels_compile_without_the_reference_counting_runtime():
     def allocate(size: int) -> int:
         return len(np.empty(size))
 
-    assert jit(allocate)(3) == 3
     with pytest.raises(Exception, match=r"NRT|empty"):
         entry(allocate).compile()
 
@@ -59,6 +58,13 @@ def test_the_cache_survives_races_and_damage_and_notices_an_edited_callee(tmp_pa
     with (package / "_native" / "words.py").open("a") as source:
         source.write("# edited\n")
     assert finish(start(SMALL_JOB, tmp_path)) == "compiled"
+
+
+def test_numbas_choice_of_cache_folders_is_not_followed(tmp_path):
+    folders = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+    runs = [finish(start(SMALL_JOB, KCLIQUE_CHECKED=checked, **folders)) for checked in ("", "1")]
+    assert runs == ["compiled", "compiled"]
+    assert {path.parent.name[:8] for path in tmp_path.rglob("*.nbi")} == {"kernels-"}
 
 
 def test_no_folder_for_the_cache():
