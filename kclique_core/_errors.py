@@ -21,5 +21,9 @@ class LimitError(RuntimeError):
     """The input or the work is larger than a documented limit."""
 
 
+class OutOfMemory(LimitError, MemoryError):
+    """An allocation failed that no estimate had foreseen."""
+
+
 class Cancelled(Exception):
     """The ``cancel`` event was set before the call finished."""

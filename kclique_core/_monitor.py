@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Self, TextIO
 
-from ._errors import Cancelled
+from ._errors import Cancelled, OutOfMemory
 
 Progress = bool | Callable[[float], object] | None
 
@@ -89,10 +89,13 @@ class Monitor:
         self.check()
         return self
 
-    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        if error_type is None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is None:
             self._reporter.report(1.0)
         self._reporter.close()
+        if isinstance(error, MemoryError) and not isinstance(error, OutOfMemory):
+            cause = f" ({error})" if str(error) else ""
+            raise OutOfMemory(f"The memory ran out{cause}. Use fewer threads, or a part of the graph.") from error
 
     @property
     def is_watched(self) -> bool:

@@ -8,7 +8,8 @@ import math
 import os
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
+
+from .containers import cpu_quotas
 
 
 def allowed_cpus() -> set[int]:
@@ -18,11 +19,7 @@ def allowed_cpus() -> set[int]:
 
 @cache
 def _container_quota() -> float:
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return math.ceil(int(quota) / int(period))
-    except (OSError, ValueError):
-        return math.inf
+    return min(cpu_quotas(), default=math.inf)
 
 
 def usable_cpus() -> int:

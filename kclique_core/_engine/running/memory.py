@@ -6,36 +6,12 @@ import contextlib
 import os
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 from ..._errors import LimitError
-
-_CGROUPS = Path("/sys/fs/cgroup")
-_OWN_CGROUPS = Path("/proc/self/cgroup")
-# By cgroup version: the files of the limit and the usage, and the statistic of the cache that the system would drop.
-_VERSION_2 = ("memory.max", "memory.current", "inactive_file")
-_VERSION_1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+from .containers import memory_room
 
 _USABLE_SHARE = 0.8  # the rest is for what no estimate counts, such as NumPy's temporaries
 _NEGLIGIBLE = 1 << 24  # bytes; less is not worth asking the system about
-
-
-def _cgroup_room() -> Iterator[int]:
-    """What is left under each limit of this process's control group and of those above it."""
-    try:
-        memberships = [line.split(":", 2) for line in _OWN_CGROUPS.read_text().splitlines()]
-    except OSError:
-        return
-    for _, controllers, name in memberships:
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        root, (limit, usage, cache) = (_CGROUPS / "memory", _VERSION_1) if controllers else (_CGROUPS, _VERSION_2)
-        own = Path(name.lstrip("/"))
-        for folder in (root / part for part in (own, *own.parents)):  # a container sees its own group as the root
-            with contextlib.suppress(OSError, ValueError):  # no such group, or a limit of "max"
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                statistics = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-                yield room + int(statistics.get(cache, 0))
 
 
 def _process_room() -> Iterator[int]:
@@ -58,7 +34,7 @@ def free_memory() -> int:
     """The bytes that this process can still take: the machine's, or less under a limit."""
     import psutil
 
-    return max(0, min(psutil.virtual_memory().available, *_cgroup_room(), *_process_room(), sys.maxsize))
+    return max(0, min(psutil.virtual_memory().available, *memory_room(), *_process_room(), sys.maxsize))
 
 
 def memory_budget() -> int:

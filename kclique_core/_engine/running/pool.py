@@ -69,12 +69,21 @@ def _start(job: Job, outcomes: queue.SimpleQueue, place: set[int]) -> None:
     inbox.put((job, outcomes, allowed_cpus()))
 
 
-def run_together(jobs: Sequence[Job]) -> None:
-    """Run the jobs at once, the first on this thread."""
-    outcomes: queue.SimpleQueue = queue.SimpleQueue()
-    for job, place in zip(jobs[1:], starting_places(len(jobs))[1:], strict=True):
+def _started(job: Job, outcomes: queue.SimpleQueue, place: set[int]) -> bool:
+    """False if no thread is idle, and the system grants no other."""
+    try:
         _start(job, outcomes, place)
-    for error in [_attempt(jobs[0]), *(outcomes.get() for _ in jobs[1:])]:
+    except RuntimeError:
+        return False
+    return True
+
+
+def run_together(jobs: Sequence[Job]) -> None:
+    """Run the jobs at once, the first on this thread. After it come any that got no thread."""
+    outcomes: queue.SimpleQueue = queue.SimpleQueue()
+    others = zip(jobs[1:], starting_places(len(jobs))[1:], strict=True)
+    own = [jobs[0], *(job for job, place in others if not _started(job, outcomes, place))]
+    for error in [*map(_attempt, own), *(outcomes.get() for _ in jobs[len(own) :])]:
         if error is not None:
             raise error
 
@@ -98,12 +107,21 @@ class Team:
         This thread stays in Python, so it sees Ctrl-C and the cancel event, and raises the flag for them.
         """
         outcomes: queue.SimpleQueue = queue.SimpleQueue()
-        self.monitor.check()
+        waiting, running = list(zip(jobs, reversed(starting_places(len(jobs))), strict=True))[::-1], 0
         try:
-            for job, place in zip(jobs, reversed(starting_places(len(jobs))), strict=True):
-                _start(job, outcomes, place)
-            running = len(jobs)
-            while running:
+            while waiting or running:
+                while waiting:  # on a busy machine each start is slow; a job without a thread gets the next free one
+                    self.monitor.check()
+                    job, place = waiting[-1]
+                    if _started(job, outcomes, place):
+                        running += 1
+                    elif running:
+                        break
+                    else:
+                        job()
+                    waiting.pop()
+                if not running:
+                    break
                 try:
                     error = outcomes.get(timeout=_POLL_SECONDS)
                 except queue.Empty:

@@ -1,11 +1,12 @@
 import subprocess
 import sys
 
+import numpy as np
 import psutil
 import pytest
 
 import kclique_core as kc
-from kclique_core._engine.running import memory
+from kclique_core._engine.running import containers, memory
 
 MB = 10**6
 
@@ -13,8 +14,8 @@ MB = 10**6
 @pytest.fixture
 def cgroups(tmp_path, monkeypatch):
     """Stands in for the system's control groups."""
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(containers, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(containers, "_OWN_CGROUPS", tmp_path / "own")
     monkeypatch.delenv("MEM_LIMIT", raising=False)
 
     def write(files):
@@ -36,6 +37,36 @@ def group(folder, limit, usage, cache=0):
 def test_a_container_limit_counts_the_cache_as_free(cgroups):
     cgroups({"own": "0::/", **group(".", 100 * MB, 90 * MB, cache=30 * MB)})
     assert memory.free_memory() == 40 * MB
+
+
+def test_the_active_cache_is_free_too(cgroups):
+    cgroups({"own": "0::/", **group(".", 1000 * MB, 990 * MB), "memory.stat": f"active_file {900 * MB}"})
+    assert memory.free_memory() == 910 * MB
+
+
+def test_the_limit_at_which_a_group_is_slowed_counts(cgroups):
+    cgroups({"own": "0::/", **group(".", "max", 10 * MB), "memory.high": 70 * MB})
+    assert memory.free_memory() == 60 * MB
+
+
+@pytest.mark.parametrize(
+    ("files", "quotas"),
+    [
+        ({"own": "0::/a/b", "a/b/cpu.max": "max 100", "a/cpu.max": "250 100", "cpu.max": "800 100"}, [3, 8]),
+        ({"own": "3:cpu,cpuacct:/a", "cpu/a/cpu.cfs_quota_us": 50, "cpu/a/cpu.cfs_period_us": 100}, [1]),
+        ({"own": "3:cpu,cpuacct:/", "cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100}, []),
+        ({}, []),
+    ],
+)
+def test_cpu_quotas_at_any_level_of_either_version(cgroups, files, quotas):
+    cgroups(files)
+    assert list(containers.cpu_quotas()) == quotas
+
+
+def test_an_allocation_that_fails_is_a_limit_error_and_still_a_memory_error():
+    with pytest.raises(kc.LimitError, match=r"memory ran out \(Unable to allocate") as caught:
+        kc.count([(1, 2), (2, 3), (1, 3)], 3, progress=lambda done: done < 1 and np.empty(1 << 58, np.uint8))
+    assert isinstance(caught.value, MemoryError)
 
 
 def test_the_tightest_of_nested_groups_wins(cgroups):

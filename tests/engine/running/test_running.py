@@ -130,3 +130,33 @@ def test_a_listing_that_is_dropped_leaves_no_thread_searching(jobs):
     cliques = kc.cliques(hopeless(), 14)
     assert len(next(cliques)) == 14
     assert all(job.is_set() for job in jobs)
+
+
+@pytest.mark.parametrize("granted", [0, 1, 2])
+def test_a_call_goes_on_with_the_threads_that_it_can_start(monkeypatch, granted):
+    graph, start, left = kc.datasets.load("planted_clique"), threading.Thread.start, iter(range(granted))
+
+    def answers():
+        return kc.count(graph, 4, threads=8), kc.peel(graph, 4, threads=8).cores.sum(), kc.truss(graph)["truss"].sum()
+
+    def start_some(thread):
+        if next(left, None) is None:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    expected, done = answers(), []
+    monkeypatch.setattr(pool, "_idle", [])
+    monkeypatch.setattr(threading.Thread, "start", start_some)
+    assert answers() == expected
+    jobs = [lambda number=number: done.append(number) for number in range(8)]
+    pool.run_together(jobs)
+    pool.Team(8, _monitor.Monitor()).run(jobs, pool.new_control(), float)
+    assert sorted(done) == sorted(2 * list(range(8)))
+
+
+def test_a_cancel_does_not_wait_for_all_threads_to_start(monkeypatch):
+    cancel, started, control = threading.Event(), [], pool.new_control()
+    monkeypatch.setattr(pool, "_start", lambda job, *_: (started.append(job), cancel.set()))
+    with pytest.raises(kc.Cancelled):
+        pool.Team(64, _monitor.Monitor(cancel=cancel)).run([float] * 64, control, float)
+    assert (len(started), control[pool.STOP]) == (1, 1)
