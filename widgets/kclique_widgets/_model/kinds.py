@@ -133,7 +133,7 @@ class _Natural(Kind):
         return Verdict(
             [
                 f"They have {amount(row.n_edges, 'link')}, {times(ratio)} as many as their degrees explain.",
-                f"Its evidence is {self.measure(row)}; anything above 0 beats chance.",
+                f"Its evidence is {self.measure(row)}: the more, the less it can be chance.",
             ]
         )
 
