@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._native import F64, I32, Struct, entry, inlined, kernel
+from ..._native import F64, I32, U8, Struct, entry, inlined, kernel
 from ..._native.words import prefetch, smaller
 from ..running.pool import Team
 from .edges import AHEAD
@@ -23,6 +23,7 @@ class _Mover(Struct):
 
     model: Model
     chosen: I32  # like the model's slots
+    moving: U8  # for each vertex, whether those differ
     edge_rates: F64
     edge_odds: F64
     edge_reaches: F64
@@ -36,7 +37,7 @@ class _Mover(Struct):
 class Moves:
     def __init__(self, model: Model, turns: list[Turn]) -> None:
         self._model, self._turns, self._chosen = model, turns, np.empty_like(model.slots)
-        self._desks = Desks(self._new_mover)
+        self._moving, self._desks = np.zeros(model.n, np.uint8), Desks(self._new_mover)
 
     def _new_mover(self) -> _Mover:
         model = self._model
@@ -45,6 +46,7 @@ class Moves:
         return _Mover(
             model=model,
             chosen=self._chosen,
+            moving=self._moving,
             edge_rates=np.empty(degree),
             edge_odds=np.empty(degree),
             edge_reaches=np.empty(degree),
@@ -60,7 +62,8 @@ class Moves:
         for done, (vertices, costs) in enumerate(self._turns):
             part = team.part(done / len(self._turns), (done + 1) / len(self._turns))
             self._desks.sweep(partial(_choose, vertices, overlapping), costs, part)
-            _move(self._model, self._chosen, vertices, len(vertices))
+            moving = vertices[self._moving.view(bool)[vertices]]
+            _move(self._model, self._chosen, moving, len(moving))
         self._model.regroup(self._model.sizes >= 2)
 
 
@@ -149,7 +152,10 @@ def _choose_groups(mover: _Mover, vertex: int, overlapping: bool) -> None:
             if joined == room or tried == count - 1:
                 break
             _join(mover, group)
-    mover.chosen[start] = joined
+    mover.chosen[start], differences = joined, 0
+    for slot in range(start, start + joined + 1):
+        differences |= mover.chosen[slot] ^ mover.model.slots[slot]
+    mover.moving[vertex] = differences != 0
     for at in range(count):
         mover.chains[mover.candidates[at]] = 0
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -27,8 +27,7 @@ from .turns import Desks, deal
 from .weighing import EXACT, FIT, FIT_AND_DOUBT, Weigher, Weights
 
 _LEAST_GROWTH, _MOST_GROWTH = 2, 16  # rounds of merging
-_SETTLED = 0.25  # growth ends when the groups that merge have under this share of the members of those that pay
-_POLISHES = 2
+_SETTLED = 0.25  # merging ends when the groups that merge have under this share of the members of those that pay
 
 
 class EdgeWeights(NamedTuple):
@@ -84,12 +83,17 @@ class _Search:
                 break
             if growth:
                 self._moves.sweep(False, part.part(0.6, 1))
-        move, merge = partial(self._moves.sweep, True), partial(self._merge, True)
-        steps: list[Callable[[Team], object]] = [partial(self._prune, FIT), move, self._sow_again]
-        steps += [move, merge] * _POLISHES
-        for done, step in enumerate(steps):
+        move, parts = partial(self._moves.sweep, True), (team.part(at / 14, (at + 1) / 14) for at in range(7, 14))
+        for step in partial(self._prune, FIT), move, self._sow_again, move:
             yield
-            step(team.part(0.5 + 0.5 * done / len(steps), 0.5 + 0.5 * (done + 1) / len(steps)))
+            step(next(parts))
+        yield
+        is_settled = self._merge(True, next(parts)) < _SETTLED
+        yield
+        move(next(parts))
+        if not is_settled:
+            yield
+            self._merge(True, next(parts))
 
     def settle(self, team: Team) -> F64:
         """Drop the groups that do not pay, and return the evidence of the others in nats."""

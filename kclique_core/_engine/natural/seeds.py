@@ -47,7 +47,8 @@ def likeness_of(graph: Adjacency, standings: F32 | None, team: Team) -> tuple[Ed
     apexes = Apexes.number_edges(graph, team.part(0, 0.2))
     scales = 1 / np.sqrt(apexes.degrees.clip(1), dtype=np.float32)
     likeness = apexes.estimate(_MOST_LOOKED_AT, team.part(0.2, 1)) + np.float32(1)
-    likeness *= scales[apexes.ends[::2]] * scales[apexes.ends[1::2]]
+    by_end = scales.take(apexes.ends)
+    likeness *= by_end[::2] * by_end[1::2]
     if standings is not None:
         likeness *= standings
     return Edges(offsets=graph.offsets, ids=graph.data, edge_of=apexes.edge_of), likeness

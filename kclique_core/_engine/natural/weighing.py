@@ -116,11 +116,6 @@ def _find_edges(scales: _Scales) -> None:
 
 
 @inlined
-def _exact_odds(rate: float) -> float:
-    return rate + math.log(-math.expm1(-rate))
-
-
-@inlined
 def _lift(scales: _Scales, exact: bool) -> tuple[float, float, float]:
     """Take the groups off their edges. Returns the strength, and the log-odds with them and without."""
     model, sides = scales.model, scales.sides
@@ -138,7 +133,7 @@ def _lift(scales: _Scales, exact: bool) -> tuple[float, float, float]:
             present += strength * log_odds(pieces, other + own * reach)
             without += strength * log_odds(pieces, other)
         elif strength > 0:
-            present += strength * (_exact_odds(other + own * reach) - _exact_odds(other))
+            present += strength * (own * reach + math.log(math.expm1(-other - own * reach) / math.expm1(-other)))
     return total, present, without
 
 
