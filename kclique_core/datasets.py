@@ -169,6 +169,11 @@ def load(name: str, *, progress: Progress = None, cancel: threading.Event | None
     progress, cancel
         As in the analyses; they cover downloading and parsing.
 
+    Returns
+    -------
+    Graph
+        With the published labels.
+
     Raises
     ------
     ValueError

@@ -53,6 +53,11 @@ def approximate_count(
     seed
         The same seed and orientation give the same result on any number of threads, unless the time runs out.
 
+    Returns
+    -------
+    Estimate
+        Its ``value``, and a 95% interval from ``low`` to ``high``.
+
     Warns
     -----
     UserWarning

@@ -46,6 +46,11 @@ def rewire(
     seed
         The same seed gives the same graph, on any number of threads.
 
+    Returns
+    -------
+    Graph
+        With the same labels, attributes and degrees, and no weights.
+
     Examples
     --------
     >>> import kclique_core as kc
@@ -91,6 +96,12 @@ def against_chance(
         The number of rewired graphs. The least possible p-value is 1 / (1 + `samples`).
     seed
         The same seed gives the same table, whatever the keywords of `count` are.
+
+    Returns
+    -------
+    DataFrame
+        By k from 3: the exact ``count``; the ``mean``, ``low`` and ``high`` of the rewired graphs; ``ratio`` and
+        ``p_value``.
 
     Examples
     --------

@@ -62,6 +62,11 @@ def count(
     client
         A ``dask.distributed.Client`` whose workers do the search.
 
+    Returns
+    -------
+    int
+        Exact, at any size.
+
     References
     ----------
     Shi, Dhulipala and Shun, "Parallel Clique Counting and Peeling Algorithms", SIAM, 2021.
@@ -103,6 +108,11 @@ def count_per_vertex(
     """The number of k-cliques through each vertex, by label, zeros included. See `count` for the keywords.
 
     The Series is int64 where its sum fits, and holds Python integers otherwise.
+
+    Returns
+    -------
+    Series
+        By label, zeros included.
 
     Examples
     --------
@@ -158,6 +168,11 @@ def count_per_edge(
 
     See `count` for the keywords. No edge is in a 1-clique.
 
+    Returns
+    -------
+    DataFrame
+        ``source``, ``target`` and ``cliques``, in the order of `Graph.edges`.
+
     Examples
     --------
     >>> import kclique_core as kc
@@ -196,6 +211,11 @@ def spectrum(
 
     A `max_k` also shortens the search. See `count` for the keywords.
 
+    Returns
+    -------
+    Series
+        The count for each k from 1.
+
     Examples
     --------
     >>> import kclique_core as kc
@@ -230,6 +250,11 @@ def spectrum_per_vertex(
 
     The columns go from 1 to the largest clique, or to `max_k` if that comes first, as the rows of `spectrum` do.
     Each is int64 where its sum fits, and holds Python integers otherwise. See `count` for the keywords.
+
+    Returns
+    -------
+    DataFrame
+        A row for each vertex, and a column for each k from 1.
 
     Examples
     --------

@@ -33,6 +33,11 @@ def forecast(
     It orients the graph and times a sample of the search for half a second at most. A long count is usually within a
     factor of two of the result. Counts per vertex take longer than this if their total passes 2^63.
 
+    Returns
+    -------
+    float
+        Seconds.
+
     Examples
     --------
     >>> import kclique_core as kc

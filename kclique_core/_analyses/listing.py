@@ -40,6 +40,11 @@ def clique_batches(
 ) -> Iterator[np.ndarray]:
     """The k-cliques as (rows, k) arrays of labels: `cliques` without a Python object per clique.
 
+    Returns
+    -------
+    iterator of ndarray
+        Arrays of labels, with a row for each clique and k columns.
+
     Examples
     --------
     >>> import kclique_core as kc
@@ -116,6 +121,11 @@ def cliques(
     containing
         A list or set of labels that must all be in the clique.
 
+    Returns
+    -------
+    iterator of tuple
+        Each clique's labels, in the graph's order.
+
     Examples
     --------
     >>> import kclique_core as kc
@@ -157,6 +167,11 @@ def maximal_cliques(
 
     These are not the k-cliques: five mutual friends are one maximal clique, and ten 3-cliques. An isolated
     vertex is a maximal clique. `limit`, `containing` and the order are as in `cliques`.
+
+    Returns
+    -------
+    iterator of tuple
+        Each clique's labels, in the graph's order.
 
     Examples
     --------
@@ -214,6 +229,11 @@ def largest_clique(
     cancel: threading.Event | None = None,
 ) -> tuple[Any, ...]:
     """The labels of a largest clique, by branch and bound. Among several, it is always the same one.
+
+    Returns
+    -------
+    tuple
+        Its labels.
 
     Examples
     --------

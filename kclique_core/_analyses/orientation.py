@@ -41,6 +41,11 @@ def orient(
     epsilon
         For the two parallel orders: a smaller ε gives lower out-degrees in more rounds.
 
+    Returns
+    -------
+    Orientation
+        For the ``orientation`` keyword of other calls on the same graph.
+
     Examples
     --------
     >>> import kclique_core as kc

@@ -47,6 +47,11 @@ def peel(
 
     k is at least 2. See `count` for the keywords; a `client` does the initial count.
 
+    Returns
+    -------
+    Peeling
+        Each vertex's count and core, the rounds, and the densest subgraph among them.
+
     Examples
     --------
     >>> import kclique_core as kc
@@ -75,6 +80,11 @@ def approximate_peel(
 
     The densest graph met has at least 1/(k(1 + ε)) of the highest density. All counts are exact, and `cores`
     is None. See `count` for the keywords.
+
+    Returns
+    -------
+    Peeling
+        The rounds and the densest subgraph among them. Its ``cores`` is None.
 
     Examples
     --------

@@ -60,6 +60,11 @@ def estimate(
     seed
         The same seed gives the same estimate, whatever the keywords of `count` are.
 
+    Returns
+    -------
+    Estimate
+        Its ``value``, and a 95% interval from ``low`` to ``high``.
+
     Examples
     --------
     >>> import kclique_core as kc

@@ -59,6 +59,11 @@ def communities(
     them. k is at least 2, which gives the connected components. A `LimitError` says beforehand if neither the
     (k - 1)-cliques nor the maximal cliques fit in memory. See `count` for the keywords.
 
+    Returns
+    -------
+    Groups
+        Largest first. They may overlap.
+
     References
     ----------
     Palla, Derényi, Farkas and Vicsek, "Uncovering the overlapping community structure of complex networks in nature

@@ -60,6 +60,11 @@ def dense_groups(
         Called on this thread with the `Groups` found so far, while more are sought: at once for the first, and then
         at most four times a second.
 
+    Returns
+    -------
+    Groups
+        In the order found, with ``n_cliques``, ``density``, ``upper_bound`` and ``optimal``.
+
     Examples
     --------
     >>> import kclique_core as kc

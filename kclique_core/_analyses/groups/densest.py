@@ -41,6 +41,11 @@ def densest(
     or, rarely, the proof needs more memory than is free. Then it is the best subgraph found, with an `upper_bound`
     on the best and the `reason`. k is at least 2. See `count` for the other keywords.
 
+    Returns
+    -------
+    DenseSubgraph
+        Its vertices and density, and whether it is proven ``optimal``.
+
     Examples
     --------
     >>> import kclique_core as kc

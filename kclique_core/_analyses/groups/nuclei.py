@@ -49,6 +49,11 @@ def nucleus(
     1 ≤ r < s. All r-cliques are stored, and a `LimitError` says so beforehand if they do not fit; the s-cliques are
     not. See `count` for the keywords.
 
+    Returns
+    -------
+    Nucleus
+        The ``cores`` of the r-cliques, and the tree of ``groups``.
+
     References
     ----------
     Sarıyüce, Seshadhri, Pınar and Çatalyürek, "Finding the Hierarchy of Dense Subgraphs using Nucleus
@@ -86,6 +91,11 @@ def truss(
 
     An edge of truss number t or more is in the t-truss, the largest subgraph whose edges are each in t - 2 of its
     triangles. ``nucleus(graph, 2, 3).groups`` has the connected parts of every truss.
+
+    Returns
+    -------
+    DataFrame
+        ``source``, ``target``, ``triangles`` and ``truss``, in the order of `Graph.edges`.
 
     Examples
     --------
