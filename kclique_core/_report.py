@@ -25,6 +25,8 @@ class Report:
         After a table of vertices was joined: the vertices without a row, and the rows without a vertex.
     notes
         Every guess that the reader made, and every warning, as sentences.
+    warnings
+        Those of the notes that were warnings.
     """
 
     source: str = ""
@@ -36,6 +38,7 @@ class Report:
     unmatched_vertices: int = 0
     unmatched_rows: int = 0
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         sentences = []

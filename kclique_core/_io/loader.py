@@ -228,7 +228,9 @@ def _checked(graph: Graph, rows: Edges | None, request: Request) -> Graph:
     """The graph, with the notes of its reading and of the checks in its report."""
     check_graph(graph, rows, request)
     notes = request.notes if rows is not None else request.warnings.values()
-    return _with(graph, replace(graph.report, notes=(*graph.report.notes, *notes)), graph._weights) if notes else graph
+    doubts = (*graph.report.warnings, *request.warnings.values())
+    report = replace(graph.report, notes=(*graph.report.notes, *notes), warnings=doubts)
+    return _with(graph, report, graph._weights) if notes else graph
 
 
 def _warn(request: Request) -> None:

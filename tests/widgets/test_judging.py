@@ -200,3 +200,9 @@ def test_a_group_map_takes_every_analysis(karate, tmp_path, find):
 def test_a_network_is_coloured_by_categories(karate, dtype):
     figure = figures.network(karate, pd.Series({0: "a", 1: "<b>", 2: "a"}, name="team", dtype=dtype))
     assert {trace.name: len(trace.x) for trace in figure.data[1:4]} == {"a": 2, "&lt;b&gt;": 1, "no value": 31}
+
+
+def test_a_band_of_one_count_has_a_width():
+    figure = figures.count_distribution(pd.Series([1, 5, 40]), k=4, chance=[pd.Series([1, 1, 0]), pd.Series([1, 0, 0])])
+    [band] = [trace for trace in figure.data if trace.name == "by chance"]
+    assert (list(band.x), list(band.y)) == (pytest.approx([0.9, 1.1]), [2, 2])

@@ -45,7 +45,7 @@ def natural_groups(
         For the order in which vertices are tried. The groups do not depend on the number of threads.
     time_limit
         In seconds. When it runs out, the groups are improved no further, and the title says so. Seeding them and
-        checking their evidence always run, and are a third of a whole search.
+        checking their evidence always run, and are a little under half of a whole search.
 
     See `count` for the other keywords.
 

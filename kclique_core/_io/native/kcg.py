@@ -79,7 +79,9 @@ def write_kcg(graph: Graph, path: str | os.PathLike[str], compress: bool, monito
         "compressed": bool(compress),
         "labels": label_entry,
         **extras,
-        "report": {name: value for name, value in report.items() if value or not name.startswith("unmatched")},
+        "report": {
+            name: value for name, value in report.items() if value or not name.startswith(("unmatched", "warn"))
+        },
         "sections": [
             {"name": name, "length": len(data), "crc32": zlib.crc32(bytes(_padding(len(data))), _crc(data))}
             for name, data in contents.items()
@@ -247,6 +249,6 @@ def _report(stored: dict[str, Any]) -> Report:
         if default is not None and type(value) is not type(default):
             raise ValueError(f"its report gives {name} as {value!r}")
         fields[name] = value
-    if not all(isinstance(note, str) for note in fields.get("notes", ())):
+    if not all(isinstance(note, str) for note in (*fields.get("notes", ()), *fields.get("warnings", ()))):
         raise ValueError("its report has a note that is not text")
     return Report(**fields)

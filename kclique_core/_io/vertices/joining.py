@@ -49,6 +49,7 @@ def join_table(graph: Graph, given: Any, on: Hashable | None, request: Request) 
         unmatched_vertices=graph.n - len(matched),
         unmatched_rows=int(np.count_nonzero(vertices == -1)),
         notes=(*graph.report.notes, *request.notes),
+        warnings=(*graph.report.warnings, *request.warnings.values()),
     )
     attributes = frame_of(columns | new)
     return Graph(graph._lists, graph._labels, report, graph._verify, weights=graph._weights, attributes=attributes)

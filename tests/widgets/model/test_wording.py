@@ -38,6 +38,22 @@ def test_advice_names_a_control(tmp_path, content, options, words):
     assert not KEYWORD.search(said)
 
 
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("source,target,weight\n" + "".join(f"v{u},v{v},{u % 2}\n" for u in range(9) for v in range(u)), "every pair"),
+        ("source,target,weight\na,b,1\nb,c,\nc,d,2\n", "no weight"),
+    ],
+)
+def test_every_warning_is_a_doubt_and_not_in_the_grey_line(tmp_path, content, words):
+    (path := tmp_path / "input.csv").write_text(content)
+    opened = Source.of(path).open(progress=False)
+    kc.save(opened.graph, saved := tmp_path / "saved.kcg")
+    assert kc.load(saved).report.warnings == opened.graph.report.warnings != ()
+    assert words in " ".join(wording.doubts(opened))
+    assert words not in wording.how_read(opened)
+
+
 def test_what_did_not_happen_is_not_mentioned(tmp_path):
     (path := tmp_path / "clean.txt").write_text("1 2\n2 3\n")
     assert said_about(path) == "Read as edgelist."

@@ -17,6 +17,8 @@ _NONE = 0.1  # stands for 0, below the end of any log axis of counts
 
 
 def band(x: Any, low: Any, high: Any, hover: list[str]) -> list[Trace]:
+    if len(hover) == 1:  # one step has no width, and would not be seen
+        x, low, high, hover = floats(x)[0] * np.array([0.9, 1.1]), [*low] * 2, [*high] * 2, hover * 2
     line = {"mode": "lines", "line": {"color": GREY, "width": 1}, "legendgroup": "chance"}
     fill = {"fill": "tonexty", "fillcolor": "rgba(139,147,161,0.3)"}
     return [

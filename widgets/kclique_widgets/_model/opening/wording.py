@@ -85,17 +85,22 @@ def failure(job: Job) -> str:
     return f"{job.title} failed: {cause}"
 
 
+def _is_doubt(note: str, report: kc.Report) -> bool:
+    return note in report.warnings or _KEYWORD.search(note) is not None
+
+
 def doubts(opened: Opened) -> list[str]:
-    """The reader's notes that ask the user to choose, and what could not be carried over from an earlier reading."""
+    """The reader's warnings and offers, and what could not be carried over from an earlier reading."""
     tables = [f"The vertex table {table.name} is left out of this reading: {why}" for table, why in opened.left_out]
-    return [plain(note) for note in (*filter(_KEYWORD.search, opened.whole.report.notes), *tables)]
+    report = opened.whole.report
+    return [plain(note) for note in (*(note for note in report.notes if _is_doubt(note, report)), *tables)]
 
 
 def how_read(opened: Opened) -> str:
     """The rest of the graph's report, without what did not happen."""
     report = opened.whole.report
     sentences = [f"Read as {report.format}."] if report.format and opened.source.kind == "file" else []
-    sentences += [plain(note) for note in report.notes if not _KEYWORD.search(note)]
+    sentences += [plain(note) for note in report.notes if not _is_doubt(note, report)]
     if report.unmatched_vertices:
         sentences.append(f"The vertex table lacks {n_vertices(report.unmatched_vertices)}.")
     if report.unmatched_rows:
