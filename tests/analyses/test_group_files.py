@@ -21,7 +21,8 @@ NUMBERS = kc.load(nx.path_graph(12))
 
 
 def long_table(template, header=""):
-    return header + "".join(template.format(n, v) + "\n" for n, team in zip(NAMES, TEAMS, strict=True) for v in team)
+    rows = ((name, vertex) for name, team in zip(NAMES, TEAMS, strict=True) for vertex in sorted(team))
+    return header + "".join(template.format(*row) + "\n" for row in rows)
 
 
 def read(text, graph=PEOPLE, name="groups.txt"):
