@@ -95,7 +95,7 @@ def test_bad_arguments():
 def test_no_clique_no_group(graph):
     table = kc.dense_groups(graph, 3).table
     assert table.empty
-    assert list(table)[3:] == ["n_cliques", "density", "upper_bound", "optimal"]
+    assert list(table)[3:] == ["n_cliques", "density", "upper_bound", "optimal", "inside_share"]
     assert len(kc.dense_groups(graph, 10**30, time_limit=0)) == 0
 
 

@@ -119,7 +119,7 @@ def test_graphs_without_an_s_clique(edges, r, s):
     assert list(result.cores) == [*(f"vertex_{place + 1}" for place in range(r)), "cliques", "core"]
     assert result.cores["core"].tolist() == [0] * kc.count(edges, r)
     assert len(result.groups) == len(result.groups.members) == len(result.groups.links) == 0
-    assert list(result.groups.table) == ["n_vertices", "n_edges", "edge_density", "level", "parent"]
+    assert list(result.groups.table) == ["n_vertices", "n_edges", "edge_density", "level", "parent", "inside_share"]
 
 
 @pytest.mark.parametrize(("r", "s"), [(0, 2), (3, 3), (3, 2), (1.5, 3)])
