@@ -284,7 +284,7 @@ def test_the_form_passes_every_option_of_a_reading(explore, tmp_path):
     for _ in range(2):
         form.apply.click()
         settled(explorer)
-        assert nx.utils.edges_equal(explorer.graph.to_networkx().edges, ["ab", "ac"])
+        assert nx.utils.edges_equal(explorer.graph.to_networkx().edges, [("a", "b"), ("a", "c")])
         assert "columns=(0, [1, 2])" in explorer.code
 
 
