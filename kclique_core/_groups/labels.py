@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from .._io.vertices.matching import tidied
 
 
 def flat_index(values: Collection[Any]) -> pd.Index:
@@ -19,7 +20,7 @@ def flat_index(values: Collection[Any]) -> pd.Index:
 def _as_text(value: Hashable) -> str:
     if isinstance(value, float | np.floating) and value.is_integer():
         return str(int(value))
-    text = unicodedata.normalize("NFC", str(value)).replace("\xa0", " ").strip()
+    text = tidied(str(value))
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 

@@ -15,10 +15,15 @@ from ..building.labels import integer_value, is_integer
 _SAMPLE = 20_000  # rows by which a column is judged
 
 
+def tidied(text: str) -> str:
+    """A name without its padding, and with its spaces and accents coded in one way."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+
+
 def spelled(value: Any) -> Hashable:
     """The one form of 7, 7.0 and "7", or of a name however its spaces and accents are coded. None if missing."""
     if isinstance(value, str):
-        number = integer_value(text := unicodedata.normalize("NFC", value).replace("\xa0", " ").strip())
+        number = integer_value(text := tidied(value))
         return (text or None) if number is None else number
     if is_integer(value) or (isinstance(value, float | np.floating) and float(value).is_integer()):
         return int(value)
