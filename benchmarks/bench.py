@@ -98,8 +98,12 @@ class Bench:
         if name in graphs.FAMILIES:
             return self.held(name, "ours", lambda: graphs.generate(name, _TOY_SCALE if self.toy else 1))
         if name in known.GENERATED:
-            return self.held(name, "ours", lambda: known.GENERATED[name]()[0])
+            return self.with_groups(name)[0]
         return self.held(name, "ours", lambda: _read(self.published_file(name)))
+
+    def with_groups(self, name: str) -> known.Known:
+        """A generated network and its known groups."""
+        return self.held(name, "with groups", known.GENERATED[name])
 
     def cached(self, name: str, ending: str, write: Callable[[Path], object] | None = None) -> Path:
         """A file derived from the graph, named after its edges so that it cannot be stale."""

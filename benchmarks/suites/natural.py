@@ -39,7 +39,7 @@ _REWIRINGS = 20
 def _known_groups(bench: Bench, cell: Cell) -> Sequence[Sequence[object]]:
     name = f"{cell.graph}.groups.txt"
     if cell.graph in known.GENERATED:
-        return known.GENERATED[cell.graph]()[1]
+        return bench.with_groups(cell.graph)[1]
     if bench.group_folder and (path := bench.group_folder / name).is_file():
         return [line.split("\t") for line in path.read_text().splitlines()]
     bench.missing.add(f"{name} in the folder of --groups")
