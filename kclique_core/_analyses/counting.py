@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .._engine.counting.cluster import run_searches
-from .._engine.counting.exact import count_total, count_vertices, exact_sum
+from .._engine.counting.exact import count_entries, count_total, count_vertices, exact_sum
 from .._engine.counting.spectrum import count_sizes
 from .._engine.counting.vertex_spectrum import count_vertex_sizes
-from .._engine.counting.wide_counting import count_edges
 from .._engine.graph.adjacency import Adjacency
 from .._engine.running.pool import Team
 from .._engine.search.tasks import Plan
@@ -186,10 +184,8 @@ def count_per_edge(
         counts = np.full(graph.m, k == 2, np.int64)
         plan, team = options.plan(graph._adjacency, k, team) if k > 2 else (None, team)
         if plan is not None:
-            plan = replace(plan, graph=plan.graph.without_hubs())
-            tails, heads = plan.graph.out.edges()
-            in_order = np.argsort(np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads))
-            counts = count_edges(plan, k, team)[in_order]
+            plain = graph._adjacency.expand()
+            counts = count_entries(plain, plan, k, team).compress(np.less(*plain.edges()))
         sources, targets = (pd.Series(graph.labels.take(ends), copy=False) for ends in graph._edge_ends())
         cliques = count_series(counts, pd.RangeIndex(graph.m), None)
         return pd.DataFrame({"source": sources, "target": targets, "cliques": cliques})

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from ..._native import I64
 from ..._native.words import INT64_MAX
+from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_WORDS
-from ..running.pool import Team
-from ..search.tasks import Plan
+from ..running.pool import Team, new_control
+from ..search.tasks import Plan, Tasks
 from .ledger import Ledger
 from .narrow import Counter, run_counter
 from .pace import Pace
 from .spectrum import count_sizes
-from .wide_counting import count_vertices_wide
+from .wide_counting import count_wide
+
+
+def _run(counters: list[Counter], tasks: Tasks, fraction: Callable[[], float], team: Team) -> int | None:
+    team.run([partial(run_counter, counter) for counter in counters], tasks.control, fraction)
+    total = sum(counter.cliques for counter in counters)
+    return total if total < INT64_MAX else None
 
 
 def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int | None:
@@ -25,9 +33,7 @@ def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int 
     ledger = Ledger(counts=counts, shared=tasks.useful(team) > 1)
     counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(tasks.useful(team))]
     pace = Pace(plan, k, len(counts) > 0, tasks, lambda: sum(counter.steps for counter in counters), team)
-    team.run([partial(run_counter, counter) for counter in counters], tasks.control, pace.fraction_done)
-    total = sum(counter.cliques for counter in counters)
-    return total if total < INT64_MAX else None
+    return _run(counters, tasks, pace.fraction_done, team)
 
 
 def count_total(k: int, plan: Plan, team: Team) -> int:
@@ -43,7 +49,23 @@ def count_vertices(k: int, plan: Plan, team: Team) -> np.ndarray:
     counts = np.zeros(plan.n, np.int64)
     if k > plan.clique_bound or count_narrow(plan, k, team, counts) is not None:
         return counts
-    return count_vertices_wide(plan, k, team).astype(object)
+    return count_wide(plan, plan.graph.out, plan.tasks(team), k, False, team).astype(object)
+
+
+def count_entries(graph: Adjacency, plan: Plan, k: int, team: Team) -> np.ndarray:
+    """The k-cliques on each entry of a graph's plain lists, for k ≥ 3.
+
+    The count of (u, v) is v's count among all neighbours of u, so this is a count per vertex with all its shortcuts.
+    """
+    run_counter.compile()
+    tasks = Tasks(control=new_control())
+    tasks.assign(graph.n, graph.degrees(team) if plan.by_edge else None, team.threads)
+    ledger = Ledger(by_root=True, counts=np.zeros(graph.n, np.int64), shares=np.zeros(graph.n_entries, np.int64))
+    counters = [Counter.allocate(plan, graph, tasks, k, ledger) for _ in range(tasks.useful(team))]
+    if _run(counters, tasks, tasks.fraction_done, team) is not None:
+        return ledger.shares
+    tasks.control[:] = 0
+    return count_wide(plan, graph, tasks, k, True, team)
 
 
 def exact_sum(counts: np.ndarray) -> int:

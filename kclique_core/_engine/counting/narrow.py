@@ -5,9 +5,8 @@ from __future__ import annotations
 from ..._native import Struct, entry, inlined, kernel
 from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_load, prefetch, words_for
 from ..graph.adjacency import Adjacency
-from ..graph.sorted_lists import place_of
 from ..running.pool import STOP
-from ..search.neighbourhood import Neighbourhood, claim_tasks, next_problem, prepare_search
+from ..search.neighbourhood import Neighbourhood, claim_tasks, entry_of, next_problem, prepare_search
 from ..search.small_roots import SmallRoots, solve_small
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
@@ -59,10 +58,9 @@ def _post_to_root(counter: Counter, cliques: int) -> None:
     if counter.solver.search.crediting:
         if hood.n_held == 2:
             credit[hood.held[1]] += cliques
-        start, end = hood.around.offsets[hood.root], hood.around.offsets[hood.root + 1]
         for index in range(hood.size + 2):
             if credit[index]:
-                counter.ledger.shares[place_of(hood.around.ids, start, end, hood.members[index])] += credit[index]
+                atomic_add(counter.ledger.shares, entry_of(hood, index), credit[index])
                 credit[index] = 0
 
 

@@ -27,6 +27,7 @@ from ..._native.words import (
 from ..graph.adjacency import Adjacency
 from ..graph.lists import Reader, prefetch_list, read_list
 from ..graph.oriented import LARGEST_WHOLE, Oriented
+from ..graph.sorted_lists import place_of
 from ..graph.top import Picker
 from ..running.pool import DONE, NEXT, STOP
 from .matrix import fill_arcs, matrix_size, symmetrize
@@ -84,7 +85,9 @@ class Neighbourhood(Struct):
     @classmethod
     def allocate(cls, tasks: Tasks, around: Adjacency, graph: Oriented, least: int, most: int) -> Neighbourhood:
         links = graph.links
-        capacity = min(around.max_degree, max(LARGEST_WHOLE, links.max_degree))
+        # A whole neighbourhood of a dense graph has up to twice as many members as `links` lists, and is no hub.
+        largest = max(LARGEST_WHOLE, links.max_degree, min(2 * links.max_degree, _MOST_MEMBERS))
+        capacity = min(around.max_degree, largest)
         if capacity > _MOST_MEMBERS:
             raise LimitError(f"a vertex has {capacity:,} later neighbours; kclique can search {_MOST_MEMBERS:,}")
         outer = np.empty(around.max_degree + 2, np.int32)
@@ -204,7 +207,7 @@ def _gather_branch_of_hub(hood: Neighbourhood, second: int) -> int:
 def fill_matrix(hood: Neighbourhood, size: int) -> None:
     hood.size = size
     hood.n_matrices += 1
-    hood.has_rows = hood.most <= 2  # no edge among the members matters then
+    hood.has_rows = hood.most <= 2 + (hood.outer_size > hood.capacity)  # no edge among the members matters then
     if not hood.has_rows:
         hood.n_arcs = fill_arcs(hood.links, hood.picker, hood.members, size, hood.slots, hood.flags, hood.arcs)
         hood.work += 24 * size + 4 * hood.n_arcs
@@ -262,3 +265,11 @@ def prepare_search(hood: Neighbourhood) -> None:
             hood.candidates[word] = hood.arcs[word * stride(words) + hood.held[1]]
         else:
             hood.candidates[word] = 0
+
+
+@inlined
+def entry_of(hood: Neighbourhood, index: int) -> int:
+    """Where the root's plain list has a member."""
+    around = hood.around
+    start, end = around.offsets[hood.root], around.offsets[hood.root + 1]
+    return start + index if hood.size == end - start else place_of(around.ids, start, end, hood.members[index])
