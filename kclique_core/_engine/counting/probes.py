@@ -35,6 +35,7 @@ from ..._native.words import (
 from ..running.pool import new_control
 from ..search.matrix import degree_among, size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
+from ..search.parts import falls_apart, first_member, take_part
 from ..search.recursion import choose_pivots
 from ..search.small_roots import MOST_SMALL
 from ..search.solver import Solver, solve
@@ -53,7 +54,7 @@ _BATCH_SECONDS = 0.001
 class _Prober(Struct):
     hood: Neighbourhood
     solver: Solver
-    sets: I64  # the candidates, the next ones, and room for `choose_pivots`
+    sets: I64  # the candidates, the next ones, and room for `choose_pivots` and `falls_apart`
     state: int = 1
     clock: int
     searched_steps: int = 0  # of the real searches
@@ -84,6 +85,20 @@ def _is_brief(pivoting: bool, size: int, needed: int) -> bool:
 
 
 @kernel
+def _keep_one_part(prober: _Prober, words: int, candidates: I64, free: I64) -> int:
+    """Keep the part of a random candidate, and return its size."""
+    others, part = free, free[words:]
+    for word in range(words):
+        others[word] = candidates[word]
+    n_left = size = size_of(others, words)
+    while n_left:
+        before, n_left = n_left, take_part(prober.hood.rows, words, others, first_member(others), part)
+        for word in range(words if _uniform(prober) * (size - n_left) < before - n_left else 0):
+            candidates[word] = part[word]
+    return size_of(candidates, words)
+
+
+@kernel
 def _probe(prober: _Prober, needed: int) -> tuple[float, float]:
     hood, search = prober.hood, prober.solver.search
     words, pivots, paths, steps = words_for(hood.size), 0, 1.0, 0.0
@@ -101,6 +116,13 @@ def _probe(prober: _Prober, needed: int) -> tuple[float, float]:
         steps += paths * (16 + size * words)
         branching = choose_pivots(hood.rows, words, candidates, needed - pivots - 1, True, chosen, inside)
         ends, last = 0, 0
+        for word in range(words):
+            following[word] = candidates[word] & ~inside[word]
+        is_splitting = branching and search.nestings_left > 0 and size_of(chosen, words) == 0
+        if is_splitting and falls_apart(hood.rows, words, candidates, first_member(following), inside[words:]):
+            own_size = _keep_one_part(prober, words, candidates, inside)
+            size, needed, paths = own_size, smaller(needed, own_size), paths * size / own_size
+            continue
         for word in range(words):  # the density is that of a few rows
             last = 64 * word + lowest(candidates[word]) if candidates[word] else last
             ends += degree_among(hood.rows, words, last, candidates)
@@ -200,7 +222,7 @@ def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monito
     out, tasks, rng = plan.graph.out, Tasks(control=new_control()), np.random.default_rng(0)
     counter = Counter.allocate(plan, out, tasks, k, Ledger(counts=np.zeros(out.n * crediting, np.int64)))
     hood, solver = counter.hood, counter.solver
-    sets, foreseen = np.empty(4 * len(hood.candidates), np.int64), np.zeros(2)
+    sets, foreseen = np.empty(7 * len(hood.candidates), np.int64), np.zeros(2)
     prober = _Prober(hood=hood, solver=solver, sets=sets, clock=clock_address(), foreseen=foreseen)
     hood.read_ahead, degrees = 0, out.degrees()
     kinds = np.ceil(np.log2(np.arange(out.max_degree + 1).clip(1)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[degrees]

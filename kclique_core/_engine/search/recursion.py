@@ -4,6 +4,7 @@
 neighbours. ``pivot`` (Jain and Seshadhri, 2020) holds only the candidates that are not adjacent to a pivot.
 The pivot itself stays optional, so a leaf with p pivots that needs r more vertices stands for C(p, r) cliques.
 Within one word, pivoting hands dense sets to `dense_sets`, and small ones to `small_sets` or for credits to `tabled`.
+A wider dense set goes to `parts` once its complement falls apart.
 
 A search returns two sums over its leaves: the cliques, Σ C(p, r), which a vertex held above is credited with,
 and the share, Σ C(p - 1, r - 1), which a pivot above is credited with. A count that reaches INT64_MAX stays
@@ -12,7 +13,7 @@ there, and tells the driver to start again with wide integers.
 
 from __future__ import annotations
 
-from ..._native import I64, inlined, kernel
+from ..._native import I64, call_entry, inlined, kernel
 from ..._native.degrees import degree_above, degree_sum, degrees_within, highest_degree
 from ..._native.words import (
     add_capped,
@@ -32,6 +33,7 @@ from ..._native.words import (
 from .dense_sets import DENSE_SCRATCH, ROOM, tally_sizes
 from .last_levels import finish
 from .matrix import degree_among, matrix_size, repack, size_of
+from .parts import falls_apart, first_member
 from .small_sets import choose_core, is_dense, is_small
 from .state import Search, credit_all, is_over
 from .tabled import count_tabled, suits_tables
@@ -232,6 +234,12 @@ def search_matrix(
         n_chosen = size_of(branches, words)
         for word in range(words):
             beyond[word] = candidates[word] & ~(child[word] | branches[word]) if branching else 0
+        is_splitting = branching and n_chosen == 0 and search.nestings_left > 0
+        if is_splitting and falls_apart(rows, words, candidates, first_member(beyond), beyond[words:]):
+            search.rows, search.words, search.credit, search.members = rows, words, credit, candidates
+            search.pivots, search.most, search.free = pivots, needed, free
+            call_entry(search.parts_address, search.solver)
+            return search.cliques, search.share
         cliques, share = search_matrix(search, rows, words, credit, child, pivots + n_chosen, needed, beyond[words:])
     for word in range(words):
         if pivoting and search.crediting:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._native import I64, Struct, call_entry, entry, inlined
-from ..._native.words import clear, first_bits, stride, words_for
+from ..._native import I64, Struct, call_entry, entry, inlined, kernel, struct_address
+from ..._native.words import clear, first_bits, lowest, smaller, stride, without_lowest, words_for
 from ..graph.lists import NO_WORDS
 from .dense_sets import new_search
 from .matrix import size_of
+from .parts import first_member, halvings, parts_size, spend_others, spend_parts, take_part
 from .recursion import scratch_size, search_matrix
 from .reordering import is_deep, reorder, reordering_size, sort_by_degree
 from .state import Search
 from .tasks import Plan
+
+_MOST_NESTINGS = 3  # of parts within parts; each needs scratch space of its own
 
 
 class Solver(Struct):
@@ -33,12 +36,15 @@ class Solver(Struct):
 
     @classmethod
     def allocate(cls, plan: Plan, k: int, capacity: int, control: I64, crediting: bool) -> Solver:
-        return cls(
-            search=new_search(control, plan.pivoting, crediting, plan.clique_bound, k),
-            credit=np.zeros(capacity + 16, np.int64),
-            scratch=np.empty(reordering_size(capacity) + scratch_size(capacity), np.int64),
-            address=_solve.address,
-        )
+        search = new_search(control, plan.pivoting, crediting, plan.clique_bound, k)
+        room = reordering_size(capacity) + scratch_size(capacity)
+        if search.tally_address and capacity > 64:
+            search.parts_address, search.nestings_left = _solve_by_parts.address, _MOST_NESTINGS
+            room += _MOST_NESTINGS * (parts_size(capacity) + room)
+        credit = np.zeros(capacity + 16, np.int64)
+        solver = cls(search=search, credit=credit, scratch=np.empty(room, np.int64), address=_solve.address)
+        search.solver = struct_address(solver)
+        return solver
 
 
 @entry
@@ -69,3 +75,69 @@ def solve(solver: Solver, rows: I64, words: int, candidates: I64, pivots: int, n
     solver.pivots, solver.needed = pivots, needed
     call_entry(solver.address, solver)
     return solver.cliques
+
+
+@kernel
+def _solve_part(solver: Solver, rows: I64, words: int, members: I64, size: int, copy: I64) -> int:
+    for word in range(words):
+        copy[word] = members[word]
+    return solve(solver, rows, words, copy, 0, size)
+
+
+@kernel
+def _move_credits(own: I64, words: int, members: I64, weight: int, credit: I64) -> None:
+    for word in range(words):
+        rest = members[word]
+        while rest:
+            member, rest = 64 * word + lowest(rest), without_lowest(rest)
+            credit[member], own[member] = credit[member] + own[member] * weight, 0
+
+
+@entry
+def _solve_by_parts(solver: Solver) -> None:
+    """What `search_matrix` does with a set that `falls_apart`. It calls `solve` while a `solve` is under way."""
+    search, outer_credit, outer_scratch = solver.search, solver.credit, solver.scratch
+    rows, words, credit, candidates = search.rows, search.words, search.credit, search.members
+    pivots, needed, crediting, size = (
+        search.pivots,
+        search.most,
+        search.crediting,
+        size_of(search.members, search.words),
+    )
+    copy, own_credit, starts = search.free, search.free[words:], search.free[65 * words :]
+    sizes, parts = starts[size + 1 :], starts[2 * size + 1 :]
+    n_parts, n_left = 0, size
+    while n_left:
+        n_left = take_part(rows, words, candidates, first_member(candidates), parts[n_parts * words :])
+        n_parts += 1
+    weights = parts[n_parts * words :]
+    unspent = weights[halvings(n_parts) * (needed + 1) :]
+    solver.credit, solver.scratch = own_credit, unspent[needed + 1 :]
+    search.crediting, search.nestings_left, starts[0] = False, search.nestings_left - 1, 0
+    for part in range(n_parts):
+        members, own, largest = parts[part * words :], sizes[starts[part] :], 0
+        own_size = size_of(members, words)
+        while largest < smaller(own_size, needed):
+            matters = largest + 1 + size - own_size + pivots >= needed
+            own[largest] = _solve_part(solver, rows, words, members, largest + 1, copy) if matters else 0
+            if matters and own[largest] == 0:
+                break
+            largest += 1
+        starts[part + 1] = starts[part] + largest
+
+    search.crediting, ways = crediting, search.binomials[(pivots + 1) * search.columns + needed :]
+    for chosen in range(needed + 1):
+        unspent[chosen] = ways[-chosen]
+    clear(own_credit, 64 * words)
+    for part in range(n_parts if crediting else 0):
+        spend_others(weights, needed, sizes, starts, n_parts, part)
+        for chosen in range(1, starts[part + 1] - starts[part] + 1):
+            if weights[chosen]:
+                _solve_part(solver, rows, words, parts[part * words :], chosen, copy)
+                _move_credits(own_credit, words, parts[part * words :], weights[chosen], credit)
+    for chosen in range(needed):
+        weights[chosen] = ways[-chosen - 1 - search.columns]
+    spend_parts(weights, needed - 1, sizes, starts, 0, n_parts if crediting else 0)
+    spend_parts(unspent, needed, sizes, starts, 0, n_parts)
+    search.cliques, search.share, search.nestings_left = unspent[0], weights[0], search.nestings_left + 1
+    solver.credit, solver.scratch = outer_credit, outer_scratch

@@ -46,6 +46,16 @@ class Search(Struct):
     is_small: bool = False
     weights: I64 = NO_WORDS
 
+    # So does the search by `parts`, which takes the address of the `Solver`.
+    parts_address: int = 0
+    solver: int = 0
+    nestings_left: int = 0
+    words: int = 0
+    members: I64 = NO_WORDS
+    pivots: int = 0
+    cliques: int = 0
+    share: int = 0
+
     tables: I64 = NO_WORDS
     n_tabled: int = 0  # the vertices of the current matrix that they cover
     totals: U16 = np.empty(0, np.uint16)

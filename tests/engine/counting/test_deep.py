@@ -52,10 +52,7 @@ def test_a_join_of_several_words_is_the_product_of_its_parts(seed, k):
     parts = [nx.gnp_random_graph(size, 0.6, seed=seed + size) for size in (1, 3, 9, 12, 14, 15, 17)]
 
     def product(graphs):
-        result = [1] + [0] * k
-        for sizes in map(by_size, graphs):
-            result = [sum(result[j - i] * n for i, n in enumerate(sizes[: j + 1])) for j in range(k + 1)]
-        return result
+        return polynomial_product(map(by_size, graphs), k)
 
     graph = kc.load(joined(*parts))
     assert kc.count(graph, k) == product(parts)[k]
@@ -108,3 +105,50 @@ def test_counts_beyond_64_bits_from_many_small_parts(k):
 
 def test_a_pivot_tree_of_a_billion_leaves_is_thirty_parts():
     assert kc.spectrum(multipartite([2] * 30)).tolist() == [math.comb(30, k) << k for k in range(1, 31)]
+
+
+def polynomial_product(polynomials, k):
+    result = [1] + [0] * k
+    for sizes in polynomials:
+        result = [sum(result[j - i] * n for i, n in enumerate(sizes[: j + 1])) for j in range(k + 1)]
+    return result
+
+
+@pytest.mark.parametrize(
+    ("parts", "k"), [([50] * 8, 8), ([2] * 100, 9), ([90, 1, 1, 30, 17, 5, 70], 6), ([9] * 19, 19)]
+)
+def test_wide_multipartite_graphs(parts, k):
+    graph, through = multipartite(parts), [multipartite_count(rest, k - 1) for rest in (parts[1:], parts[:-1])]
+    for parallelism in "node", "edge":
+        assert kc.count(graph, k, parallelism=parallelism) == multipartite_count(parts, k)
+    counts = kc.count_per_vertex(graph, k)
+    assert counts.iloc[[0, -1]].tolist() == through
+    assert counts.sum() == k * multipartite_count(parts, k)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_wide_parts_within_wide_parts(seed):
+    """Unions and joins of small random graphs, nested more deeply than the search follows them."""
+    rng, k = random.Random(seed), 6 + seed % 3
+
+    def piece():
+        small = nx.gnp_random_graph(rng.randint(16, 20), rng.choice([0.2, 0.5]), seed=rng)
+        return small, by_size(small), [by_size(small.subgraph(small[v])) for v in small]
+
+    graph, sizes, near = piece()
+    for _ in range(5):
+        graph.add_node(len(graph))  # a lone vertex keeps the complement of what there is so far in one piece
+        sizes[1], near = sizes[1] + 1, [*near, [1]]
+        other, its_sizes, its_near = piece()
+        near = [polynomial_product([each, its_sizes], k) for each in near]
+        near += [polynomial_product([each, sizes], k) for each in its_near]
+        graph, sizes = joined(graph, other), polynomial_product([sizes, its_sizes], k)
+    assert kc.count(graph, k) == sizes[k]
+    assert kc.count_per_vertex(graph, k).sort_index().tolist() == [each[k - 1] for each in near]
+
+
+def test_peeling_and_edges_of_a_wide_multipartite_graph():
+    parts = [20, 21, 22, 23, 24, 25]
+    graph = multipartite(parts)
+    assert set(kc.peel(graph, 6).cores) == {math.prod(parts[:-1])}
+    assert kc.count_per_edge(graph, 6)["cliques"].iloc[[0, -1]].tolist() == [math.prod(parts[2:]), math.prod(parts[:4])]
