@@ -96,27 +96,39 @@ class Adjacency:
         names = np.full(self.n, -1, np.int32)
         names[vertices] = np.arange(len(vertices), dtype=np.int32)
 
-        def rename(first: int, offsets: I64, ids: I32) -> Lists:
-            new_offsets, new_ids = np.empty_like(offsets), np.empty(len(ids) + 1, np.int32)
-            _rename(names, first, len(offsets) - 1, offsets, ids, new_offsets, new_ids)
-            return new_offsets, new_ids[: new_offsets[-1]]
+        sizes = np.zeros(len(vertices) + 1, np.int64)  # a list has no more entries than this
+        np.cumsum(self.offsets[1:].take(vertices) - self.offsets.take(vertices), out=sizes[1:])
+        vertices = np.ascontiguousarray(vertices, np.int32)
 
-        whole = self.rewritten(team, rename, self.compressed)
-        offsets = np.append(whole.offsets[vertices], whole.offsets[-1])
-        return Adjacency(offsets, whole.data, whole.max_degree, whole.n_entries)
+        def renamed(reader: Reader, first: int, last: int) -> Lists:
+            offsets, ids = np.empty(last - first + 1, np.int64), np.empty(sizes[last] - sizes[first] + 1, np.int32)
+            _rename(reader, vertices[first:], last - first, names, offsets, ids)
+            return offsets, ids[: offsets[-1]]
+
+        return self._assembled(team, renamed, sizes, self.compressed)
 
     def rewritten(self, team: Team, change: Callable[[int, I64, I32], Lists], compressed: bool) -> Adjacency:
         """A copy in which `change` has replaced each slice of the lists, given its first vertex and its plain lists."""
-        sizes = np.zeros(self.n + 1, np.int64)
+
+        def changed(reader: Reader, first: int, last: int) -> Lists:
+            return change(first, *self._plain_lists(reader, first, last))
+
+        return self._assembled(team, changed, self.offsets, compressed)
+
+    def _assembled(
+        self, team: Team, make: Callable[[Reader, int, int], Lists], work: I64, compressed: bool
+    ) -> Adjacency:
+        """The lists that `make` gives for each slice of some vertices, which have these offsets now."""
+        sizes = np.zeros(len(work), np.int64)
         pieces: dict[tuple[int, int], tuple[np.ndarray, int, int]] = {}
 
-        def rewrite(reader: Reader, first: int, last: int) -> None:
-            offsets, ids = change(first, *self._plain_lists(reader, first, last))
-            longest = int(np.diff(offsets).max(initial=0))
+        def add(reader: Reader, first: int, last: int) -> None:
+            offsets, ids = make(reader, first, last)
+            longest = int((offsets[1:] - offsets[:-1]).max(initial=0))
             pieces[first, last] = _coded(offsets, ids) if compressed else ids.copy(), longest, len(ids)
             np.subtract(offsets[1:], offsets[:-1], out=sizes[first + 1 : last + 1])
 
-        team.sweep(rewrite, self.reader, self.offsets, _REWRITING_WEIGHT)
+        team.sweep(add, self.reader, work, _REWRITING_WEIGHT)
         data, longest, n_entries = zip(*(pieces[span] for span in sorted(pieces)), strict=True)
         return Adjacency(np.cumsum(sizes, out=sizes), np.concatenate(data), max(longest), sum(n_entries))
 
@@ -153,14 +165,15 @@ def _coded(offsets: I64, ids: I32) -> U8:
 
 
 @entry
-def _rename(names: I32, first: int, n_lists: int, offsets: I64, ids: I32, new_offsets: I64, new_ids: I32) -> None:
-    """Keep the entries whose ends both have a name that is not negative."""
-    new_offsets[0] = count = 0
+def _rename(reader: Reader, vertices: I32, n_lists: int, names: I32, offsets: I64, ids: I32) -> None:
+    """The lists of some vertices, with the names of the neighbours that have one that is not negative."""
+    offsets[0] = count = 0
     for index in range(n_lists):
-        for at in range(offsets[index], offsets[index + 1] if names[first + index] >= 0 else 0):
-            new_ids[count] = name = names[ids[at]]
+        neighbours, degree = read_list(reader, vertices[index])
+        for at in range(degree):
+            ids[count] = name = names[neighbours[at]]
             count += name >= 0
-        new_offsets[index + 1] = count
+        offsets[index + 1] = count
 
 
 @entry

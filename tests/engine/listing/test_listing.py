@@ -92,3 +92,15 @@ def test_maximal_cliques_through_given_vertices(seed):
             expected = [clique for clique in everything if set(given) <= set(clique) and len(clique) >= least]
             found = kc.maximal_cliques(reference, containing=given, min_size=least, orientation=kc.orient(reference))
             assert sorted(found) == sorted(expected)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_leaving_out_low_degrees_does_not_change_the_largest_clique(seed, monkeypatch):
+    """Several cliques tie, and the hubs are in none of them."""
+    rng, reference = random.Random(seed), nx.barabasi_albert_graph(600, 1 + seed % 3, seed=seed)
+    for _ in range(4):
+        reference.add_edges_from(nx.complete_graph(rng.sample(range(600), 6 + seed)).edges)
+    found = kc.largest_clique(reference)
+    assert len(found) == max(map(len, nx.find_cliques(reference)))
+    monkeypatch.setattr("kclique_core._engine.listing.branch_and_bound._MOST_SHARE", 0)
+    assert kc.largest_clique(reference) == found
