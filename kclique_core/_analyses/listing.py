@@ -14,7 +14,7 @@ import numpy as np
 
 from .._engine.graph.adjacency import Adjacency
 from .._engine.listing.branch_and_bound import find_largest_clique
-from .._engine.listing.streams import stream_cliques, stream_maximal
+from .._engine.listing.streams import split_records, stream_cliques, stream_maximal
 from .._engine.running.pool import Team
 from .._graph import Graph
 from .._monitor import Progress
@@ -23,6 +23,7 @@ from .checks import whole_number
 from .options import Options
 
 _TUPLES_AT_ONCE = 1 << 12
+_OFTEN_NAMED = 4  # times for each vertex; from then on, it pays to make each label a Python object once
 
 
 def clique_batches(
@@ -185,15 +186,19 @@ def maximal_cliques(
     )
     options = Options(orientation, "node", "pivot", threads, progress, cancel)
     graph = options.load(graph)
-    return _limited(_maximal(graph, least, graph._positions([] if containing is None else containing), options), limit)
+    batches = _maximal(graph, least, graph._positions([] if containing is None else containing), options)
+    return _limited(batches, limit)
 
 
-def _limited(found: Generator[tuple[Any, ...], None, None], limit: int | None) -> Iterator[tuple[Any, ...]]:
-    with closing(found):
-        yield from itertools.islice(found, limit if limit is None else min(limit, 2**62))
+def _limited(batches: Generator[Iterable[tuple[Any, ...]], None, None], limit: int | None) -> Iterator[tuple[Any, ...]]:
+    with closing(batches):
+        found = itertools.chain.from_iterable(batches)
+        yield from found if limit is None else itertools.islice(found, min(limit, 2**62))
 
 
-def _maximal(graph: Graph, least: int, fixed: np.ndarray, options: Options) -> Generator[tuple[Any, ...], None, None]:
+def _maximal(
+    graph: Graph, least: int, fixed: np.ndarray, options: Options
+) -> Generator[Iterable[tuple[Any, ...]], None, None]:
     labels, adjacency = graph.labels.to_numpy(), graph._adjacency
     with options.team("Listing maximal cliques") as team:
         if len(fixed) == 0:
@@ -202,23 +207,34 @@ def _maximal(graph: Graph, least: int, fixed: np.ndarray, options: Options) -> G
             # They are the maximal cliques among the common neighbours, each with the fixed vertices.
             common, given = _common_neighbours(adjacency, fixed), fixed.tolist()
             around = adjacency.induced(common, team.part(0, 0))
-            rests = _named_maximal(around, common, max(1, least - len(given)), options.for_subgraphs(), team)
-            for rest in [()] if len(common) == 0 and len(given) >= least else rests:
-                yield tuple(labels.take(sorted([*rest, *given])).tolist())
+            batches = _named_maximal(around, common, max(1, least - len(given)), options.for_subgraphs(), team)
+            for rests in [[()]] if len(common) == 0 and len(given) >= least else batches:
+                yield (tuple(labels.take(sorted([*rest, *given])).tolist()) for rest in rests)
 
 
 def _named_maximal(
     graph: Adjacency, labels: np.ndarray, least: int, options: Options, team: Team
-) -> Iterator[tuple[Any, ...]]:
+) -> Iterator[Iterable[tuple[Any, ...]]]:
     plan, team = options.plan(graph, None, team)
     if plan is None:
         return
+    n_named = 0
     for records in stream_maximal(graph, replace(plan, graph=plan.graph.without_hubs()), least, team):
-        sizes, names, at = records.data, labels.take(records, mode="clip").tolist(), 0
-        while at < len(names):
-            end = at + 1 + sizes[at]
-            yield tuple(names[at + 1 : end])
-            at = end
+        sizes, vertices = split_records(records)
+        if (n_named := n_named + len(vertices)) > _OFTEN_NAMED * len(labels):
+            labels = labels.astype(object, copy=False)
+        ends = np.append(0, sizes.cumsum())
+        for first in range(0, len(sizes), _TUPLES_AT_ONCE):
+            last = min(first + _TUPLES_AT_ONCE, len(sizes))
+            yield _tuples(labels.take(vertices[ends[first] : ends[last]]).tolist(), sizes[first:last])
+
+
+def _tuples(names: list[Any], sizes: np.ndarray) -> Iterator[tuple[Any, ...]]:
+    """The list, cut into tuples of these sizes. Each size has a `zip` of its own, so no Python runs for a tuple."""
+    remaining, cutters = iter(names), np.empty(sizes.max() + 1, object)
+    for size in np.flatnonzero(np.bincount(sizes)).tolist():
+        cutters[size] = zip(*[remaining] * size, strict=False)
+    return map(next, cutters.take(sizes).tolist())
 
 
 def largest_clique(

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._native import I32, Struct, entry
-from ..._native.words import atomic_add, smaller
+from ..._native.words import atomic_add, prefetch, smaller
 from ..running.pool import Team
 from .adjacency import Adjacency
-from .lists import Reader, read_list
+from .lists import Reader, prefetch_list, read_list
 
+_AHEAD = 6  # vertices, for prefetching
 _VERTICES_PER_CALL = 1 << 18  # the serial k-core kernel returns this often, so that it can be cancelled
 
 
@@ -174,6 +175,8 @@ def _peel_cores(state: CoreDecomposition, until: int) -> None:
         if head == state.round_end:
             state.round_end = queued
             state.n_rounds += 1
+        prefetch(state.reader.offsets, order[smaller(head + 2 * _AHEAD, queued - 1)])
+        prefetch_list(state.reader, order[smaller(head + _AHEAD, queued - 1)])
         neighbours, count = read_list(state.reader, order[head])
         for at in range(count):
             other = neighbours[at]

@@ -9,14 +9,17 @@ from functools import partial
 import numpy as np
 
 from ..._native import I32, I64, Struct, entry, inlined, kernel
-from ..._native.words import bit, clear, stride, words_for
+from ..._native.lanes import take_flags
+from ..._native.lookups import flag_slots, slots_as_set
+from ..._native.words import bit, clear, lowest, popcount, prefetch, shift_down, stride, without_lowest, words_for
 from ..graph.adjacency import Adjacency
-from ..graph.lists import NO_WORDS, Reader, read_list
+from ..graph.lists import NO_WORDS, Reader, prefetch_list, read_list
 from ..running.pool import STOP, Team
 from ..search.leaves import Walker, next_leaf
 from ..search.tasks import Plan
 
 _FIRST_BATCH = 1 << 12  # vertex numbers; batches double from here, so that the first cliques come at once
+_SHARED_BATCH = 1 << 16
 _FULL_BATCH = 1 << 19
 _PATIENCE_SECONDS = 0.25  # after this, a batch is handed over although it is not full
 
@@ -35,6 +38,7 @@ class _Lister(Struct):
 
     # For maximal cliques: which of the root's earlier neighbours each member is adjacent to.
     graph: Reader
+    others: I32
     earlier: I64
     earlier_words: int = 0
     matrix: int = 0
@@ -96,19 +100,38 @@ def _list_cliques(lister: _Lister) -> None:
 
 
 @kernel
-def _find_earlier(lister: _Lister) -> None:
-    hood = lister.walker.hood
+def _find_earlier(lister: _Lister) -> bool:
+    """False if one of the root's earlier neighbours is adjacent to all members, so that no leaf here is maximal."""
+    hood, earlier, others = lister.walker.hood, lister.earlier, lister.others
     neighbours, degree = read_list(lister.graph, hood.root)
-    lister.matrix, lister.earlier_words = hood.n_matrices, words_for(degree - hood.size)
-    clear(lister.earlier, lister.earlier_words * hood.size)
-    index = 0
-    for at in range(degree if hood.size else 0):
-        if not hood.slots[neighbours[at]]:
-            targets, count = read_list(hood.links, neighbours[at])
-            for target_at in range(count):
-                if hood.slots[targets[target_at]]:
-                    lister.earlier[(index >> 6) * hood.size + hood.slots[targets[target_at]] - 1] |= bit(index)
-            index += 1
+    size, words, n_others, n_kept = hood.size, words_for(hood.size), 0, 0
+    for at in range(degree):
+        others[n_others] = neighbours[at]
+        prefetch(hood.links.offsets, neighbours[at])
+        n_others += hood.slots[neighbours[at]] == 0
+    for at in range(n_others):
+        prefetch_list(hood.links, others[at])
+    for at in range(n_others):
+        targets, count = read_list(hood.links, others[at])
+        if size >= 64:
+            flag_slots(targets, count, hood.slots, hood.flags)
+        if n_kept & 63 == 0:
+            clear(earlier[(n_kept >> 6) * size :], size)
+        n_adjacent = 0
+        for word in range(words):
+            if size >= 64:
+                rest = take_flags(hood.flags, 64 * word + 1)
+            else:
+                rest = shift_down(slots_as_set(targets, count, hood.slots), 1)
+            n_adjacent += popcount(rest)
+            while rest:
+                earlier[(n_kept >> 6) * size + 64 * word + lowest(rest)] |= bit(n_kept)
+                rest = without_lowest(rest)
+        if n_adjacent == size:
+            return False
+        n_kept += n_adjacent > 0
+    lister.matrix, lister.earlier_words = hood.n_matrices, words_for(n_kept)
+    return True
 
 
 @kernel
@@ -130,11 +153,12 @@ def _list_maximal(lister: _Lister) -> None:
     walker, hood = lister.walker, lister.walker.hood
     while lister.filled + hood.capacity + 2 <= lister.room and next_leaf(walker):
         words = words_for(hood.size)
-        if _has_common_neighbour(walker, hood.rows, words, stride(words)):
-            continue
-        if lister.matrix != hood.n_matrices:
-            _find_earlier(lister)
-        if not _has_common_neighbour(walker, lister.earlier, lister.earlier_words, hood.size):
+        if lister.matrix != hood.n_matrices and not _find_earlier(lister):
+            walker.depth = 0
+        elif not (
+            _has_common_neighbour(walker, lister.earlier, lister.earlier_words, hood.size)
+            or _has_common_neighbour(walker, hood.rows, words, stride(words))
+        ):
             lister.out[lister.filled] = walker.n_held + walker.n_pivots
             lister.filled += 1
             _open_leaf(lister, walker.n_pivots)
@@ -178,6 +202,7 @@ def _stream(
             pivots=np.empty(longest, np.int32),
             choice=np.empty(longest, np.int32),
             graph=graph.reader(),
+            others=np.empty(graph.max_degree + 1, np.int32),
             earlier=np.empty(earlier, np.int64) if earlier else NO_WORDS,
         )
 
@@ -194,7 +219,7 @@ def _stream(
         team.run([partial(fill, lister) for lister in listers], tasks.control, pause_when_slow)
         yield from (lister.out[: lister.filled] for lister in listers if lister.filled)
         team.monitor.update(tasks.fraction_done())
-        if size == _FULL_BATCH or tasks.control[STOP]:
+        if size >= _SHARED_BATCH or tasks.control[STOP]:
             listers += [new_lister() for _ in range(spare_threads)]
             spare_threads = 0
         listers = [lister for lister in listers if not lister.walker.finished]
@@ -212,6 +237,24 @@ def stream_maximal(graph: Adjacency, plan: Plan, least: int, team: Team) -> Gene
     if least <= plan.clique_bound:
         earlier = (graph.degrees(team) // 64 + 1).astype(np.int64) * plan.graph.out.degrees(team)
         yield from _stream(_list_maximal, graph, plan, least, plan.n + 3, int(earlier.max()) + 1, team)
+
+
+@entry
+def _split_records(records: I32, length: int, sizes: I32, vertices: I32) -> int:
+    count = at = 0
+    while at < length:
+        sizes[count] = size = records[at]
+        for place in range(at, at + size):
+            vertices[place - count] = records[place + 1]
+        count, at = count + 1, at + size + 1
+    return count
+
+
+def split_records(records: I32) -> tuple[I32, I32]:
+    """The sizes of a batch of `stream_maximal`, and all its vertices."""
+    sizes, vertices = np.empty(len(records) // 2, np.int32), np.empty(len(records), np.int32)
+    count = _split_records(records, len(records), sizes, vertices)
+    return sizes[:count], vertices[: len(records) - count]
 
 
 def stream_leaves(graph: Adjacency, plan: Plan, k: int, team: Team) -> Iterator[I32]:
