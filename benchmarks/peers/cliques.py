@@ -1,4 +1,4 @@
-"""The peers in counting, estimating and peeling: how each is called, and where it prints its time and its answer."""
+"""The peers in counting, estimating, listing and peeling: how each is called, and how its output is read."""
 
 from __future__ import annotations
 
@@ -105,3 +105,21 @@ def estimator(bench: Bench, cell: Cell, name: str, relative_error: float) -> lis
 
     chosen = ["-k", cell.k, "-a", name, "-e", relative_error * _TO_95_PERCENT]
     return entrant(bench, name, lambda: ["-b", "-g", bench.peer_file(cell.graph, ".lists"), *chosen], read)
+
+
+def mc_brb(bench: Bench, cell: Cell) -> list[Entrant]:
+    def read(finished: Finished, _: Path) -> tuple[float, Answer]:
+        result = finished.output[finished.output.rfind("Clique Size:") :].replace(",", "")
+        return int(find(result, "Total Time:")) / 1e6, {"size": int(find(result, "Clique Size:"))}
+
+    return entrant(bench, "MC-BRB", lambda: ["MC-BRB", bench.peer_file(cell.graph, ".lists")], read)
+
+
+def ccr(bench: Bench, cell: Cell) -> list[Entrant]:
+    def read(finished: Finished, _: Path) -> tuple[float, Answer]:
+        text = finished.output
+        return float(find(text, "initTime:")) + float(find(text, "^time:")), {"count": int(find(text, "Mclique:"))}
+
+    return entrant(
+        bench, "CCR", lambda: ["-f_txt", bench.peer_file(cell.graph, ".nm"), "-t", bench.threads, "-steal"], read
+    )

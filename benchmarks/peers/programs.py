@@ -41,6 +41,8 @@ PROGRAMS = {
     "MCL": Program("mcl", "mcl", ""),
     "ClusterONE": Program("cl1", "cluster_one", ""),
     "CoDeSEG": Program("CoDeSEG", "CoDeSEG", ""),
+    "MC-BRB": Program("MC-BRB", "MC-BRB", ""),
+    "CCR": Program("coreCliqueRemoval", "MCEparallel", "numThreads:"),
     "SR-kCCE": Program("kCliqueCountEstimation", "kCliqueC", "max_core:", "Total time:"),
     "DPColorPath": Program("kCliqueCountEstimation", "kCliqueC", "max_core:", "Total time:"),
 }

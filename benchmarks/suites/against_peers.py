@@ -1,8 +1,9 @@
-"""Counting, peeling, sampling and listing, beside other cliques."""
+"""Counting, peeling, sampling and listing, beside other programs."""
 
 from __future__ import annotations
 
 import functools
+from operator import countOf
 
 import kclique_core as kc
 
@@ -10,7 +11,7 @@ from .. import probe
 from ..bench import Bench, Cell, Record, Suite, cells, peer_files
 from ..peers import cliques, libraries
 from ..race import Entry, ours, race
-from ..tables import best_of, lead, megabytes, ratio, seconds
+from ..tables import ABSENT, best_of, lead, megabytes, ratio, seconds
 from .calls import COUNTING_CELLS, PEELING_CELLS, count_answer, counting, peeling
 from .rows import lead_row, mean_lead
 
@@ -88,6 +89,24 @@ def _listing_row(record: Record) -> dict[str, str]:
     }
 
 
+def _largest(bench: Bench, cell: Cell) -> Record:
+    graph = bench.graph(cell.graph)
+    own = ours("kclique", lambda: kc.largest_clique(graph, threads=1), lambda clique: {"size": len(clique)})
+    return Record(cell, race([own, *cliques.mc_brb(bench, cell)], bench.rules))
+
+
+def _maximal(bench: Bench, cell: Cell) -> Record:
+    graph = bench.graph(cell.graph)
+    own = ours("kclique", lambda: countOf(map(bool, kc.maximal_cliques(graph, **bench.options)), True), count_answer)
+    return Record(cell, race([own, *cliques.ccr(bench, cell)], bench.rules))
+
+
+def _row_without_k(record: Record) -> dict[str, str]:
+    return {"k": ABSENT, **lead_row(record), "fastest peer": ABSENT}
+
+
+_SPARSE = cells(**dict.fromkeys(("com_dblp", "loc_gowalla", "soc_Epinions1", "web_NotreDame", "ca_HepPh"), (2,)))
+
 SUITES = {
     "count": Suite(
         "Counting",
@@ -122,6 +141,24 @@ SUITES = {
         _estimate,
         _estimate_row,
         prepare=peer_files(".adj"),
+    ),
+    "largest": Suite(
+        "The largest clique",
+        "On one thread, since MC-BRB is serial.",
+        [*_SPARSE, *cells(ego_facebook=(2,), biogrid_all=(2,), power_law=(2,), planted=(2,), dense=(2,))],
+        _largest,
+        _row_without_k,
+        mean_lead,
+        peer_files(".lists"),
+    ),
+    "maximal": Suite(
+        "The maximal cliques",
+        "kclique makes a tuple of labels for each. CCR only counts them, and its time leaves out its core order.",
+        [*_SPARSE, *cells(power_law=(2,), random=(2,))],
+        _maximal,
+        _row_without_k,
+        mean_lead,
+        peer_files(".nm"),
     ),
     "listing": Suite(
         "Listing into batches",
