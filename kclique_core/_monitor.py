@@ -10,10 +10,12 @@ from collections.abc import Callable
 from typing import Any, Self, TextIO
 
 from ._errors import Cancelled, OutOfMemory
+from ._patience import Patience, Remedy
 
 Progress = bool | Callable[[float], object] | None
 
 _BAR_DELAY_SECONDS = 1.0
+_PACE_SECONDS = 1.5  # of running, before a step's pace is taken for a forecast
 
 
 class OutOfTime(Exception):
@@ -81,6 +83,8 @@ class Monitor:
         if cancel is not None and not hasattr(cancel, "is_set"):
             raise TypeError(f"cancel must be a threading.Event, not {cancel!r}")
         self._reporter = _Reporter(progress, title)
+        self._patience = Patience(title, progress)
+        self._pace: Callable[[float], None] | None = None
         self._cancel = cancel
         self._deadline = float("inf")
         self._start, self._share = 0.0, 1.0
@@ -111,8 +115,32 @@ class Monitor:
 
     def update(self, fraction: float) -> None:
         """Report the fraction done of this part of the call, and raise if the call should stop."""
-        self._reporter.report(self._start + self._share * fraction)
+        self._reporter.report(done := self._start + self._share * fraction)
+        if self._pace is not None:
+            self._pace(done)
         self.check()
+
+    def foresee(self, seconds: float, remedy: Remedy, *, at_least: bool = False) -> None:
+        """If `seconds` is a long wait, say so with the remedy, once in a call. Infinity stands for no telling."""
+        self._patience.foresee(seconds, remedy, at_least)
+
+    def paced(self, remedy: Remedy) -> Monitor:
+        """The same monitor, which also `foresee`s from its pace, for a step whose later parts are no quicker.
+
+        The clock starts with the first update, which leaves out compiling.
+        """
+        paced = self._copy()
+        first: list[float] = []
+
+        def pace(done: float) -> None:
+            if not first:
+                first.extend((time.monotonic(), done))
+            seconds, gained = time.monotonic() - first[0], done - first[1]
+            if seconds > _PACE_SECONDS and gained > 0:
+                self.foresee(seconds * (self._start + self._share - done) / gained, remedy, at_least=True)
+
+        paced._pace = pace
+        return paced
 
     def _copy(self) -> Monitor:
         """`copy.copy`, which would take a tenth of a small graph's count."""

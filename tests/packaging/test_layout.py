@@ -22,6 +22,7 @@ ORDER = {
         "_engine",
         "_native",
         "_monitor",
+        "_patience",
         "_errors",
         "_moved",
     ],
@@ -40,6 +41,7 @@ ORDER = {
     ],
     "kclique_core._engine": [
         "natural",
+        "percolation",
         "nuclei",
         "groups",
         "peeling",

@@ -128,6 +128,19 @@ def test_a_run_of_minutes_says_so_shows_an_estimate_and_goes_on(explore):
     assert banner.value == ""
 
 
+def test_groups_that_take_days_say_so_each_time_until_they_are_cancelled(explore):
+    explorer, told = explore(nx.gnp_random_graph(400, 0.9, seed=1), 2, grouping="communities"), threading.Event()
+    state, banner = explorer._state, explorer._controls.forecast
+    state.progress_watchers.append(lambda: "communities of 14-cliques will take" in banner.value and told.set())
+    for start in lambda: setattr(explorer, "k", 14), explorer.run:
+        start()
+        assert told.wait(300)
+        assert "groups" in state.jobs.running
+        state.jobs.cancel()
+        assert banner.value == ""
+        told.clear()
+
+
 def test_an_error_is_shown_as_text_and_raised_by_wait(explore, tmp_path):
     explorer = explore(tmp_path / "<b>.txt", settle=False)
     with pytest.raises(FileNotFoundError):

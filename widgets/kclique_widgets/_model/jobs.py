@@ -18,13 +18,34 @@ _POLL_SECONDS = 0.1  # an endless wait on a lock cannot be interrupted on Window
 
 @dataclass(eq=False)
 class Job:
-    """A `minor` job only keeps a view up to date: the status line passes over it, and Cancel leaves it alone."""
+    """A `minor` job only keeps a view up to date: the status line passes over it, and Cancel leaves it alone.
+
+    `forecast` is the library's word that the job will take long, and on what would be quicker.
+    """
 
     title: str
     minor: bool = False
     cancel: threading.Event = field(default_factory=threading.Event)
     fraction: float = 0.0
+    forecast: str = ""
     error: BaseException | None = None
+
+
+class _Progress:
+    """A job's ``progress`` keyword."""
+
+    def __init__(self, job: Job, report: Callable[[], None]) -> None:
+        self._job, self._report, self._reported = job, report, time.monotonic()
+
+    def __call__(self, fraction: float) -> None:
+        self._job.fraction = fraction
+        if time.monotonic() - self._reported > _REPORT_SECONDS:
+            self._report()
+            self._reported = time.monotonic()
+
+    def foresee(self, message: str) -> None:
+        self._job.forecast = message
+        self._report()
 
 
 class Jobs:
@@ -91,22 +112,16 @@ class Jobs:
             self.cancel()
             raise
 
+    def _report(self) -> None:
+        with self.lock:
+            self._on_progress()
+
     def _run(self, name: str, job: Job, work: Callable[..., Any], done: Callable[[Any], object]) -> None:
-        reported = time.monotonic()
-
-        def progress(fraction: float) -> None:
-            nonlocal reported
-            job.fraction = fraction
-            if time.monotonic() - reported > _REPORT_SECONDS:
-                with self.lock:
-                    self._on_progress()
-                reported = time.monotonic()
-
         # Whatever is raised here, SystemExit too, becomes the job's error: nobody watches this thread.
         value, error = None, None
         try:
             with compile_notice_withheld():
-                value = work(progress=progress, cancel=job.cancel)
+                value = work(progress=_Progress(job, self._report), cancel=job.cancel)
         except BaseException as failure:
             error = failure
         with self.lock:

@@ -152,7 +152,7 @@ class Controls(Panel):
         self.more = button("More…", self._fold)
         self.bar = widgets.FloatProgress(max=1)
         self.status, self.error, self.outlook, self.older = text(), text(), text(), text()
-        self.refusal = text()
+        self.refusal, self.forecast = text(), text()
         self.folded = box("kc-card kc-fields", *(field for name, field in self.fields.items() if name not in _IN_SIGHT))
         show(self.folded, False)
         k, *others = (self.fields[name] for name in _IN_SIGHT)
@@ -164,7 +164,8 @@ class Controls(Panel):
         row = box(
             "kc-row kc-status kc-controls", *in_sight, self.status, self.bar, box("kc-row", self.run, self.cancel)
         )
-        self.widget = box("kc-stack kc-tight", row, self.folded, self.refusal, self.older, self.outlook, self.error)
+        banners = (self.refusal, self.older, self.outlook, self.forecast, self.error)
+        self.widget = box("kc-stack kc-tight", row, self.folded, *banners)
         self._has_run = False
         self._shown: Settings | None = None
 
@@ -254,6 +255,8 @@ class Controls(Panel):
             has, wants = _difference(shown.settings, state.settings), _difference(state.settings, shown.settings)
             older = f"The page and its exports still show {has}. Press Run for {wants}."
         self.older.value = paragraph(older, "kc-banner kc-doubt")
+        forecasts = " ".join(each.forecast for each in running.values() if each.forecast and not each.minor)
+        self.forecast.value = paragraph(forecasts, "kc-banner kc-doubt")
         self.status.value = paragraph(line)
         self.bar.value = 0 if job is None else job.fraction
         show(self.cancel if job else self.run, True)  # first, so that it can take the focus from the other

@@ -1,0 +1,1 @@
+"""Clique percolation that stores neither the k-cliques nor their parts."""
