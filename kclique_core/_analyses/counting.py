@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._engine.counting.cluster import run_searches
-from .._engine.counting.exact import count_entries, count_total, count_vertices, exact_sum
+from .._engine.counting.cluster import nonzero_counts, run_searches, summed_counts
+from .._engine.counting.exact import count_entries, count_total, count_vertices
 from .._engine.counting.spectrum import count_sizes
 from .._engine.counting.vertex_spectrum import count_vertex_sizes
 from .._engine.graph.adjacency import Adjacency
 from .._engine.running.pool import Team
 from .._engine.search.tasks import Plan
+from .._io.partitioned import is_partitioned
 from .._monitor import Progress
 from .._results import Orientation
+from . import partitioned
 from .checks import whole_number
 from .columns import count_series
 from .options import Options
@@ -58,7 +60,8 @@ def count(
     cancel
         Setting this event raises `Cancelled`.
     client
-        A ``dask.distributed.Client`` whose workers do the search.
+        A ``dask.distributed.Client`` whose workers do the search. If `graph` is a Dask DataFrame of edges, they also
+        hold it, and no process has all the edges.
 
     Returns
     -------
@@ -77,6 +80,8 @@ def count(
     """
     k = whole_number("k", k, 1)
     options = Options(orientation, parallelism, method, threads, progress, cancel, client)
+    if client is not None and is_partitioned(graph):
+        return partitioned.count(graph, k, options)
     graph = options.load(graph)
     with options.team(f"Counting {k}-cliques") as team:
         return total_of(graph._adjacency, k, options, team)
@@ -120,6 +125,8 @@ def count_per_vertex(
     """
     k = whole_number("k", k, 1)
     options = Options(orientation, parallelism, method, threads, progress, cancel, client)
+    if client is not None and is_partitioned(graph):
+        return partitioned.count_per_vertex(graph, k, options)
     graph = options.load(graph)
     with options.team(f"Counting {k}-cliques") as team:
         return count_series(counts_of(graph._adjacency, k, options, team), graph.labels, "cliques")
@@ -132,23 +139,12 @@ def counts_of(graph: Adjacency, k: int, options: Options, team: Team) -> np.ndar
     return np.zeros(graph.n, np.int64) if plan is None else vertex_counts(plan, k, team, options.client)
 
 
-def _nonzero_counts(k: int, plan: Plan, team: Team) -> tuple[np.ndarray, np.ndarray]:
-    counts = count_vertices(k, plan, team)
-    vertices = np.flatnonzero(counts)
-    return vertices, counts[vertices]
-
-
 def vertex_counts(plan: Plan, k: int, team: Team, client: Any) -> np.ndarray:
     """`count_vertices`, here or on a cluster."""
     if client is None:
         return count_vertices(k, plan, team)
-    counts, ends = np.zeros(plan.n, np.int64), 0
-    for _, (vertices, part) in run_searches([partial(_nonzero_counts, k)], plan, team, client):
-        ends += exact_sum(part)
-        if ends // k >= 2**63 - 1:
-            counts = counts.astype(object, copy=False)
-        counts[vertices] += part.astype(counts.dtype)
-    return counts
+    shares = run_searches([partial(nonzero_counts, k)], plan, team, client)
+    return summed_counts(plan.n, k, (part for _, part in shares))
 
 
 def count_per_edge(
@@ -220,6 +216,8 @@ def spectrum(
     """
     most = None if max_k is None else whole_number("max_k", max_k, 1)
     options = Options(orientation, parallelism, method, threads, progress, cancel, client)
+    if client is not None and is_partitioned(graph):
+        return partitioned.spectrum(graph, most, options)
     graph = options.load(graph)
     with options.team("Counting cliques") as team:
         counts = np.array([graph.n, graph.m][:most], object)

@@ -18,6 +18,7 @@ from .building.matrices import dense_edges, looks_like_adjacency, sparse_edges
 from .building.two_mode import marked_side
 from .formats.declared_nodes import DIRECTED, names_or_ids, weight_attribute
 from .options import AXES
+from .partitioned import is_partitioned
 from .request import Edges, Request, shown
 from .tables.frames import (
     array_edges,
@@ -28,11 +29,14 @@ from .tables.frames import (
     settle_frame,
     with_header,
 )
+from .tables.guessing.names import endpoint_columns
 from .tables.sideways import SIDEWAYS
 
 
 def object_edges(source: Any, request: Request) -> Edges:
     """The edges of any in-memory source. Sets `request.name` to its kind."""
+    if is_partitioned(source) and endpoint_columns(list(source.columns)):  # as an array it would lose these names
+        source = source.compute()
     if isinstance(source, pd.DataFrame):
         request.name = "a DataFrame"
         return frame_edges(source, request)

@@ -90,7 +90,7 @@ def frame_edges(frame: pd.DataFrame, request: Request) -> Edges:
     frame = with_header(frame, request)
     if (matrix := matrix_edges(frame, request)) is not None:
         return matrix
-    frame = _with_endpoint_index(frame)
+    frame = with_endpoint_index(frame)
     table = settle_frame(frame, request)
     edges = column_edges(frame, request)
     if request.two_mode is None and table.names:
@@ -112,7 +112,7 @@ def with_header(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     return frame
 
 
-def _with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
+def with_endpoint_index(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its index as columns where that holds an end of the edges, as after a groupby."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if len(levels) != frame.index.nlevels or endpoint_columns(list(frame.columns)):
@@ -240,7 +240,7 @@ def checked_ends(ends: list[pd.Series], weights: pd.Series | None, request: Requ
                 'Drop such rows, or pass missing=[""] to keep lone vertices; if pandas took a name such as NA as '
                 "missing, pass it keep_default_na=False",
             )
-    return _ids(ends[0], request), _ids(ends[1], request), _weights(weights, request)
+    return checked_ids(ends[0], request), checked_ids(ends[1], request), _weights(weights, request)
 
 
 def _weights(column: pd.Series | None, request: Request) -> np.ndarray | None:
@@ -299,7 +299,7 @@ def numeric_weights(weights: Any, request: Request) -> np.ndarray:
         ) from None
 
 
-def _ids(column: pd.Series, request: Request) -> Any:
+def checked_ids(column: pd.Series, request: Request) -> Any:
     """A column as signed integers, as Arrow text or, failing both, as objects."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(column.dtype.categories.dtype)

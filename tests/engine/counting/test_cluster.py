@@ -2,13 +2,12 @@ import math
 import os
 import signal
 import threading
-import time
 
 import networkx as nx
 import pytest
-from distributed import Client, LocalCluster
 
 import kclique_core as kc
+from clusters import assert_nothing_is_left, busy_threads, two_workers
 from graphs import complete, first_size_beyond, hopeless
 
 GRAPH = nx.powerlaw_cluster_graph(2000, 12, 0.9, seed=1)
@@ -16,21 +15,8 @@ GRAPH = nx.powerlaw_cluster_graph(2000, 12, 0.9, seed=1)
 
 @pytest.fixture(scope="module")
 def client():
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+    with two_workers() as client:
         yield client
-
-
-def wait_until(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("the cluster did not get there")
-
-
-def busy_threads(client):
-    return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
 
 
 @pytest.mark.parametrize("options", [{}, {"parallelism": "edge", "orientation": "original"}])
@@ -58,8 +44,7 @@ def test_a_cancelled_run_frees_the_workers(client):
         kc.count(
             hopeless(), 14, client=client, cancel=cancel, progress=lambda _: busy_threads(client) == 2 and cancel.set()
         )
-    wait_until(lambda: busy_threads(client) == 0)
-    wait_until(lambda: not any(client.has_what().values()))
+    assert_nothing_is_left(client)
     assert kc.count(GRAPH, 4, client=client) == kc.count(GRAPH, 4)
 
 

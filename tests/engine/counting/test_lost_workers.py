@@ -1,26 +1,28 @@
 """A run on a cluster outlives its workers. A nanny replaces each one that is killed."""
 
+import dataclasses
+import gc
 import itertools
 import os
 import signal
+import threading
 import time
 
 import networkx as nx
 import pytest
-from distributed import Client, LocalCluster
-from distributed.comm import CommClosedError
 
 import kclique_core as kc
+from clusters import Trap, assert_nothing_is_left, two_workers, wait_until
 from kclique_core._analyses import counting
 from kclique_core._engine.counting import cluster
+from kclique_core._engine.running import workers as workers_module
 
 GRAPH = nx.powerlaw_cluster_graph(300, 8, 0.9, seed=1)
 
 
 @pytest.fixture(scope="module")
 def client():
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**settings) as local, Client(local) as client:
+    with two_workers() as client:
         yield client
 
 
@@ -97,13 +99,41 @@ def test_every_worker_dies(client, workers, sendings, gate, at_a_time):
     assert not workers
 
 
-def test_a_worker_leaves_while_the_graph_is_sent(client, workers, monkeypatch):
-    def fail_once(*arguments, **options):
-        monkeypatch.undo()
-        raise CommClosedError("the stream is closed")
+@pytest.mark.parametrize("moment", ["arrival 1", "departure 1", "arrival 2"])
+def test_a_worker_dies_while_the_graph_is_on_its_way(client, workers, gate, monkeypatch, tmp_path, moment):
+    """It arrives at one worker, departs from there, and arrives at the other."""
 
-    monkeypatch.setattr(client, "scatter", fail_once)
-    assert kc.count(GRAPH, 5, client=client) == expected_count()
+    def run_searches(searches, plan, *others):
+        return cluster.run_searches(searches, dataclasses.replace(plan, roots=Trap(tmp_path, moment)), *others)
+
+    monkeypatch.setattr(counting, "run_searches", run_searches)
+    found = kc.count(GRAPH, 5, client=client, progress=lambda _: (tmp_path / moment).exists() and gate.touch())
+    assert found == expected_count()
+    assert set(client.nthreads()) != set(workers)
+    assert_nothing_is_left(client)
+
+
+@pytest.mark.parametrize("ending", ["kill", "cancel"])
+def test_the_graph_is_sent_to_a_worker_that_does_not_answer(client, workers, monkeypatch, ending):
+    cancel, stopped, scatter = threading.Event(), [], client.scatter
+
+    def stop_the_target(*arguments, **options):
+        if not stopped:
+            os.kill(pid := workers[options["workers"][0]], signal.SIGSTOP)
+            stopped.append(pid)
+            threading.Timer(0.2, cancel.set if ending == "cancel" else lambda: os.kill(pid, signal.SIGKILL)).start()
+        return scatter(*arguments, **options)
+
+    monkeypatch.setattr(client, "scatter", stop_the_target)
+    if ending == "kill":
+        assert kc.count(GRAPH, 5, client=client) == expected_count()
+    else:
+        with pytest.raises(kc.Cancelled):
+            kc.count(GRAPH, 5, client=client, cancel=cancel)
+        os.kill(stopped[0], signal.SIGCONT)
+        wait_until(lambda: not any(thread.name == "kclique-dask" for thread in threading.enumerate()))
+        gc.collect()
+    assert_nothing_is_left(client)
 
 
 def test_an_error_in_a_task_is_not_tried_again(client, workers, sendings, monkeypatch):
@@ -113,20 +143,20 @@ def test_an_error_in_a_task_is_not_tried_again(client, workers, sendings, monkey
     assert len(sendings) == 1
 
 
-def test_workers_that_never_come_back_end_in_an_error(client, workers, monkeypatch):
-    def lose_all(*arguments, **options):
-        monkeypatch.setattr(client, "nthreads", dict)
-        raise CommClosedError("the stream is closed")
+def test_workers_that_never_come_back_end_in_an_error(client, workers, gate, monkeypatch):
+    def close_all(_):
+        if any(client.processing().values()):
+            client.cluster.scale(0)
 
-    monkeypatch.setattr(client, "scatter", lose_all)
-    monkeypatch.setattr(cluster, "_RETURN_SECONDS", 0.1)
+    monkeypatch.setattr(workers_module, "_RETURN_SECONDS", 0.1)
     with pytest.raises(RuntimeError, match=r"none came back in 0\.1 s"):
-        kc.count(GRAPH, 5, client=client)
+        kc.count(GRAPH, 5, client=client, progress=close_all)
+    client.cluster.scale(2)
 
 
 def test_a_graph_that_kills_every_worker_ends_in_an_error(client, workers, sendings, monkeypatch):
     monkeypatch.setattr(cluster, "_MOST_FRUITLESS_ATTEMPTS", 2)
-    monkeypatch.setattr(cluster, "_RETURN_SECONDS", 30)  # a nanny gives up on a worker that dies while it starts
+    monkeypatch.setattr(workers_module, "_RETURN_SECONDS", 30)  # a nanny gives up on a worker that dies while it starts
     monkeypatch.setattr(counting, "count_total", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.raises(RuntimeError, match=r"2 times in a row without finishing a task|none came back"):
         kc.count(GRAPH, 5, client=client)
