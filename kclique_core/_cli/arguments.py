@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .flags import WEIGHINGS, add_engine, add_input, add_k, add_output, add_time_limit, at_least
-from .usage import UsageError, check_combination
+from .usage import IN_PARTS, UsageError, check_combination
 
 _ON_CLUSTER = ("count", "spectrum", "estimate", "peel")
 _NO_SEARCH = ("truss", "natural-groups")
@@ -55,7 +55,9 @@ def _parser() -> argparse.ArgumentParser:
         subcommand = subcommands.add_parser(name, help=summary, description=description)
         add_input(subcommand)
         if name not in ("info", "convert"):
-            add_engine(subcommand, searches=name not in _NO_SEARCH, on_cluster=name in _ON_CLUSTER)
+            add_engine(
+                subcommand, searches=name not in _NO_SEARCH, on_cluster=name in _ON_CLUSTER, in_parts=name in IN_PARTS
+            )
         add_output(subcommand)
         return subcommand
 

@@ -15,6 +15,7 @@ DEFAULT_K = 4
 DATASET_PREFIX = "dataset:"
 WEIGHINGS = ("keep", "count", "sum", "absolute")
 
+_LEAST_MEMORY = 700 * 10**6  # a worker's libraries take half of this
 _NAME = r'(?:"[^"]*"|[^\]",])*+'
 _END = re.compile(rf'\s*(?:\[({_NAME}(?:,{_NAME})+)\]|((?:"[^"]*"|[^,])*+)),')
 _LIMITS = [limit.name for limit in dataclasses.fields(Limits)]
@@ -74,7 +75,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_engine(parser: argparse.ArgumentParser, *, searches: bool, on_cluster: bool) -> None:
+def add_engine(parser: argparse.ArgumentParser, *, searches: bool, on_cluster: bool, in_parts: bool) -> None:
     group = parser.add_argument_group("running (these never change an exact result)")
     if searches:
         group.add_argument("--orientation", choices=_ORIENTATIONS, help="the order that directs the edges")
@@ -86,6 +87,14 @@ def add_engine(parser: argparse.ArgumentParser, *, searches: bool, on_cluster: b
     group.add_argument("--threads", type=at_least(1), metavar="N", help="default: every available CPU")
     if on_cluster:
         group.add_argument("--scheduler", metavar="ADDRESS", help="count on this Dask cluster")
+    if in_parts:
+        group.add_argument(
+            "--memory-limit",
+            type=_size,
+            metavar="SIZE",
+            help="count in parts that fit in this much memory, such as 4GB. With this or --scheduler, FILE may be a "
+            "folder or a quoted pattern of Parquet or text files",
+        )
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -108,6 +117,14 @@ def at_least(least: int) -> Callable[[str], int]:
         raise argparse.ArgumentTypeError(f"must be a whole number of at least {least}, not {text!r}")
 
     return whole_number
+
+
+def _size(text: str) -> int:
+    found = re.fullmatch(r"(\d+\.?\d*) ?([MGT])(i?)B?", text, re.IGNORECASE)
+    size = int(float(found[1]) * (1024 if found[3] else 1000) ** "  MGT".index(found[2].upper())) if found else 0
+    if size < _LEAST_MEMORY:
+        raise argparse.ArgumentTypeError(f"must be a size such as 4GB, and at least 700MB, not {text!r}")
+    return size
 
 
 def _separator(text: str) -> str:

@@ -5,6 +5,17 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from .._io.folders import names_several
+from .flags import DATASET_PREFIX
+
+IN_PARTS = ("count", "spectrum")
+
+# What needs the whole graph in one process.
+_NOT_IN_PARTS = (
+    *("per_edge", "approximate", "against_chance", "orientation", "orientation_epsilon"),
+    *("split", "missing", "min_weight", "vertices", "vertices_on", "weights", "mutual", "two_mode"),
+)
+
 # Each of these flags has a meaning only beside one of certain others, or none beside them.
 _NEEDS = {"epsilon": "approximate", "max_q": "enrich"}
 _EXCLUDES = {
@@ -13,6 +24,7 @@ _EXCLUDES = {
     "largest": ("k", "containing", "limit", "orientation", "parallelism", "method"),
     "cores": ("describe", "min_size", "max_size", "sort", "compare", "enrich"),
     "against_chance": ("scheduler",),
+    "memory_limit": ("scheduler",),
 }
 # Other subcommands have flags of these names, with other rules.
 _OWN_NEEDS = {
@@ -49,6 +61,23 @@ def check_combination(arguments: argparse.Namespace) -> None:
     if {"min_size", "max_size"} <= given and arguments.min_size > arguments.max_size:
         raise UsageError(f"--max-size must be at least --min-size, which is {arguments.min_size}")
     _check_files(arguments, given)
+    if is_read_in_parts(arguments):
+        _check_parts(arguments, given)
+
+
+def is_read_in_parts(arguments: argparse.Namespace) -> bool:
+    """Whether the workers of a cluster read the files, and this process does not."""
+    if arguments.command not in IN_PARTS:
+        return False
+    return arguments.memory_limit is not None or (arguments.scheduler is not None and names_several(arguments.file))
+
+
+def _check_parts(arguments: argparse.Namespace, given: set[str]) -> None:
+    if arguments.file == "-" or arguments.file.startswith(DATASET_PREFIX):
+        raise UsageError("--memory-limit needs a file, a folder or a pattern, which it reads twice")
+    barred = {*_NOT_IN_PARTS, "per_vertex"} if arguments.command == "spectrum" else {*_NOT_IN_PARTS}
+    if clashing := sorted(given & barred):
+        raise UsageError(f"{_flag(clashing[0])} needs the whole graph, and these files are read in parts")
 
 
 def _check_files(arguments: argparse.Namespace, given: set[str]) -> None:

@@ -9,11 +9,9 @@ from collections.abc import Callable, Iterator
 import kclique_core as kc
 
 from ..output import Answer
-from ..usage import UsageError
-from . import counting, files, grouping, listing, peeling
+from ..usage import is_read_in_parts
+from . import clusters, counting, files, grouping, listing, peeling
 from .shared import Options, given
-
-_CONNECT_SECONDS = 10
 
 _COMMANDS: dict[str, Callable[[kc.Graph, argparse.Namespace, Options], Answer]] = {
     "info": files.info,
@@ -35,9 +33,10 @@ _COMMANDS: dict[str, Callable[[kc.Graph, argparse.Namespace, Options], Answer]] 
 @contextlib.contextmanager
 def answer(arguments: argparse.Namespace) -> Iterator[Answer]:
     """The subcommand's answer, whose tables may be computed as they are read."""
-    with _cluster(getattr(arguments, "scheduler", None)) as cluster:
+    edges = clusters.edges_in_parts(arguments) if is_read_in_parts(arguments) else None
+    with clusters.cluster(arguments) as cluster:
         options: Options = {"progress": False} if arguments.quiet else {}
-        graph = files.load(arguments, options)
+        graph = files.load(arguments, options) if edges is None else edges
         options |= given(arguments, "orientation", "parallelism", "method", "threads") | cluster
         if getattr(arguments, "orientation_epsilon", None) is not None:
             options["orientation"] = kc.orient(
@@ -47,16 +46,3 @@ def answer(arguments: argparse.Namespace) -> Iterator[Answer]:
                 **{name: options[name] for name in ("threads", "progress") if name in options},
             )
         yield _COMMANDS[arguments.command](graph, arguments, options)
-
-
-@contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Options]:
-    if address is None:
-        yield {}
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise UsageError("--scheduler needs Dask: install kclique with its extra `dask`") from None
-    with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-        yield {"client": client}

@@ -19,7 +19,7 @@ def count(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> A
         return _estimated(kc.approximate_count(graph, k, **sampling, **options))
     if arguments.per_vertex:
         counts = kc.count_per_vertex(graph, k, **options)
-        table = Table.of(by_vertex(graph, cliques=counts))
+        table = Table.of(by_vertex(counts.index, cliques=counts))
         return Answer({"k": k, "count": int(counts.sum()) // k, "count_per_vertex": table}, table, table)
     if arguments.per_edge:
         table = Table.of(kc.count_per_edge(graph, k, **options))
@@ -35,7 +35,7 @@ def spectrum(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -
         return Answer({"max_k": int(found.index[-1]), "against_chance": table}, table, table)
     if arguments.per_vertex:
         columns = kc.spectrum_per_vertex(graph, arguments.max_k, **options).add_prefix("cliques_")
-        table = Table.of(by_vertex(graph, **dict(columns.items())))
+        table = Table.of(by_vertex(graph.labels, **dict(columns.items())))
         return Answer({"max_k": arguments.max_k, "spectrum_per_vertex": table}, table, table)
     counts = kc.spectrum(graph, arguments.max_k, **options)
     table = Table.of(counts.rename_axis("k").reset_index(name="count"))

@@ -8,6 +8,7 @@ import sys
 
 import kclique_core as kc
 
+from ..._io.folders import names_several
 from ..flags import DATASET_PREFIX
 from ..output import Answer, printable
 from ..remedies import with_flags
@@ -31,6 +32,11 @@ def load(arguments: argparse.Namespace, options: Options) -> kc.Graph:
             raise UsageError("the flags for reading a file have no meaning for a dataset")
         graph = kc.datasets.load(arguments.file.removeprefix(DATASET_PREFIX), **options)
         graph = kc.load(graph, **joining, **options)
+    elif names_several(arguments.file):
+        raise ValueError(
+            f"{arguments.file} is a folder or a pattern. Only count and spectrum read several files, "
+            "with --memory-limit or --scheduler"
+        )
     else:
         graph = kc.load(sys.stdin.buffer if arguments.file == "-" else arguments.file, **joining, **reading, **options)
     if sys.stderr.isatty() and not arguments.quiet and arguments.command != "info":

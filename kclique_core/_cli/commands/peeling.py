@@ -28,7 +28,7 @@ def peel(graph: kc.Graph, arguments: argparse.Namespace, options: Options) -> An
     }
     densest = _subgraph_fields(peeling.densest)
     rounds = Table.of(peeling.rounds.rename_axis("round").reset_index())
-    vertices = Table.of(by_vertex(graph, counts=peeling.counts, cores=cores, peeled_in=peeling.peeled_in))
+    vertices = Table.of(by_vertex(graph.labels, counts=peeling.counts, cores=cores, peeled_in=peeling.peeled_in))
     fields = {**summary, "densest": densest, "rounds": rounds}
     if arguments.per_vertex:
         return Answer({**fields, "vertices": vertices}, vertices, vertices)

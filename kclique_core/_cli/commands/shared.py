@@ -31,8 +31,8 @@ def label_of(graph: kc.Graph, text: str, flag: str) -> object:
     raise ValueError(f"{flag}: the graph has no vertex {text!r}")
 
 
-def by_vertex(graph: kc.Graph, **columns: pd.Series | None) -> pd.DataFrame:
-    table = {"vertex": graph.labels, **columns}
+def by_vertex(labels: pd.Index, **columns: pd.Series | None) -> pd.DataFrame:
+    table = {"vertex": labels, **columns}
     return pd.DataFrame(
         {
             name: pd.Series(values.array, dtype=values.dtype, copy=False)
