@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -10,8 +11,11 @@ from typing import BinaryIO
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.parquet
 
 import kclique_core as kc
+
+_ROWS_PER_FILE = 10**6
 
 
 def _uniform(random: np.random.Generator, n: int, draws: int) -> np.ndarray:
@@ -69,6 +73,17 @@ def tensor_product(left: kc.Graph, right: kc.Graph) -> Iterator[np.ndarray]:
         yield edges + pair[::-1]
 
 
+def product_facts(left: kc.Graph, right: kc.Graph, k: int) -> dict[str, int]:
+    """The numbers of vertices, edges and k-cliques of `tensor_product`."""
+    count = math.factorial(k) * kc.count(left, k, progress=False) * kc.count(right, k)
+    return {"n": int((left.degrees() > 0).sum()) * right.n, "m": 2 * left.m * right.m, "count": count}
+
+
+def ring(n: int, reach: int) -> kc.Graph:
+    """Vertices on a circle, each linked to the next `reach`."""
+    return kc.load([(vertex, (vertex + step) % n) for vertex in range(n) for step in range(1, reach + 1)])
+
+
 @contextlib.contextmanager
 def _whole_or_absent(path: Path) -> Iterator[BinaryIO]:
     partial = path.with_name(path.name + ".partial")
@@ -88,6 +103,27 @@ def write_rows(path: Path, blocks: Iterable[np.ndarray], header: str = "") -> No
         for block in blocks:
             columns = {str(place): np.ascontiguousarray(column) for place, column in enumerate(block.T)}
             pyarrow.csv.write_csv(pa.table(columns), file, options)
+
+
+def _gathered(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    held: list[np.ndarray] = []
+    for block in blocks:
+        held.append(block)
+        if sum(map(len, held)) >= _ROWS_PER_FILE:
+            yield np.concatenate(held)
+            held = []
+    if held:
+        yield np.concatenate(held)
+
+
+def write_parquet(folder: Path, blocks: Iterable[np.ndarray]) -> None:
+    """Write blocks of edges as files of about a million rows."""
+    partial = folder.with_name(folder.name + ".partial")
+    partial.mkdir(parents=True, exist_ok=True)
+    for number, block in enumerate(_gathered(blocks)):
+        table = pa.table({"source": block[:, 0].astype(np.int64), "target": block[:, 1].astype(np.int64)})
+        pyarrow.parquet.write_table(table, partial / f"part-{number:04}.parquet", use_dictionary=False)
+    partial.replace(folder)
 
 
 def write_for_peers(graph: kc.Graph, path: Path) -> None:

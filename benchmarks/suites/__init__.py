@@ -10,6 +10,7 @@ from . import (
     natural,
     options,
     overheads,
+    parts,
     predictions,
     scale,
 )
@@ -25,5 +26,6 @@ SUITES = {
     **options.SUITES,
     **overheads.SUITES,
     **scale.SUITES,
+    **parts.SUITES,
     **explorer.SUITES,
 }

@@ -83,21 +83,20 @@ def _growth_row(tasks: Sequence[str], record: Record) -> dict[str, str]:
     return row
 
 
-def _factor(bench: Bench) -> kc.Graph:
+def factor(bench: Bench) -> kc.Graph:
     return kc.datasets.load("kite" if bench.toy else "karate")
 
 
 def _product_text(bench: Bench, cell: Cell) -> Path:
-    blocks = graphs.tensor_product(bench.graph(cell.graph), _factor(bench))
+    blocks = graphs.tensor_product(bench.graph(cell.graph), factor(bench))
     return bench.cached(cell.graph, "-product.txt", lambda path: graphs.write_rows(path, blocks))
 
 
 def _large(bench: Bench, cell: Cell) -> Record:
-    left, right = bench.graph(cell.graph), _factor(bench)
+    left, right = bench.graph(cell.graph), factor(bench)
     text = _product_text(bench, cell)
     plain, compressed = (bench.cached(cell.graph, f"-product{form}.kcg") for form in ("", "-compressed"))
-    size = {"n": int((left.degrees() > 0).sum()) * right.n, "m": 2 * left.m * right.m}
-    count = math.factorial(cell.k) * kc.count(left, cell.k, **bench.options) * kc.count(right, cell.k)
+    known = graphs.product_facts(left, right, cell.k)
 
     def binary() -> Path:
         return bench.cached(cell.graph, "-product.bin", lambda path: graphs.write_for_peers(kc.load(plain), path))
@@ -111,9 +110,9 @@ def _large(bench: Bench, cell: Cell) -> Record:
         *cliques.gbbs(bench, cell, "-b", options=by_vertex, file=binary),
     ]
     rules = bench.rules._replace(repeats=1, cap=_LARGE_CAP_FACTOR * bench.rules.cap)
-    entries = race(entrants, rules, {**size, "count": count})
+    entries = race(entrants, rules, known)
     files = {form: path.stat().st_size for form, path in (("plain", plain), ("compressed", compressed))}
-    return Record(cell, entries, {**size, "count": count, "threads": bench.threads, "file_bytes": files})
+    return Record(cell, entries, {**known, "threads": bench.threads, "file_bytes": files})
 
 
 def _large_row(record: Record) -> dict[str, str]:
