@@ -3,11 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
+NEWEST := $(VENV)/newest
 
 # A file's tests stay in one process: they share servers and clusters, and a notebook's cells share a kernel.
 PYTEST := -m pytest --numprocesses logical --maxprocesses 8 --dist loadfile
 
-.PHONY: help lab test test-scripts test-checked test-lowest lint bench
+.PHONY: help lab test test-scripts test-checked test-lowest test-newest lint bench
 
 help:
 	@echo "make lab           open the explorer in JupyterLab    [ARGS=graph.csv]"
@@ -15,6 +16,7 @@ help:
 	@echo "make test-scripts  test the explorer's JavaScript without a browser; needs Node"
 	@echo "make test-checked  test the kernels with every array access checked"
 	@echo "make test-lowest   test on the lowest allowed version of each dependency"
+	@echo "make test-newest   test the engine on the newest numba, even beyond our upper bound"
 	@echo "make lint          run ruff, mypy, ESLint, tsc and Prettier; needs Node"
 	@echo "make bench         measure against the peers          [GRAPHS=folder PEERS=folder ARGS=count]"
 
@@ -36,6 +38,11 @@ test-lowest: $(LOWEST)/.installed
 		tests/native tests/widgets tests/browser/test_dashboard.py::test_click_box_and_search_select_in_every_view \
 		--ignore-glob 'tests/analyses/test_published*' \
 		--deselect tests/native/test_processes.py::test_the_paths_of_other_processors $(ARGS)
+
+# pip reports the conflict with our upper bound, and installs all the same.
+test-newest: $(NEWEST)/.installed
+	$(NEWEST)/bin/python -m pip install --upgrade --pre numba
+	$(NEWEST)/bin/python $(PYTEST) tests/engine tests/native $(ARGS)
 
 lint: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
@@ -69,4 +76,9 @@ $(LOWEST)/.installed: pyproject.toml .ci/lowest.py | $(BIN)/pip
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --constraint $(LOWEST)/constraints.txt --editable ".[test]"
+	@touch $@
+
+$(NEWEST)/.installed: pyproject.toml | $(BIN)/pip
+	$(PYTHON) -m venv --clear $(NEWEST)
+	$(NEWEST)/bin/python -m pip install --editable ".[test]"
 	@touch $@
