@@ -37,6 +37,7 @@ __all__ = [
     "against_chance",
     "approximate_count",
     "approximate_peel",
+    "available_threads",
     "clique_batches",
     "cliques",
     "communities",

@@ -11,6 +11,7 @@ from ._analyses.groups.densest import densest
 from ._analyses.groups.natural import natural_groups
 from ._analyses.groups.nuclei import nucleus, truss
 from ._analyses.listing import clique_batches, cliques, largest_clique, maximal_cliques
+from ._analyses.options import available_threads
 from ._analyses.orientation import orient
 from ._analyses.peeling import approximate_peel, peel
 from ._analyses.sampling import estimate

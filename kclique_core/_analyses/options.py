@@ -30,6 +30,11 @@ _MOST_THREADS = 1024
 _LARGE_K = 16  # beyond this, the degeneracy is worth a pass of its own: it may settle the answer
 
 
+def available_threads() -> int:
+    """The number of threads that a call uses by default: this process's CPUs, or fewer under a container's quota."""
+    return min(usable_cpus(), _MOST_THREADS)
+
+
 @dataclass(frozen=True)
 class Options:
     """One call's shared keywords, checked."""

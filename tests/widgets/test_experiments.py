@@ -53,3 +53,10 @@ def test_an_experiment_can_be_cancelled(karate):
     cancel = threading.Event()
     with pytest.raises(kc.Cancelled):
         experiments.orientations(karate, 3, progress=lambda done: done and cancel.set(), cancel=cancel)
+
+
+def test_the_threads_stay_within_a_containers_quota(karate, monkeypatch):
+    monkeypatch.setattr("kclique_core._engine.running.cpus.allowed_cpus", lambda: set(range(64)))
+    monkeypatch.setattr("kclique_core._engine.running.cpus._container_quota", lambda: 3)
+    assert kc.available_threads() == 3
+    assert experiments.thread_scaling(karate, 4).index.tolist() == [1, 2, 3]

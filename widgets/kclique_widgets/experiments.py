@@ -23,7 +23,6 @@ import pandas as pd
 
 import kclique_core as kc
 
-from ._model.settings import available_threads
 from ._model.walkthrough import Step, counting_steps
 from ._text import ORIENTATION_NAMES
 
@@ -131,7 +130,7 @@ def thread_scaling(
     """
     graph, watch, rows = kc.load(graph), _Stopwatch(progress, cancel), {}
     if threads is None:
-        most = available_threads()
+        most = kc.available_threads()
         threads = [most, *(2**power for power in range(most.bit_length()))]
     for number in watch.each(sorted({1, *threads})):
         rows[number] = [watch.time(kc.count, graph, k, threads=number, **options)[1]]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import os
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -114,7 +113,3 @@ class Settings:
         }
         name, own = calls[self.mode]
         return name, own | self.shared("parallelism", "method", "threads")
-
-
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

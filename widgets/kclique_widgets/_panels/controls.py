@@ -14,7 +14,7 @@ import kclique_core as kc
 from .._model.kinds import KINDS, PIECES
 from .._model.opening import wording
 from .._model.runs import Outlook
-from .._model.settings import Settings, available_threads
+from .._model.settings import Settings
 from .._model.snapshot import Snapshot
 from .._model.state import MAIN, State
 from .._parts.boxes import Field, box, button, mark, show, text
@@ -112,7 +112,7 @@ class Controls(Panel):
             return widgets.Dropdown(options={shown: value for value, (shown, _) in _CHOICES[name].items()})
 
         number = functools.partial(widgets.Text, continuous_update=False)
-        threads = available_threads()
+        threads = kc.available_threads()
         self.fields = {
             "k": Field("Clique size k", number(), "Groups of k vertices, all linked."),
             "mode": Field("Answer", choice("mode")),
