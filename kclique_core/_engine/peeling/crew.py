@@ -15,15 +15,16 @@ import numpy as np
 from ..._native import I32, I64, Struct, call_entry, entry, inlined, kernel
 from ..._native.signals import add_to_signal, read_signal, wait_a_moment, yield_address
 from ..._native.words import INT64_MAX, atomic_add, atomic_load, smaller
+from ..counting.ledger import hand_in
 from ..counting.narrow import Counter, run_counter, work_of
 from ..graph.lists import NO_IDS
 from ..running.pool import NEXT, STOP, run_together
-from ..search.tasks import LARGEST_CHUNK, list_roots
-from .buckets import Buckets
-from .lookahead import Forecast, commit_if_ready, foresee_removals, is_begun, is_foreseen, search_ahead
+from ..search.tasks import LARGEST_CHUNK, Plan, list_roots
+from .lookahead import Lookahead, commit_if_ready, foresee_removals, is_begun, is_foreseen, search_ahead
+from .tiers import Tiers
 
 # The cells of the board. The gate is odd while a round is open, and has two more for each helper in it.
-_GATE, _FINISHED, _CLIQUES, _WORK, _N_CHANGED = 0, 8, 16, 17, 18
+_GATE, _FINISHED, _CLIQUES, _WORK = 0, 8, 16, 17
 
 # Work is in about nanoseconds.
 _SHARED_WORK = 20_000  # of a round; less gains no more than moving its counts between caches costs
@@ -38,11 +39,11 @@ _CHUNKS_PER_THREAD = 4
 class Round(Struct):
     """The vertices that the peeling thread is to remove next."""
 
-    buckets: Buckets
+    tiers: Tiers
     roots: I32 = NO_IDS
     size: int = 0
     work_per_vertex: int  # in recent rounds
-    next_forecast: int = 0  # at this many removed vertices
+    next_look: int = 0  # at this many removed vertices
 
 
 class _Member(Struct):
@@ -50,9 +51,8 @@ class _Member(Struct):
 
     counter: Counter
     round: Round
-    forecast: Forecast
+    ahead: Lookahead
     board: I64
-    changed: I32  # by the helpers, in this round
     begun: I32  # the round's roots that are searched ahead
     degrees: I32
     by_edge: bool
@@ -66,12 +66,12 @@ class _Member(Struct):
 
 @entry
 def _search_ahead(member: _Member) -> None:
-    search_ahead(member.forecast, member.counter)
+    search_ahead(member.ahead, member.counter)
 
 
 @inlined
 def _searches_ahead(member: _Member) -> bool:
-    if not is_foreseen(member.forecast):
+    if not is_foreseen(member.ahead):
         return False
     call_entry(member.search_ahead, member)
     return True
@@ -79,15 +79,12 @@ def _searches_ahead(member: _Member) -> bool:
 
 @inlined
 def _join_round(member: _Member) -> None:
-    counter, ledger, board = member.counter, member.counter.ledger, member.board
-    before, ledger.watched = work_of(counter), member.round.buckets.near
+    counter, board, before = member.counter, member.board, work_of(member.counter)
     call_entry(member.run_counter, counter)
+    hand_in(counter.ledger)
     atomic_add(board, _CLIQUES, counter.cliques)
     atomic_add(board, _WORK, work_of(counter) - before)
-    place = atomic_add(board, _N_CHANGED, ledger.n_changed)
-    for at in range(ledger.n_changed):
-        member.changed[place + at] = ledger.changed[at]
-    counter.cliques = ledger.n_changed = 0
+    counter.cliques = 0
 
 
 @entry
@@ -116,7 +113,7 @@ def _share_tasks(leader: _Member) -> int:
             tasks.first_task[at + 1] = tasks.first_task[at] + leader.degrees[tasks.roots[at]]
         tasks.by_edge, tasks.n_tasks = True, tasks.first_task[tasks.n_roots]
     tasks.chunk = smaller(LARGEST_CHUNK, 1 + tasks.n_tasks // (_CHUNKS_PER_THREAD * leader.threads))
-    board[_CLIQUES] = board[_WORK] = board[_N_CHANGED] = n_waits = 0
+    board[_CLIQUES] = board[_WORK] = n_waits = 0
     ledger.shared, before = True, work_of(counter)
     add_to_signal(board, _GATE, 1)
     call_entry(leader.run_counter, counter)
@@ -130,9 +127,6 @@ def _share_tasks(leader: _Member) -> int:
             wait_a_moment(n_waits, leader.yield_address)
     ledger.shared = False
     counter.cliques += board[_CLIQUES]
-    for at in range(board[_N_CHANGED]):
-        ledger.changed[ledger.n_changed + at] = leader.changed[at]
-    ledger.n_changed += board[_N_CHANGED]
     return work + board[_WORK]
 
 
@@ -154,7 +148,7 @@ def _commit_all(leader: _Member, roots: I32, count: int) -> int:
     while count and not atomic_load(leader.counter.hood.tasks.control, STOP):
         n_left = 0
         for at in range(count):
-            spent = commit_if_ready(leader.forecast, leader.counter, roots[at])
+            spent = commit_if_ready(leader.ahead, leader.counter, roots[at])
             work += _search(leader, roots[at:], 1) if spent < 0 else spent
             roots[n_left] = roots[at]
             n_left += spent == 0
@@ -167,15 +161,15 @@ def _commit_all(leader: _Member, roots: I32, count: int) -> int:
 @entry
 def remove_together(leader: _Member) -> None:
     """Take the round's cliques off the counts. This may reorder its roots."""
-    current, forecast, gone = leader.round, leader.forecast, leader.counter.hood.tasks.gone
+    current, ahead, gone = leader.round, leader.ahead, leader.counter.hood.tasks.gone
     roots, size, n_begun = current.roots, current.size, 0
     looks_ahead = current.work_per_vertex > leader.ahead_work
-    if looks_ahead and gone + size >= current.next_forecast:
-        foresee_removals(forecast, current.buckets, leader.counter.hood.tasks.marks, gone + size)
-        current.next_forecast = gone + size + forecast.depth // 4
-    for at in range(size if current.next_forecast else 0):
+    if looks_ahead and gone + size >= current.next_look:
+        foresee_removals(ahead, current.tiers, leader.counter.hood.tasks.marks, gone + size)
+        current.next_look = gone + size + ahead.depth // 4
+    for at in range(size if current.next_look else 0):
         root = roots[at]
-        if is_begun(forecast, root):
+        if is_begun(ahead, root):
             leader.begun[n_begun] = root
             n_begun += 1
         else:
@@ -188,20 +182,19 @@ def remove_together(leader: _Member) -> None:
 class Crew:
     """The first counter is the peeling thread's. `degrees` selects edge parallelism."""
 
-    def __init__(self, counters: list[Counter], current: Round, n: int, degrees: I32 | None) -> None:
+    def __init__(self, counters: list[Counter], current: Round, plan: Plan, degrees: I32 | None) -> None:
         _help.compile()
         hood = counters[0].hood
-        forecast = Forecast.allocate(n, len(counters), hood.capacity)
-        hood.tasks.first_task = np.zeros(0 if degrees is None else n + 1, np.int64)
-        self._board, changed = np.zeros(_N_CHANGED + 8, np.int64), np.empty(n, np.int32)
+        ahead = Lookahead.allocate(plan, len(counters), hood.capacity)
+        hood.tasks.first_task = np.zeros(0 if degrees is None else plan.n + 1, np.int64)
+        self._board = np.zeros(_WORK + 8, np.int64)
         self.leader, *self._helpers = (
             _Member(
                 counter=counter,
                 round=current,
-                forecast=forecast,
+                ahead=ahead,
                 board=self._board,
-                changed=changed,
-                begun=np.empty(forecast.n_records, np.int32),
+                begun=np.empty(ahead.n_records, np.int32),
                 degrees=NO_IDS if degrees is None else degrees,
                 by_edge=degrees is not None,
                 threads=len(counters),

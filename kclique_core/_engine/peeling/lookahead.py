@@ -18,11 +18,13 @@ from ..graph.oriented import LARGEST_WHOLE
 from ..search.matrix import matrix_size
 from ..search.neighbourhood import next_problem, prepare_search
 from ..search.solver import solve
-from ..search.tasks import ALIVE
-from .buckets import Buckets, peek_lowest
+from ..search.tasks import ALIVE, Plan
+from .tiers import Tiers, sort_lowest
 
 _DEPTH = 16  # vertices that are foreseen, for each thread
-_RECORDS, _PEEKED = 4, 8  # for each of those
+_RECORDS = 4  # for each of those
+_FORESEEN_SHARE = 16  # at most one in this many vertices; a guess that reaches further is seldom right
+_LONGEST_LISTS = 4  # a record has room for this many times the longest oriented list, which few removed vertices pass
 
 _OFFERED, _TAKEN = 0, 8  # the cells of `turns`
 
@@ -32,7 +34,7 @@ _STATE, _ROOT, _SIZE, _CLIQUES, _WORK, _HEADER = range(6)
 _FREE, _WAITING, _BEGUN, _READY, _DECLINED = range(5)
 
 
-class Forecast(Struct):
+class Lookahead(Struct):
     """The records are used in turn. Only the peeling thread offers one, and a change of state decides who gets it."""
 
     depth: int
@@ -47,8 +49,9 @@ class Forecast(Struct):
     sets: I64  # for a commit
 
     @classmethod
-    def allocate(cls, n: int, threads: int, capacity: int) -> Forecast:
-        depth, most = _DEPTH * threads, min(capacity, LARGEST_WHOLE)
+    def allocate(cls, plan: Plan, threads: int, capacity: int) -> Lookahead:
+        n, most = plan.n, min(capacity, LARGEST_WHOLE, _LONGEST_LISTS * plan.graph.links.max_degree)
+        depth = min(_DEPTH * threads, max(2 * _DEPTH, n // _FORESEEN_SHARE))
         record_words = _HEADER + 3 * most + matrix_size(most) + 15 & -8
         records = np.empty((_RECORDS * depth, record_words), np.int64)
         records[:, _STATE] = _FREE
@@ -61,72 +64,57 @@ class Forecast(Struct):
             most_members=most,
             record_of=np.zeros(n, np.int32),
             expected=np.full(n, ALIVE, np.int32),
-            foreseen=np.full(_PEEKED * depth + 1, -1, np.int32),
+            foreseen=np.full(depth + 1, -1, np.int32),
             sets=np.empty(2 * (most // 64 + 1), np.int64),
         )
 
 
 @inlined
-def _record(forecast: Forecast, number: int) -> I64:
-    return forecast.records[number * forecast.record_words :]
+def _record(ahead: Lookahead, number: int) -> I64:
+    return ahead.records[number * ahead.record_words :]
 
 
 @inlined
-def _sort_by_count(vertices: I32, size: int, counts: I64) -> None:
-    """Shell's sort."""
-    gap = size
-    while gap > 1:
-        gap = gap // 4 | 1
-        for first in range(gap, size):
-            vertex, at = vertices[first], first
-            while at >= gap and counts[vertices[at - gap]] > counts[vertex]:
-                vertices[at] = vertices[at - gap]
-                at -= gap
-            vertices[at] = vertex
-
-
-@inlined
-def _offer(forecast: Forecast, root: int, position: I32) -> None:
+def _offer(ahead: Lookahead, root: int, position: I32) -> None:
     """Give a vertex the next record, unless a thread is at work in it, or the current round needs it."""
-    number = forecast.turns[_OFFERED] % forecast.n_records
-    record = _record(forecast, number)
+    number = ahead.turns[_OFFERED] % ahead.n_records
+    record = _record(ahead, number)
     state = read_signal(record, _STATE)
     is_needed = state == _BEGUN or (state != _FREE and position[record[_ROOT]] != ALIVE)
     if not is_needed and change_signal(record, _STATE, state, _FREE):
         if state != _FREE:
-            forecast.record_of[record[_ROOT]] = 0
-        record[_ROOT], forecast.record_of[root] = root, number + 1
+            ahead.record_of[record[_ROOT]] = 0
+        record[_ROOT], ahead.record_of[root] = root, number + 1
         set_signal(record, _STATE, _WAITING)
-    set_signal(forecast.turns, _OFFERED, forecast.turns[_OFFERED] + 1)
+    set_signal(ahead.turns, _OFFERED, ahead.turns[_OFFERED] + 1)
 
 
 @kernel
-def foresee_removals(forecast: Forecast, buckets: Buckets, position: I32, removed: int) -> None:
+def foresee_removals(ahead: Lookahead, tiers: Tiers, position: I32, removed: int) -> None:
     """Offer the vertices with the lowest counts for a search."""
-    foreseen, at = forecast.foreseen, 0
+    foreseen, at = ahead.foreseen, 0
     while foreseen[at] >= 0:
-        forecast.expected[foreseen[at]] = ALIVE
+        ahead.expected[foreseen[at]] = ALIVE
         at += 1
-    size = peek_lowest(buckets, forecast.depth, foreseen, _PEEKED * forecast.depth)
-    _sort_by_count(foreseen, size, buckets.counts)
-    size = smaller(size, forecast.depth)
+    tiers.n_foreseen = ahead.depth
+    lowest_first, size = sort_lowest(tiers, ahead.depth)
     foreseen[size] = -1
     for at in range(size):
-        forecast.expected[foreseen[at]] = removed + at + 1
+        foreseen[at], ahead.expected[lowest_first[at]] = lowest_first[at], removed + at + 1
     for at in range(size):
-        if not forecast.record_of[foreseen[at]]:
-            _offer(forecast, foreseen[at], position)
+        if not ahead.record_of[foreseen[at]]:
+            _offer(ahead, foreseen[at], position)
 
 
 @inlined
-def is_foreseen(forecast: Forecast) -> bool:
+def is_foreseen(ahead: Lookahead) -> bool:
     """Whether a record may be waiting for a thread."""
-    return atomic_load(forecast.turns, _TAKEN) < atomic_load(forecast.turns, _OFFERED)
+    return atomic_load(ahead.turns, _TAKEN) < atomic_load(ahead.turns, _OFFERED)
 
 
 @inlined
-def _fill_record(forecast: Forecast, counter: Counter, record: I64) -> None:
-    hood, solver, position, expected = counter.hood, counter.solver, counter.hood.tasks.marks, forecast.expected
+def _fill_record(ahead: Lookahead, counter: Counter, record: I64) -> None:
+    hood, solver, position, expected = counter.hood, counter.solver, counter.hood.tasks.marks, ahead.expected
     size, words, own_credit = hood.size, words_for(hood.size), solver.credit
     prepare_search(hood)
     searched, members = record[_HEADER:], record[_HEADER + words :]
@@ -145,32 +133,32 @@ def _fill_record(forecast: Forecast, counter: Counter, record: I64) -> None:
 
 
 @inlined
-def search_ahead(forecast: Forecast, counter: Counter) -> None:
+def search_ahead(ahead: Lookahead, counter: Counter) -> None:
     """Fill the next record that is on offer, unless another thread is quicker."""
-    turn, hood = read_signal(forecast.turns, _TAKEN), counter.hood
-    if turn >= read_signal(forecast.turns, _OFFERED) or not change_signal(forecast.turns, _TAKEN, turn, turn + 1):
+    turn, hood = read_signal(ahead.turns, _TAKEN), counter.hood
+    if turn >= read_signal(ahead.turns, _OFFERED) or not change_signal(ahead.turns, _TAKEN, turn, turn + 1):
         return
-    record = _record(forecast, turn % forecast.n_records)
+    record = _record(ahead, turn % ahead.n_records)
     if not change_signal(record, _STATE, _WAITING, _BEGUN):
         return
     before, is_declined = work_of(counter), False
     record[_SIZE] = record[_CLIQUES] = 0
     hood.sifted, hood.waiting[0], hood.task, hood.task_end = True, record[_ROOT], 0, 1
     while next_problem(hood):
-        if hood.n_held == 2 or hood.size > forecast.most_members:
+        if hood.n_held == 2 or hood.size > ahead.most_members:
             is_declined, hood.branch = True, hood.branch_end
         else:
-            _fill_record(forecast, counter, record)
+            _fill_record(ahead, counter, record)
     hood.sifted, record[_WORK] = False, 1 + work_of(counter) - before
     set_signal(record, _STATE, _DECLINED if is_declined else _READY)
 
 
 @inlined
-def is_begun(forecast: Forecast, root: int) -> bool:
+def is_begun(ahead: Lookahead, root: int) -> bool:
     """Whether a vertex whose turn has come is searched ahead. If not, it will not be."""
-    if not forecast.record_of[root]:
+    if not ahead.record_of[root]:
         return False
-    return not change_signal(_record(forecast, forecast.record_of[root] - 1), _STATE, _WAITING, _FREE)
+    return not change_signal(_record(ahead, ahead.record_of[root] - 1), _STATE, _WAITING, _FREE)
 
 
 @inlined
@@ -225,13 +213,13 @@ def _commit(counter: Counter, record: I64, actual: I64) -> None:
 
 
 @inlined
-def commit_if_ready(forecast: Forecast, counter: Counter, root: int) -> int:
+def commit_if_ready(ahead: Lookahead, counter: Counter, root: int) -> int:
     """For a root that `is_begun`. Returns the work of its search, 0 while that goes on, or -1 for a hub."""
-    record = _record(forecast, forecast.record_of[root] - 1)
+    record = _record(ahead, ahead.record_of[root] - 1)
     state = read_signal(record, _STATE)
     if state == _BEGUN:
         return 0
     if state == _READY:
-        _commit(counter, record, forecast.sets)
+        _commit(counter, record, ahead.sets)
     set_signal(record, _STATE, _FREE)
     return record[_WORK] if state == _READY else -1

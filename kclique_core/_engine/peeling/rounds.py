@@ -12,16 +12,15 @@ import numpy as np
 
 from ..._native import I32, I64, Struct, call_entry, entry, inlined, struct_address
 from ..._native.words import atomic_load
-from ..counting.ledger import Ledger
+from ..counting.ledger import Ledger, hand_in
 from ..counting.narrow import Counter, run_counter, work_of
 from ..graph.adjacency import Adjacency
 from ..running.pool import STOP, Team, new_control
 from ..search.tasks import ALIVE, LATER, Plan, Tasks, list_roots
-from .buckets import Buckets, prefetch_vertex, refile, take_lowest
 from .crew import Crew, Round, remove_together
+from .tiers import ALL, DUE, Tiers, list_of, raise_level
 
 _CREW_WORK = 300_000  # in about nanoseconds; more than it takes to set the crew up
-_AHEAD = 8  # vertices, for prefetching
 _NEVER = 2**62
 
 
@@ -54,42 +53,33 @@ class _Peeler(Struct):
 @inlined
 def _remove_unused(peeler: _Peeler) -> None:
     """Most vertices are in no clique. They are the first round, and need no search."""
-    buckets, order, position = peeler.round.buckets, peeler.order, peeler.counter.hood.tasks.marks
-    counts, far, removed = buckets.counts, buckets.far, 0
+    tiers, order, position = peeler.round.tiers, peeler.order, peeler.counter.hood.tasks.marks
+    counts, used, removed = tiers.counts, list_of(tiers, ALL), 0
     for vertex in range(peeler.n):
         is_used = counts[vertex] != 0
-        order[removed] = far[vertex - removed] = vertex
+        order[removed] = used[vertex - removed] = vertex
         position[vertex] = ALIVE * is_used
         removed += 1 - is_used
     peeler.ends[0], peeler.thresholds[0], peeler.n_cliques[0] = removed, 0, peeler.cliques_left
-    peeler.n_rounds, peeler.removed, buckets.n_far = removed > 0, removed, peeler.n - removed
+    peeler.n_rounds, peeler.removed, tiers.sizes[ALL] = removed > 0, removed, peeler.n - removed
 
 
 @inlined
 def _start_round(peeler: _Peeler) -> None:
-    counter, buckets, ledger, tasks = (
-        peeler.counter,
-        peeler.round.buckets,
-        peeler.counter.ledger,
-        peeler.counter.hood.tasks,
-    )
+    counter, tiers, tasks = peeler.counter, peeler.round.tiers, peeler.counter.hood.tasks
     peeler.cliques_left -= counter.cliques
     counter.cliques = 0
-    for at in range(ledger.n_changed):
-        vertex = ledger.changed[at]
-        ledger.is_changed[vertex] = 0
-        prefetch_vertex(buckets, ledger.changed[at + _AHEAD])
-        refile(buckets, vertex)
-    ledger.n_changed = 0
-    roots = peeler.order[peeler.removed :]
-    size = take_lowest(buckets, roots)
-    ledger.watched, tasks.gone = buckets.near, peeler.removed
+    hand_in(counter.ledger)
+    if not tiers.sizes[DUE]:
+        raise_level(tiers)
+    due, size, roots, marks = list_of(tiers, DUE), tiers.sizes[DUE], peeler.order[peeler.removed :], tasks.marks
+    tiers.sizes[DUE], tasks.gone = 0, peeler.removed
     for at in range(size):
-        tasks.marks[roots[at]], ledger.is_changed[roots[at]] = peeler.removed + at + 1, 1
+        roots[at], marks[due[at]] = due[at], tasks.gone + at + 1
     peeler.round.roots, peeler.round.size = roots, size
     peeler.removed += size
     peeler.ends[peeler.n_rounds] = peeler.removed
-    peeler.thresholds[peeler.n_rounds] = buckets.level
+    peeler.thresholds[peeler.n_rounds] = tiers.bars[DUE]
     peeler.n_cliques[peeler.n_rounds] = peeler.cliques_left
     peeler.n_rounds += 1
 
@@ -120,18 +110,17 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
     """Peel a graph that has cliques, from its per-vertex counts. Leaves `counts` as it was."""
     _peel.compile()
     n, threads = graph.n, min(team.threads, graph.n)
-    remaining, is_changed = np.empty(n, np.int64), np.zeros(n, np.uint8)
-    remaining[:] = counts
+    tiers = Tiers.allocate(counts.copy())
     tasks = Tasks(control=new_control(), keep=LATER, marks=np.empty(n, np.int32))
 
     def new_counter() -> Counter:
-        ledger = Ledger(counts=remaining, sign=-1, is_changed=is_changed, changed=np.empty(n + 1 + _AHEAD, np.int32))
+        ledger = Ledger.watching(tiers.counts, tiers.bars, tiers.lists, tiers.sizes)
         return Counter.allocate(plan, graph, tasks, k, ledger)
 
     peeler = _Peeler(
         counter=new_counter(),
         run_counter=run_counter.address,
-        round=Round(buckets=Buckets.allocate(remaining), work_per_vertex=plan.graph.out.n_entries * 20 // n + 50),
+        round=Round(tiers=tiers, work_per_vertex=plan.graph.out.n_entries * 20 // n + 50),
         crew_work=_CREW_WORK if threads > 1 else _NEVER,
         n=n,
         order=np.empty(n + 1, np.int32),
@@ -145,7 +134,7 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
     def peel() -> None:
         if not _peel(peeler):
             counters = [peeler.counter, *(new_counter() for _ in range(threads - 1))]
-            crew = Crew(counters, peeler.round, n, graph.degrees(team) if plan.by_edge else None)
+            crew = Crew(counters, peeler.round, plan, graph.degrees(team) if plan.by_edge else None)
             peeler.remove_together, peeler.leader = remove_together.address, struct_address(crew.leader)
             crew.run(lambda: _peel(peeler))
 

@@ -24,6 +24,7 @@ class Solver(Struct):
     search: Search
     credit: I64
     scratch: I64
+    nested: I64  # that of the searches in parts, apart so that the system need not provide it before it is used
     address: int
 
     rows: I64 = NO_WORDS
@@ -37,12 +38,12 @@ class Solver(Struct):
     @classmethod
     def allocate(cls, plan: Plan, k: int, capacity: int, control: I64, crediting: bool) -> Solver:
         search = new_search(control, plan.pivoting, crediting, plan.clique_bound, k)
-        room = reordering_size(capacity) + scratch_size(capacity)
+        room, nested = reordering_size(capacity) + scratch_size(capacity), NO_WORDS
         if search.tally_address and capacity > 64:
             search.parts_address, search.nestings_left = _solve_by_parts.address, _MOST_NESTINGS
-            room += _MOST_NESTINGS * (parts_size(capacity) + room)
-        credit = np.zeros(capacity + 16, np.int64)
-        solver = cls(search=search, credit=credit, scratch=np.empty(room, np.int64), address=_solve.address)
+            nested = np.empty(_MOST_NESTINGS * (parts_size(capacity) + room), np.int64)
+        credit, scratch = np.zeros(capacity + 16, np.int64), np.empty(room, np.int64)
+        solver = cls(search=search, credit=credit, scratch=scratch, nested=nested, address=_solve.address)
         search.solver = struct_address(solver)
         return solver
 
@@ -104,7 +105,8 @@ def _solve_by_parts(solver: Solver) -> None:
         search.crediting,
         size_of(search.members, search.words),
     )
-    copy, own_credit, starts = search.free, search.free[words:], search.free[65 * words :]
+    copy = solver.nested if search.nestings_left == _MOST_NESTINGS else search.free
+    own_credit, starts = copy[words:], copy[65 * words :]
     sizes, parts = starts[size + 1 :], starts[2 * size + 1 :]
     n_parts, n_left = 0, size
     while n_left:

@@ -9,7 +9,7 @@ import kclique_core as kc
 import naive
 from graphs import EVERY_OPTION, clumps, cone, some_options
 from kclique_core._analyses import peeling as analysis
-from kclique_core._engine.peeling import buckets, crew, lookahead
+from kclique_core._engine.peeling import crew, lookahead
 from kclique_core._engine.peeling import rounds as engine
 from kclique_core._native import entry, kernel
 
@@ -53,9 +53,9 @@ def test_every_round_on_the_pool(monkeypatch, parallelism, k):
 
 
 @pytest.mark.parametrize(("k", "threads"), [(2, 1), (3, 1), (3, 3), (4, 3)])
-def test_a_queue_that_files_only_the_lowest_counts(k, threads):
+def test_a_queue_that_cuts_its_lists_again_and_again(k, threads):
     reference = nx.powerlaw_cluster_graph(2500, 4, 0.8, seed=k)
-    assert (kc.count_per_vertex(reference, k) > 0).sum() > buckets._FEW
+    assert (kc.count_per_vertex(reference, k) > 0).sum() > 1000
     check_peeling(reference, k, [{"threads": threads}])
 
 
@@ -164,12 +164,10 @@ def test_searching_ahead_changes_nothing(monkeypatch, depth, records, shared_wor
     monkeypatch.setattr(crew, "_SHARED_WORK", shared_work)
     monkeypatch.setattr(lookahead, "_DEPTH", depth)
     monkeypatch.setattr(lookahead, "_RECORDS", records)
-    forecasts, allocate = [], lookahead.Forecast.allocate
-    monkeypatch.setattr(
-        lookahead.Forecast, "allocate", lambda *given: forecasts.append(allocate(*given)) or forecasts[-1]
-    )
+    made, allocate = [], lookahead.Lookahead.allocate
+    monkeypatch.setattr(lookahead.Lookahead, "allocate", lambda *given: made.append(allocate(*given)) or made[-1])
     for graph, k in graphs:
         alone, together = (kc.peel(graph, k, threads=threads) for threads in (1, 3))
         assert together.peeled_in.equals(alone.peeled_in)
         assert together.rounds.equals(alone.rounds)
-    assert sum(forecast.turns[lookahead._TAKEN] for forecast in forecasts) > len(graphs)
+    assert sum(each.turns[lookahead._TAKEN] for each in made) > len(graphs)
