@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from .addresses import WORD, element_address, element_type
+from .addresses import WORD, advanced, element_address, element_type
 from .lanes import broadcast, joined, load_vector, nonzero_lanes, part_of, shuffled, store_vector
 from .memory import Pointer
 from .words import call_llvm, cpu_has, instruction
@@ -18,6 +18,8 @@ _INT, _ID = types.int64, cgutils.int32_t
 _EIGHT = ir.VectorType(_ID, 8)
 _EIGHT_BYTES = ir.VectorType(cgutils.int8_t, 8)
 _PAGE_BYTES = 4096
+
+NO_MEMBER = -2  # `eight_among` never finds it
 
 
 def _fenced(builder: Any, vector: Any) -> Any:
@@ -64,8 +66,8 @@ def load_first(builder: Any, items: Any, count: Any, width: int, padding: int) -
 
 @instruction(types.none, Pointer, _INT, Pointer)
 def copy_sixteen(builder: Any, vertices: Any, count: Any, target: Any) -> None:
-    """Copy a list of up to sixteen, and pad it with what `eight_among` never finds."""
-    store_vector(builder, target, WORD(0), load_first(builder, vertices, count, 16, -2))
+    """Copy a list of up to sixteen, and pad it with `NO_MEMBER`."""
+    store_vector(builder, target, WORD(0), load_first(builder, vertices, count, 16, NO_MEMBER))
 
 
 @instruction(types.none, Pointer, _INT)
@@ -111,16 +113,31 @@ def sixteen_among(builder: Any, members: Any, vertices: Any, count: Any) -> Any:
     return _among(builder, members, 16, vertices, count)
 
 
-@instruction(_INT, Pointer, Pointer, _INT, _INT, Pointer)
-def flag_later(builder: Any, vertices: Any, keys: Any, count: Any, own: Any, flags: Any) -> Any:
-    """Write eight bytes: whether each of a list's first eight has ``key << 32 | vertex`` above `own`. Counts those."""
-    own_key, own_vertex = (broadcast(builder, builder.trunc(builder.lshr(own, WORD(at)), _ID), 8) for at in (32, 0))
-    wins_ties = builder.icmp_signed(">", load_first(builder, vertices, count, 8, 0), own_vertex)
-    bar = builder.add(own_key, builder.sext(wins_ties, _EIGHT))
-    later = builder.icmp_signed(">", load_vector(builder, keys, WORD(0), _EIGHT), bar)
-    later = builder.and_(later, _first_lanes(builder, count, _EIGHT))
-    store_vector(builder, flags, WORD(0), builder.sext(later, _EIGHT_BYTES))
-    return builder.ctpop(_as_bits(builder, later))
+@instruction(types.none, Pointer, _INT)
+def fill_sixteen(builder: Any, target: Any, value: Any) -> None:
+    store_vector(builder, target, WORD(0), broadcast(builder, builder.trunc(value, _ID), 16))
+
+
+@instruction(_INT, Pointer, Pointer, Pointer, Pointer, _INT)
+def later_of_64(builder: Any, keys: Any, vertices: Any, own_keys: Any, own_vertices: Any, index: Any) -> Any:
+    """The set of the 64 places from `index` on at which (key, vertex) is above (own key, own vertex)."""
+    found = WORD(0)
+    for first in map(WORD, range(0, 64, 8)):
+        key, vertex, own_key, own_vertex = (
+            load_vector(builder, array, builder.add(index, first), _EIGHT)
+            for array in (keys, vertices, own_keys, own_vertices)
+        )
+        bar = builder.add(own_key, builder.sext(builder.icmp_signed(">", vertex, own_vertex), _EIGHT))
+        found = builder.or_(found, builder.shl(_as_bits(builder, builder.icmp_signed(">", key, bar)), first))
+    return found
+
+
+@instruction(_INT, Pointer, _INT, _INT)
+def eight_within(builder: Any, numbers: Any, low: Any, high: Any) -> Any:
+    """Which of eight numbers are above `low` and at most `high`, as eight bits."""
+    given = load_vector(builder, numbers, WORD(0), _EIGHT)
+    low, high = (broadcast(builder, builder.trunc(bound, _ID), 8) for bound in (low, high))
+    return _as_bits(builder, builder.and_(builder.icmp_signed(">", given, low), builder.icmp_signed("<=", given, high)))
 
 
 def store_chosen(builder: Any, vertices: Any, chosen: Any, target: Any) -> None:
@@ -128,7 +145,7 @@ def store_chosen(builder: Any, vertices: Any, chosen: Any, target: Any) -> None:
     if cpu_has("avx2"):
         orders = [sorted(range(8), key=lambda lane: not subset >> lane & 1) for subset in range(256)]
         table = ir.ArrayType(WORD, 256)([int.from_bytes(bytes(order), "little") for order in orders])
-        known = cgutils.global_constant(builder, builder.module.get_unique_name("orders"), table)
+        known = builder.module.globals.get("orders") or cgutils.global_constant(builder, "orders", table)
         order = builder.bitcast(builder.load(builder.gep(known, [WORD(0), chosen])), _EIGHT_BYTES)
         moved = call_llvm(builder, "llvm.x86.avx2.permd", _EIGHT, vertices, builder.zext(order, _EIGHT))
         store_vector(builder, target, WORD(0), moved)
@@ -139,9 +156,17 @@ def store_chosen(builder: Any, vertices: Any, chosen: Any, target: Any) -> None:
             place = builder.add(place, builder.and_(builder.lshr(chosen, lane), WORD(1)))
 
 
-@instruction(_INT, Pointer, Pointer, Pointer)
-def copy_flagged(builder: Any, vertices: Any, flags: Any, target: Any) -> Any:
-    """Copy those of eight vertices that `flag_later` chose, and count them. It may overwrite all eight places."""
-    chosen = nonzero_lanes(builder, load_vector(builder, flags, WORD(0), _EIGHT_BYTES))
+@instruction(_INT, Pointer, _INT, Pointer)
+def copy_chosen(builder: Any, vertices: Any, chosen: Any, target: Any) -> Any:
+    """Copy a subset of eight vertices, and count them. It may overwrite all eight places."""
     store_chosen(builder, load_vector(builder, vertices, WORD(0), _EIGHT), chosen, target)
     return builder.ctpop(chosen)
+
+
+@instruction(types.none, Pointer, _INT, Pointer)
+def copy_of_64(builder: Any, vertices: Any, chosen: Any, target: Any) -> None:
+    """Copy a subset of 64 vertices. It may overwrite the eight places after them."""
+    for first in map(WORD, range(0, 64, 8)):
+        some = builder.and_(builder.lshr(chosen, first), WORD(0xFF))
+        store_chosen(builder, load_vector(builder, vertices, first, _EIGHT), some, target)
+        target = advanced(builder, target, builder.ctpop(some))

@@ -96,3 +96,13 @@ def is_well_coded(codes: U8, n_bytes: int) -> bool:
         run = (run + 1) & -(codes[at] >> 7)
         too_long |= run >= LONGEST_CODE
     return run | too_long == 0
+
+
+@inlined
+def look_up(table: I32, vertices: I32, count: int, found: I32) -> None:
+    """Each vertex's number in a table. In a loop of their own, the cache misses overlap."""
+    for at in range(0, count - 3, 4):
+        a, b, c, d = table[vertices[at]], table[vertices[at + 1]], table[vertices[at + 2]], table[vertices[at + 3]]
+        found[at], found[at + 1], found[at + 2], found[at + 3] = a, b, c, d
+    for at in range(count & -4, count):
+        found[at] = table[vertices[at]]

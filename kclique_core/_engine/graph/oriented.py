@@ -5,22 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 
-from ..._native import I32, I64, U8, entry, inlined
-from ..._native.short_lists import copy_flagged, flag_later
-from ..._native.words import larger, smaller
+from ..._native import I32, I64, entry, inlined
+from ..._native.short_lists import copy_of_64, fill_sixteen, later_of_64
+from ..._native.words import bit, larger, lowest, popcount, smaller, without_lowest
 from ..running.pool import Team
 from .adjacency import Adjacency, Lists
+from .lists import look_up
 from .top import NO_TOP, Top, top_of
 
 # A neighbourhood of more vertices is split by a sparse step before it gets a bit matrix, which would take
 # 128 kB at this size and gigabytes for a hub.
 LARGEST_WHOLE = 1024
 
-_BLOCK = 2048  # entries
+_BLOCK = 1024  # entries
+_ROOM = _BLOCK + 16
 _WEIGHT = 0.3  # of an entry in a sweep, since they are taken eight at a time
 
 
@@ -61,84 +62,93 @@ def later_neighbours(graph: Adjacency, key: I32, team: Team) -> Adjacency:
         return graph.rewritten(team, partial(_later_in_slice, key), compressed=True)
     # Every count pays for this step, so plain lists are written in place: first marked and counted, then copied.
     offsets, ids = np.empty(graph.n + 1, np.int64), np.empty(graph.n_entries // 2, np.int32)
-    marks: dict[tuple[int, int], _Marks] = {}
+    marks: dict[tuple[int, int], I64] = {}
+    longest = []
 
-    def mark(_: None, first: int, last: int) -> None:
-        marks[first, last] = _marked(key, first, graph.offsets[first : last + 1], graph.data, offsets[first:])
+    def mark(room: I32, first: int, last: int) -> None:
+        marks[first, last] = _marked(key, first, graph.offsets[first : last + 1], graph.data, room)
 
-    team.part(0, 0.7).sweep(mark, lambda: None, graph.offsets, _WEIGHT)
+    team.part(0, 0.7).sweep(mark, _new_room, graph.offsets, _WEIGHT)
     slices = sorted(marks)
-    starts = dict(zip(slices, accumulate((marks[span].size for span in slices), initial=0), strict=False))
+    starts = dict(zip(slices, accumulate((marks[span].item(-1) for span in slices), initial=0), strict=False))
 
     def copy(_: None, first: int, last: int) -> None:
-        is_later, count, _longest = marks[first, last]
-        entries, start = graph.data[graph.offsets[first] :], starts[first, last]
-        _copy_later(entries, is_later, count, last - first, offsets[first:], start, ids)
+        lists = graph.offsets[first:], last - first, graph.data
+        longest.append(_copy_later(*lists, marks[first, last], starts[first, last], offsets[first:], ids))
 
     team.part(0.7, 1).sweep(copy, lambda: None, graph.offsets, _WEIGHT)
     offsets[-1] = len(ids)
-    return Adjacency(offsets, ids, max(each.longest for each in marks.values()), len(ids))
+    return Adjacency(offsets, ids, max(longest), len(ids))
 
 
 def _later_in_slice(key: I32, first: int, offsets: I64, ids: I32) -> Lists:
-    out_offsets = np.empty_like(offsets)
-    is_later, count, _ = _marked(key, first, offsets, ids, out_offsets)
-    out_offsets[-1], out_ids = count, np.empty(count, np.int32)
-    _copy_later(ids, is_later, count, 0, out_offsets, 0, out_ids)
+    marks = _marked(key, first, offsets, ids, _new_room())
+    out_offsets, out_ids = np.full_like(offsets, marks[-1]), np.empty(marks[-1], np.int32)
+    _copy_later(offsets, len(offsets) - 1, ids, marks, 0, out_offsets, out_ids)
     return out_offsets, out_ids
 
 
-class _Marks(NamedTuple):
-    is_later: U8
-    size: int
-    longest: int
+def _new_room() -> I32:
+    return np.empty(3 * _ROOM, np.int32)
 
 
-def _marked(key: I32, first: int, offsets: I64, ids: I32, out_offsets: I64) -> _Marks:
-    """The entries to keep, of the lists from `first` on. The out-offsets are from the start of the slice."""
-    is_later, keys = np.empty(offsets[-1] - offsets[0] + 8, np.uint8), np.empty(_BLOCK + 8, np.int32)
-    return _Marks(is_later, *_mark_later(key, first, len(offsets) - 1, offsets, ids, keys, is_later, out_offsets))
+def _marked(key: I32, first: int, offsets: I64, ids: I32, room: I32) -> I64:
+    """Which entries to keep of the lists from `first` on: for every 64, the number kept before them, and their set.
+
+    The last word is the number of all.
+    """
+    marks = np.empty((offsets.item(-1) - offsets.item(0)) // 64 * 2 + 3, np.int64)
+    _mark_later(key, first, len(offsets) - 1, offsets, ids, room, marks)
+    return marks
 
 
 @inlined
-def _look_up(key: I32, ids: I32, count: int, keys: I32) -> None:
-    for at in range(0, count - 3, 4):
-        a, b, c, d = key[ids[at]], key[ids[at + 1]], key[ids[at + 2]], key[ids[at + 3]]
-        keys[at], keys[at + 1], keys[at + 2], keys[at + 3] = a, b, c, d
-    for at in range(count & -4, count):
-        keys[at] = key[ids[at]]
+def _marked_before(marks: I64, at: int) -> int:
+    return marks[2 * (at >> 6)] + popcount(marks[2 * (at >> 6) + 1] & bit(at) - 1)
 
 
 @entry
-def _mark_later(
-    key: I32, first: int, n_lists: int, offsets: I64, ids: I32, keys: I32, is_later: U8, out_offsets: I64
-) -> tuple[int, int]:
-    kept = longest = 0
-    block = known = offsets[0]
-    is_later = is_later[-block:]
-    for index in range(n_lists):
-        own, start, end = key[first + index] << 32 | first + index, kept, offsets[index + 1]
-        for at in range(offsets[index], end, 8):
-            if at + 8 > known:  # keys are fetched a block at a time, so that their cache misses overlap
-                block, known = at, at + _BLOCK
-                _look_up(key, ids[at:], smaller(known, offsets[n_lists]) - at, keys)
-            kept += flag_later(ids[at:], keys[at - block :], end - at, own, is_later[at:])
-        out_offsets[index] = start
-        longest = larger(longest, kept - start)
-    return kept, longest
+def _mark_later(key: I32, first: int, n_lists: int, offsets: I64, ids: I32, room: I32, marks: I64) -> None:
+    """Most lists are short. So each entry gets its list's vertex and key, and then all are compared in one loop."""
+    keys, own_keys, own_vertices = room, room[_ROOM:], room[2 * _ROOM :]
+    kept = index = rest = 0
+    for block in range(offsets[0], offsets[n_lists], _BLOCK):
+        size, entries = smaller(_BLOCK, offsets[n_lists] - block), ids[block:]
+        look_up(key, entries, size, keys)
+        start = 0
+        while start < size:
+            end, own_key = offsets[index + 1] - block, key[first + index]
+            while True:
+                fill_sixteen(own_keys[start:], own_key)
+                fill_sixteen(own_vertices[start:], first + index)
+                start += 16
+                if start >= smaller(end, size):
+                    break
+            start, index = end, index + 1
+        index -= 1  # its list may go on
+        for at in range(0, size & -64, 64):
+            marks[0], marks[1] = kept, later_of_64(keys, entries, own_keys, own_vertices, at)
+            kept, marks = kept + popcount(marks[1]), marks[2:]
+        for at in range(size & -64, size):
+            rest |= bit(at) * (keys[at] << 32 | entries[at] > own_keys[at] << 32 | own_vertices[at])
+    marks[0], marks[1], marks[2] = kept, rest, kept + popcount(rest)
 
 
 @entry
-def _copy_later(ids: I32, is_later: U8, size: int, n_lists: int, out_offsets: I64, start: int, out_ids: I32) -> None:
-    """Copy the marked entries to `start` and on, and move the offsets there too."""
+def _copy_later(offsets: I64, n_lists: int, ids: I32, marks: I64, start: int, out_offsets: I64, out_ids: I32) -> int:
+    """Copy the marked entries to `start` and on, and note where each list begins. Returns the longest."""
+    first, size = offsets[0], offsets[n_lists] - offsets[0]
+    entries, target, count = ids[first:], out_ids[start:], _marked_before(marks, size)
+    done = 0
+    while done + 64 <= size and marks[(done >> 5) + 2] + 8 <= count:  # another thread writes what comes after `count`
+        copy_of_64(entries[done:], marks[(done >> 5) + 1], target[marks[done >> 5] :])
+        done += 64
+    for word in range(done >> 6, (size >> 6) + 1):
+        to, rest = marks[2 * word], marks[2 * word + 1]
+        while rest:
+            target[to], to, rest = entries[64 * word + lowest(rest)], to + 1, without_lowest(rest)
+    longest = before = 0
     for index in range(n_lists):
-        out_offsets[index] += start
-    out_ids = out_ids[start:]
-    at = to = 0
-    while to + 8 <= size:
-        to += copy_flagged(ids[at:], is_later[at:], out_ids[to:])
-        at += 8
-    while to < size:
-        out_ids[to] = ids[at]
-        to += is_later[at] & 1
-        at += 1
+        out_offsets[index], after = start + before, _marked_before(marks, offsets[index + 1] - first)
+        longest, before = larger(longest, after - before), after
+    return longest

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._errors import LimitError
 from ..._native import I32, I64, U8, U16, Struct, inlined, kernel
+from ..._native.short_lists import copy_sixteen
 from ..._native.words import (
     atomic_add,
     atomic_load,
@@ -31,9 +32,8 @@ from ..graph.sorted_lists import place_of
 from ..graph.top import Picker
 from ..running.pool import DONE, NEXT, STOP
 from .matrix import fill_arcs, matrix_size, symmetrize
-from .tasks import EVERY, LARGEST_CHUNK, Tasks, is_kept, own_mark
+from .tasks import EVERY, LARGEST_CHUNK, Tasks, kept_marks
 
-_AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
 
 
@@ -51,7 +51,6 @@ class Neighbourhood(Struct):
     least: int  # problems without room for a clique of this size are skipped
     most: int  # larger cliques do not matter
     capacity: int
-    read_ahead: int  # if the roots' lists follow each other in memory, their total length
 
     task: int = 0
     task_end: int = 0
@@ -90,7 +89,7 @@ class Neighbourhood(Struct):
         capacity = min(around.max_degree, largest)
         if capacity > _MOST_MEMBERS:
             raise LimitError(f"a vertex has {capacity:,} later neighbours; kclique can search {_MOST_MEMBERS:,}")
-        outer = np.empty(around.max_degree + 2, np.int32)
+        outer = np.empty(around.max_degree + 16, np.int32)
         return cls(
             tasks=tasks,
             around=around.reader(),
@@ -99,7 +98,6 @@ class Neighbourhood(Struct):
             least=least,
             most=most,
             capacity=capacity,
-            read_ahead=0 if around.compressed or tasks.listed or tasks.keep != EVERY else around.n_entries,
             waiting=np.empty(LARGEST_CHUNK, np.int32),
             outer=outer,
             in_hub=np.zeros(around.n // 64 + 1 if around.max_degree > capacity else 0, np.int64),
@@ -162,28 +160,34 @@ def release_slots(hood: Neighbourhood) -> None:
 
 
 @inlined
+def _keep_by_marks(hood: Neighbourhood, root: int, degree: int) -> int:
+    outer, marks, size = hood.outer, hood.tasks.marks, 0
+    low, high = kept_marks(hood.tasks, root)
+    for at in range(degree):
+        outer[size] = other = outer[at]
+        size += (marks[other] > low) & (marks[other] <= high)
+    return size
+
+
+@inlined
 def _gather_root(hood: Neighbourhood, root: int) -> None:
-    outer, links, keep, marks = hood.outer, hood.links, hood.tasks.keep, hood.tasks.marks
+    outer = hood.outer
     if hood.outer_size > hood.capacity:
         for index in range(hood.outer_size):
             hood.in_hub[outer[index] >> 6] = 0
     neighbours, degree = read_list(hood.around, root)
     size = 0
     if degree + 1 >= hood.least:
-        own = 0 if keep == EVERY else own_mark(hood.tasks, root)
-        ahead = not hood.sifted and hood.around.offsets[root + 1] + 2 * _AHEAD <= hood.read_ahead
-        for at in range(degree):
-            other = neighbours[at]
-            outer[size] = other
-            size += 1 if keep == EVERY else is_kept(keep, marks[other], own)
-            if ahead:  # the lists of later roots' members take two cache misses to reach
-                prefetch(links.offsets, neighbours[at + 2 * _AHEAD])
-                prefetch(links.ids, links.offsets[neighbours[at + _AHEAD]])
-            else:
-                prefetch(links.offsets, other)
+        size = degree
+        for at in range(0, degree, 16):
+            copy_sixteen(neighbours[at:], degree - at, outer[at:])
+        if hood.tasks.keep != EVERY:
+            size = _keep_by_marks(hood, root, degree)
     if size > hood.capacity:
         for index in range(size):
             hood.in_hub[outer[index] >> 6] |= bit(outer[index])
+    for index in range(size):
+        prefetch(hood.links.offsets, outer[index])
     hood.work += 100 + 2 * degree
     outer[size] = root
     hood.root, hood.outer_size = root, size if size + 1 >= hood.least else 0

@@ -7,13 +7,20 @@ comparing its list with all the members at once. Larger roots are left to `next_
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..._native import I32, I64, U16, Struct, inlined, kernel
 from ..._native.lanes import clear_eight
-from ..._native.short_lists import copy_sixteen, count_up_sixteen, eight_among, sixteen_among
+from ..._native.short_lists import (
+    NO_MEMBER,
+    copy_chosen,
+    copy_sixteen,
+    count_up_sixteen,
+    eight_among,
+    eight_within,
+    fill_sixteen,
+    sixteen_among,
+)
 from ..._native.squares import (
     clear_square,
     closing_of_eight,
@@ -26,14 +33,15 @@ from ..._native.squares import (
     with_reverses,
 )
 from ..._native.words import first_bits, prefetch
-from ..graph.lists import DECODED_AHEAD, Reader, decode_list, prefetch_list, read_list
+from ..graph.lists import DECODED_AHEAD, Reader, decode_list, look_up, prefetch_list, read_list
 from .neighbourhood import Neighbourhood
 from .solver import Solver, solve
-from .tasks import EVERY, LARGEST_CHUNK, is_kept, own_mark
+from .tasks import EVERY, LARGEST_CHUNK, kept_marks
 
 MOST_SMALL = 16
 _LONGEST_SIFTED = 128  # of a longer list, too many are likely to be kept
-_CELLS = MOST_SMALL * (LARGEST_CHUNK + 1)
+_NO_SIZE = 2**31 - 1  # that of such a list
+_CELLS = MOST_SMALL * (LARGEST_CHUNK + 1) + _LONGEST_SIFTED
 _AHEAD = 12
 
 
@@ -43,7 +51,8 @@ class SmallRoots(Struct):
     Afterwards `solved` has the slots with cliques, `cliques` their counts, and `credited` their members' cells.
     """
 
-    kept: I32  # of one root's list
+    entries: I32  # the roots' lists
+    marks: I32  # of those entries
     roots: I32
     sizes: I32
     cliques: I64
@@ -66,49 +75,93 @@ class SmallRoots(Struct):
 
     @classmethod
     def allocate(cls) -> SmallRoots:
-        layout = {
-            np.int32: ("kept", "roots", "sizes", "members"),
-            np.uint16: ("rows", "narrow", "wide", "cells", "solved", "credited"),
-            np.int64: ("cliques", "credit", "starts", "lengths"),
-        }
-        arrays: dict[str, Any] = {name: np.empty(_CELLS, dtype) for dtype, names in layout.items() for name in names}
-        return cls(**arrays)
+        entries, marks = np.empty((2, _LONGEST_SIFTED * LARGEST_CHUNK + 16), np.int32)
+        roots, sizes, members = np.empty((3, _CELLS), np.int32)
+        rows, narrow, wide, cells, solved, credited = np.empty((6, _CELLS), np.uint16)
+        cliques, credit, starts, lengths = np.empty((4, _CELLS), np.int64)
+        return cls(
+            entries=entries,
+            marks=marks,
+            roots=roots,
+            sizes=sizes,
+            cliques=cliques,
+            members=members,
+            rows=rows,
+            credit=credit,
+            narrow=narrow,
+            wide=wide,
+            cells=cells,
+            starts=starts,
+            lengths=lengths,
+            solved=solved,
+            credited=credited,
+        )
+
+
+@inlined
+def _place(small: SmallRoots, hood: Neighbourhood, root: int, size: int, filled: int) -> int:
+    """File a root whose members are in the next slot. The bytes of `filled` count the narrow, wide and waiting."""
+    n_narrow, n_wide = filled & 0xFF, filled >> 8 & 0xFF
+    slot = n_narrow + n_wide
+    small.roots[slot], small.sizes[slot] = root, size
+    small.narrow[n_narrow] = small.wide[n_wide] = slot
+    hood.waiting[filled >> 16] = root
+    return filled + ((size + 1 >= hood.least) << 8 * ((size > 8) + (size > MOST_SMALL)))
+
+
+@inlined
+def _next_slot(small: SmallRoots, filled: int) -> I32:
+    return small.members[MOST_SMALL * ((filled & 0xFF) + (filled >> 8 & 0xFF)) :]
+
+
+@kernel
+def _sift_by_marks(small: SmallRoots, hood: Neighbourhood, n_roots: int) -> int:
+    """The lists are copied one after another, so that all their marks are fetched in one loop."""
+    tasks, around, waiting, ends, entries = hood.tasks, hood.around, hood.waiting, small.lengths, small.entries
+    length = filled = start = 0
+    for index in range(n_roots):
+        prefetch_list(around, waiting[index])
+    for index in range(n_roots):
+        neighbours, degree = read_list(around, waiting[index])
+        size = degree if degree <= _LONGEST_SIFTED else 0
+        for at in range(0, size, 16):
+            copy_sixteen(neighbours[at:], size - at, entries[length + at :])
+        ends[index] = length = length + size
+    look_up(tasks.marks, entries, length, small.marks)
+    for index in range(n_roots):
+        root, end, members, size = waiting[index], ends[index], _next_slot(small, filled), 0
+        low, high = kept_marks(tasks, root)
+        for at in range(start, end, 16):
+            kept = eight_within(small.marks[at:], low, high) | eight_within(small.marks[at + 8 :], low, high) << 8
+            kept &= first_bits(end - at)
+            size += copy_chosen(entries[at:], kept & 0xFF, members[size:])
+            size += copy_chosen(entries[at + 8 :], kept >> 8, members[size:])
+        fill_sixteen(members[size:], NO_MEMBER)
+        filled, start = _place(small, hood, root, size if end > start else _NO_SIZE, filled), end
+    hood.work += 20 * n_roots + 2 * length
+    return filled
 
 
 @inlined
 def _sift(small: SmallRoots, hood: Neighbourhood) -> None:
     """Gather the claimed roots that are small, and leave the hood the others."""
-    tasks, around, kept, waiting = hood.tasks, hood.around, small.kept, hood.waiting
-    keep, marks, listed, fewest = tasks.keep, tasks.marks, tasks.listed, hood.least - 1
-    members, narrow, wide = small.members, small.narrow, small.wide
-    offsets, n_long = around.offsets, 0
+    tasks, around, waiting, listed, fewest = hood.tasks, hood.around, hood.waiting, hood.tasks.listed, hood.least - 1
+    offsets, roots, n_long, filled = around.offsets, tasks.roots, 0, 0
+    for task in range(hood.task, hood.task_end if listed else 0):
+        prefetch(offsets, roots[task])
     for task in range(hood.task, hood.task_end):
-        waiting[n_long] = root = tasks.roots[task] if listed else task
+        waiting[n_long] = root = roots[task] if listed else task
         n_long += offsets[root + 1] - offsets[root] >= fewest
-        if listed:
-            prefetch_list(around, root)
-    n_narrow = n_wide = n_waiting = 0
-    for index in range(n_long):
-        root = waiting[index]
-        neighbours, size = read_list(around, root)
-        if keep != EVERY and size <= _LONGEST_SIFTED:
-            own, degree, size = own_mark(tasks, root), size, 0
-            for at in range(degree):
-                kept[size] = neighbours[at]
-                size += is_kept(keep, marks[neighbours[at]], own)
-            neighbours = kept
-            hood.work += 20 + 2 * degree
-        slot = n_narrow + n_wide
-        copy_sixteen(neighbours, size, members[MOST_SMALL * slot :])
-        small.roots[slot], small.sizes[slot] = root, size
-        narrow[n_narrow] = wide[n_wide] = slot
-        waiting[n_waiting] = root
-        n_narrow += (size >= fewest) & (size <= 8)
-        n_wide += (size >= fewest) & (size > 8) & (size <= MOST_SMALL)
-        n_waiting += (size >= fewest) & (size > MOST_SMALL)
-    small.n_narrow, small.n_wide = n_narrow, n_wide
+    if tasks.keep == EVERY:
+        for index in range(n_long):
+            neighbours, size = read_list(around, waiting[index])
+            copy_sixteen(neighbours, size, _next_slot(small, filled))
+            filled = _place(small, hood, waiting[index], size, filled)
+    else:
+        filled = _sift_by_marks(small, hood, n_long)
+    small.n_narrow, small.n_wide = filled & 0xFF, filled >> 8 & 0xFF
     hood.work += 5 * (hood.task_end - hood.task)
-    hood.task, hood.task_end = 0, n_waiting
+    hood.task, hood.task_end = 0, filled >> 16
 
 
 @inlined

@@ -73,15 +73,12 @@ def list_roots(tasks: Tasks, roots: I32, count: int) -> None:
 
 
 @inlined
-def own_mark(tasks: Tasks, root: int) -> int:
+def kept_marks(tasks: Tasks, root: int) -> tuple[int, int]:
+    """Unless `EVERY` neighbour is searched, those are whose mark is above the first number and at most the second."""
     mark = tasks.marks[root]
-    return tasks.gone if mark == ALIVE else mark
-
-
-@inlined
-def is_kept(keep: int, mark: int, own: int) -> bool:
-    """Whether a neighbour with this mark is searched, unless `EVERY` one is."""
-    return mark > own if keep == LATER else mark == own
+    if tasks.keep == SAME:
+        return mark - 1, mark
+    return tasks.gone if mark == ALIVE else mark, ALIVE + 0 * mark
 
 
 @dataclass(frozen=True, eq=False)
