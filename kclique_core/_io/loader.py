@@ -28,6 +28,7 @@ from .options import Reading, asked_reading
 from .registry import READERS, TEXT_TABLES, WITH_COLUMNS, WITH_TWO_MODES, format_name
 from .request import Edges, Limits, Request, start_request
 from .streams.archives import Source, is_file, open_source
+from .tables.bare_pairs import bare_pairs
 from .vertices.joining import join_table
 
 _READING_SHARE = 0.7  # of the time; cleaning takes the rest
@@ -253,7 +254,7 @@ def _read_object(source: Any, request: Request) -> Edges:
         raise ValueError(f'for data in memory, format must be "edgelist" or "matrix", not {request.format!r}')
     if request.asked.delimiter:
         raise ValueError("delimiter applies to text files, not to data in memory")
-    return object_edges(source, request)
+    return bare_pairs(source, request) or object_edges(source, request)
 
 
 def _read_native(source: Source, request: Request) -> Graph:

@@ -101,7 +101,11 @@ def converter_for(expected: types.Type) -> Callable[[Any], Any]:
     dtype, locate = expected.dtype, array_words if CHECKED else start_of
 
     def convert(array: Any) -> Any:
-        if not (isinstance(array, np.ndarray) and array.dtype == dtype and array.flags.c_contiguous):
+        if not (
+            isinstance(array, np.ndarray)
+            and (array.dtype is dtype or array.dtype == dtype)
+            and array.flags.c_contiguous
+        ):
             raise TypeError(f"expected a contiguous {dtype} array, got {getattr(array, 'dtype', type(array))}")
         return locate(array)
 

@@ -1,3 +1,5 @@
+import warnings
+
 import igraph
 import networkx as nx
 import numpy as np
@@ -161,3 +163,22 @@ def test_a_graph_is_returned_as_it_is():
     assert kc.load(graph) is graph
     with pytest.raises(ValueError, match="already read"):
         kc.load(graph, min_weight=1)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bare_pairs_are_read_as_the_table_that_they_are(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    ids = rng.choice([-5, 0, 1, 2, 3, 9, 100, 2**40, 2**63 - 1][: 2 + seed % 8], (rng.choice([2, 3, 4, 30]), 2))
+    if seed % 5 == 0:
+        ids[1:, 1] = ids[1:, 0]  # mostly loops, which is worth a warning
+    sources = [ids, ids.astype(np.int8), ids.T.copy().T, ids.tolist(), [*map(tuple, ids.tolist())]]
+    sources += [[*ids.tolist(), odd] for odd in [(2**63, -1), (2**70, 1), (True, 2), (1.0, 2), (1, 2, 3)]]
+
+    def outcomes():
+        with warnings.catch_warnings(action="ignore"):
+            graphs = [kc.load(source) for source in sources]
+        return [(g.labels.dtype, g.labels.tolist(), g.edges().tolist(), g.report) for g in graphs]
+
+    quickly = outcomes()
+    monkeypatch.setattr("kclique_core._io.loader.bare_pairs", lambda *_: None)
+    assert quickly == outcomes()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -20,8 +19,7 @@ from .spectrum import count_sizes
 from .wide_counting import count_wide
 
 
-def _run(counters: list[Counter], tasks: Tasks, fraction: Callable[[], float], team: Team) -> int | None:
-    team.run([partial(run_counter, counter) for counter in counters], tasks.control, fraction)
+def _total(counters: list[Counter]) -> int | None:
     total = sum(counter.cliques for counter in counters)
     return total if total < INT64_MAX else None
 
@@ -30,10 +28,16 @@ def count_narrow(plan: Plan, k: int, team: Team, counts: I64 = NO_WORDS) -> int 
     """The number of k-cliques for k ≥ 2, or None if it needs more than 63 bits. Adds to `counts`, if given."""
     run_counter.compile()
     tasks = plan.tasks(team)
-    ledger = Ledger(counts=counts, shared=tasks.useful(team) > 1)
-    counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(tasks.useful(team))]
-    pace = Pace(plan, k, len(counts) > 0, tasks, lambda: sum(counter.steps for counter in counters), team)
-    return _run(counters, tasks, pace.fraction_done, team)
+    threads = 1 if plan.is_brief else tasks.useful(team)
+    ledger = Ledger(counts=counts, shared=threads > 1)
+    counters = [Counter.allocate(plan, plan.graph.out, tasks, k, ledger) for _ in range(threads)]
+    if plan.is_brief:
+        team.monitor.check()
+        run_counter(counters[0])
+    else:
+        pace = Pace(plan, k, len(counts) > 0, tasks, lambda: sum(counter.steps for counter in counters), team)
+        team.run([partial(run_counter, counter) for counter in counters], tasks.control, pace.fraction_done)
+    return _total(counters)
 
 
 def count_total(k: int, plan: Plan, team: Team) -> int:
@@ -62,7 +66,8 @@ def count_entries(graph: Adjacency, plan: Plan, k: int, team: Team) -> np.ndarra
     tasks.assign(graph.n, graph.degrees(team) if plan.by_edge else None, team.threads)
     ledger = Ledger(by_root=True, counts=np.zeros(graph.n, np.int64), shares=np.zeros(graph.n_entries, np.int64))
     counters = [Counter.allocate(plan, graph, tasks, k, ledger) for _ in range(tasks.useful(team))]
-    if _run(counters, tasks, tasks.fraction_done, team) is not None:
+    team.run([partial(run_counter, counter) for counter in counters], tasks.control, tasks.fraction_done)
+    if _total(counters) is not None:
         return ledger.shares
     tasks.control[:] = 0
     return count_wide(plan, graph, tasks, k, True, team)

@@ -116,8 +116,10 @@ def _close_gaps(old: I64, new: I64, ids: I32, first: int, last: int) -> None:
 def simple_adjacency(sources: I32, targets: I32, n: int, team: Team) -> Adjacency:
     """The undirected graph of these edges, without loops and repeats."""
     n_owners, step = max(1, min(team.threads, len(sources) // _FEWEST_EDGES)), len(sources) // _SAMPLE + 1
-    sample = np.sort(np.concatenate([sources[::step], targets[::step]]))
-    cuts = [0, *sample[np.arange(1, n_owners) * len(sample) // n_owners].tolist(), n]
+    cuts = [0, n]
+    if n_owners > 1:
+        sample = np.sort(np.concatenate([sources[::step], targets[::step]]))
+        cuts[1:1] = sample[np.arange(1, n_owners) * len(sample) // n_owners].tolist()
     cursors, offsets = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
     owners = [
         _Owner(

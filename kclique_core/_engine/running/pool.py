@@ -80,6 +80,9 @@ def _started(job: Job, outcomes: queue.SimpleQueue, place: set[int]) -> bool:
 
 def run_together(jobs: Sequence[Job]) -> None:
     """Run the jobs at once, the first on this thread. After it come any that got no thread."""
+    if len(jobs) == 1:
+        jobs[0]()
+        return
     outcomes: queue.SimpleQueue = queue.SimpleQueue()
     others = zip(jobs[1:], starting_places(len(jobs))[1:], strict=True)
     own = [jobs[0], *(job for job, place in others if not _started(job, outcomes, place))]
@@ -144,7 +147,11 @@ class Team:
         items, entries = len(offsets) - 1, int(offsets[-1])
         n_slices = min(self.threads * _SLICES_PER_THREAD, int(entries * min(weight, 1)) // _SMALLEST_SLICE)
         n_slices = max(1, n_slices, int(entries * weight) // _LARGEST_SLICE)
-        cuts = offsets.searchsorted(np.arange(1, n_slices) * entries // n_slices).tolist() if n_slices > 1 else []
+        if n_slices == 1:
+            self.monitor.update(0)
+            step(state := new_state(), 0, items)
+            return [state]
+        cuts = offsets.searchsorted(np.arange(1, n_slices) * entries // n_slices).tolist()
         slices = list(zip([0, *cuts], [*cuts, items], strict=True))[::-1]
 
         def work(state: State, is_caller: bool) -> None:

@@ -14,6 +14,9 @@ from ..running.pool import DONE, NEXT, Team, new_control
 _CHUNKS_PER_THREAD = 1024
 LARGEST_CHUNK = 128
 
+# A count of so few entries usually takes less than waking a thread. With so few members it takes milliseconds at most.
+_BRIEF_ENTRIES, _BRIEF_DEGREE = 10_000, 16
+
 EVERY, LATER, SAME = range(3)
 ALIVE = 2**31 - 1  # while peeling, the mark of a vertex that is not yet removed
 
@@ -31,6 +34,9 @@ class Tasks(Struct):
         Which of a root's neighbours are searched: `EVERY` one; while peeling those with a `LATER` mark, the
         place in the order of removal, or if the root is `ALIVE` all but the `gone` of earlier rounds; while sampling
         those with the `SAME` mark, the colour.
+    counts, when_complete
+        If it `has_counts`, a root's count is at most that of its cliques when the round began. `when_complete` is the
+        count of a vertex whose neighbours are a clique, by their number.
     """
 
     control: I64
@@ -44,6 +50,9 @@ class Tasks(Struct):
     keep: int = EVERY
     marks: I32 = NO_IDS
     gone: int = 0
+    has_counts: bool = False
+    counts: I64 = NO_WORDS
+    when_complete: I64 = NO_WORDS
 
     def assign(self, roots: I32 | int, degrees: I32 | None, threads: int) -> None:
         """Start over with these roots, or this many. `degrees`, one for each root, selects edge parallelism."""
@@ -101,6 +110,12 @@ class Plan:
         links = self.graph.links
         return min(links.max_degree + 1, links.n, int((2 * links.n_entries) ** 0.5) + 1)
 
+    @property
+    def is_brief(self) -> bool:
+        """Whether a count is sure to end at once, so that it needs no thread to help it or to watch it."""
+        out = self.graph.out
+        return out.n + out.n_entries <= _BRIEF_ENTRIES and out.max_degree <= _BRIEF_DEGREE
+
     def tasks(self, team: Team) -> Tasks:
         tasks = Tasks(control=new_control())
         if self.colors is not None:
@@ -110,4 +125,6 @@ class Plan:
             tasks.assign(self.n, degrees, team.threads)
         else:
             tasks.assign(self.roots, None if degrees is None else degrees[self.roots], team.threads)
+        if self.is_brief:
+            tasks.chunk = LARGEST_CHUNK
         return tasks
