@@ -133,11 +133,14 @@ def later_of_64(builder: Any, keys: Any, vertices: Any, own_keys: Any, own_verti
 
 
 @instruction(_INT, Pointer, _INT, _INT)
-def eight_within(builder: Any, numbers: Any, low: Any, high: Any) -> Any:
-    """Which of eight numbers are above `low` and at most `high`, as eight bits."""
-    given = load_vector(builder, numbers, WORD(0), _EIGHT)
-    low, high = (broadcast(builder, builder.trunc(bound, _ID), 8) for bound in (low, high))
-    return _as_bits(builder, builder.and_(builder.icmp_signed(">", given, low), builder.icmp_signed("<=", given, high)))
+def sixteen_within(builder: Any, numbers: Any, low: Any, high: Any) -> Any:
+    """Which of sixteen numbers are above `low` and at most `high`, as sixteen bits."""
+    low, high, found = *(broadcast(builder, builder.trunc(bound, _ID), 8) for bound in (low, high)), WORD(0)
+    for first in WORD(0), WORD(8):
+        given = load_vector(builder, numbers, first, _EIGHT)
+        is_within = builder.and_(builder.icmp_signed(">", given, low), builder.icmp_signed("<=", given, high))
+        found = builder.or_(found, builder.shl(_as_bits(builder, is_within), first))
+    return found
 
 
 def store_chosen(builder: Any, vertices: Any, chosen: Any, target: Any) -> None:

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 
 from .addresses import WORD
-from .lanes import load_vector, mixed, part_of, shuffled, store_vector, swap_corners, vector_type
+from .lanes import broadcast, load_vector, mixed, part_of, shuffled, store_vector, swap_corners, vector_type
 from .memory import Pointer
 from .words import call_llvm, instruction
 
@@ -30,9 +30,11 @@ def store_wide(builder: Any, square: Any, words: Any) -> None:
     store_vector(builder, words, WORD(0), builder.zext(square, ir.VectorType(WORD, 16)))
 
 
-@instruction(types.none, Pointer)
-def clear_square(builder: Any, rows: Any) -> None:
-    store_vector(builder, rows, WORD(0), _ROWS(None))
+@instruction(types.none, Pointer, _INT)
+def store_clique(builder: Any, rows: Any, size: Any) -> None:
+    """Write the square in which each of the first `size` vertices points to those before it."""
+    is_used = builder.icmp_signed("<", _ROWS([*range(16)]), broadcast(builder, builder.trunc(size, _ROWS.element), 16))
+    store_vector(builder, rows, WORD(0), builder.select(is_used, _ROWS([2**row - 1 for row in range(16)]), _ROWS(None)))
 
 
 @instruction(SQUARE, SQUARE)

@@ -211,11 +211,21 @@ def clear(builder: Any, array: Any, count: Any) -> None:
     cgutils.memset(builder, element_address(builder, array, WORD(0), n_bytes), n_bytes, 0)
 
 
+def _prefetch(builder: Any, array: Any, index: Any, to_write: bool) -> None:
+    address = builder.bitcast(any_address(builder, array, index), cgutils.voidptr_t)
+    call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *map(cgutils.int32_t, (int(to_write), 3, 1)))
+
+
 @instruction(types.none, Pointer, _INT, floats=True)
 def prefetch(builder: Any, array: Any, index: Any) -> None:
     """Ask for an element's cache line; harmless at any address."""
-    address = builder.bitcast(any_address(builder, array, index), cgutils.voidptr_t)
-    call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *map(cgutils.int32_t, (0, 3, 1)))
+    _prefetch(builder, array, index, False)
+
+
+@instruction(types.none, Pointer, _INT)
+def prefetch_to_write(builder: Any, array: Any, index: Any) -> None:
+    """The same, and take the line from the other cores, which an atomic addition would wait for."""
+    _prefetch(builder, array, index, True)
 
 
 @instruction(Pointer, Pointer)

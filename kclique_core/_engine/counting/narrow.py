@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._native import Struct, entry, inlined, kernel
-from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_load, prefetch, words_for
+from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_load, prefetch_to_write, words_for
 from ..graph.adjacency import Adjacency
 from ..running.pool import STOP
 from ..search.neighbourhood import Neighbourhood, claim_tasks, entry_of, next_problem, prepare_search
@@ -70,7 +70,7 @@ def _count_small(counter: Counter) -> None:
     solve_small(small, counter.hood, counter.solver)
     members, credited, n_credited = small.members, small.credited, small.n_credited if crediting else 0
     for at in range(n_credited):
-        prefetch(ledger.counts, members[credited[at]])
+        prefetch_to_write(ledger.counts, members[credited[at]])
     for at in range(small.n_solved):
         counter.cliques = add_capped(counter.cliques, small.cliques[at])
         if ledger.by_root or (crediting and ledger.sign > 0):
@@ -85,7 +85,7 @@ def _count_problems(counter: Counter) -> None:
     while next_problem(hood):
         needed, words = hood.most - hood.n_held, words_for(hood.size)
         for index in range(hood.size if search.crediting and hood.whole else 0):
-            prefetch(counter.ledger.counts, hood.members[index])
+            prefetch_to_write(counter.ledger.counts, hood.members[index])
         # The arcs hold each edge and each triangle once, so small totals need no undirected matrix.
         from_arcs = hood.whole and not search.crediting
         if needed == 0:

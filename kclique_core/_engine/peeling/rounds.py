@@ -6,16 +6,19 @@ taken away once. All rounds run in one compiled loop, which calls for the `crew`
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._native import I32, I64, Struct, call_entry, entry, inlined, struct_address
-from ..._native.words import atomic_load
+from ..._native.words import INT64_MAX, atomic_load
 from ..counting.ledger import Ledger, hand_in
 from ..counting.narrow import Counter, run_counter, work_of
 from ..graph.adjacency import Adjacency
 from ..running.pool import STOP, Team, new_control
+from ..search.small_roots import LONGEST_SIFTED
 from ..search.tasks import ALIVE, LATER, Plan, Tasks, list_roots
 from .crew import Crew, Round, remove_together
 from .tiers import ALL, DUE, Tiers, list_of, raise_level
@@ -106,12 +109,18 @@ def _peel(peeler: _Peeler) -> bool:
     return True
 
 
+@lru_cache(maxsize=4)
+def _when_complete(k: int) -> I64:
+    return np.array([min(math.comb(size, k - 1), INT64_MAX) for size in range(LONGEST_SIFTED + 1)])
+
+
 def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: int, team: Team) -> Rounds:
     """Peel a graph that has cliques, from its per-vertex counts. Leaves `counts` as it was."""
     _peel.compile()
     n, threads = graph.n, min(team.threads, graph.n)
     tiers = Tiers.allocate(counts.copy())
     tasks = Tasks(control=new_control(), keep=LATER, marks=np.empty(n, np.int32))
+    tasks.has_counts, tasks.counts, tasks.when_complete = True, tiers.counts, _when_complete(k)
 
     def new_counter() -> Counter:
         ledger = Ledger.watching(tiers.counts, tiers.bars, tiers.lists, tiers.sizes)
@@ -124,9 +133,9 @@ def peel_narrow(graph: Adjacency, plan: Plan, k: int, counts: I64, n_cliques: in
         crew_work=_CREW_WORK if threads > 1 else _NEVER,
         n=n,
         order=np.empty(n + 1, np.int32),
-        ends=np.empty(n, np.int64),
-        thresholds=np.empty(n, np.int64),
-        n_cliques=np.empty(n, np.int64),
+        ends=np.empty(tiers.room, np.int64),
+        thresholds=np.empty(tiers.room, np.int64),
+        n_cliques=np.empty(tiers.room, np.int64),
         cliques_left=n_cliques,
     )
     peeler.counter.ledger.shared = False

@@ -37,7 +37,8 @@ class Tiers(Struct):
 
     @classmethod
     def allocate(cls, counts: I64) -> Tiers:
-        lists, (bars, sizes, cut_sizes) = np.empty((ALL + 1, len(counts) + 1), np.int32), np.zeros((3, 16), np.int64)
+        lists = np.empty((ALL + 1, np.count_nonzero(counts) + 1), np.int32)
+        bars, sizes, cut_sizes = np.zeros((3, 16), np.int64)
         bars[ALL] = INT64_MAX
         return cls(counts=counts, bars=bars, lists=lists, room=lists.shape[1], sizes=sizes, cut_sizes=cut_sizes)
 
@@ -59,12 +60,14 @@ def _drop_removed(tiers: Tiers, tier: int) -> int:
     return size
 
 
-@inlined
-def _sampled_count(counts: I64, vertices: I32, size: int, wanted: int) -> int:
-    """A count that about `wanted` of the vertices are below."""
-    first = second = third = fourth = INT64_MAX + 0 * size
-    for draw in range(_ORDER * size // wanted):
-        count = counts[vertices[shift_down(scramble(size + draw), 33) * size >> 31]]
+@kernel
+def _sampled_count(tiers: Tiers, tier: int, wanted: int) -> int:
+    """A count that about `wanted` of a list's vertices are below, or if it has few, one that all are below."""
+    vertices, size = list_of(tiers, tier), tiers.sizes[tier]
+    first = second = third = fourth = smaller(tiers.bars[tier], INT64_MAX - 1) + 1
+    for draw in range(_ORDER * size // wanted if size > 2 * wanted else 0):
+        count = tiers.counts[vertices[shift_down(scramble(size + draw), 33) * size >> 31]]
+        count = count if count > tiers.bars[DUE] else fourth
         fourth = smaller(fourth, larger(third, count))
         third = smaller(third, larger(second, count))
         second = smaller(second, larger(first, count))
@@ -73,16 +76,16 @@ def _sampled_count(counts: I64, vertices: I32, size: int, wanted: int) -> int:
 
 
 @kernel
-def _cut(tiers: Tiers, tier: int, wanted: int) -> None:
-    """Fill a list with about this many of the next, which was just scanned. A tie gets in only if it is the lowest."""
-    counts, source, target, size = tiers.counts, list_of(tiers, tier + 1), list_of(tiers, tier), tiers.sizes[tier + 1]
-    bar, taken = tiers.least if tier == DUE else tiers.bars[tier + 1], 0
-    if size > 2 * wanted:
-        bar = larger(tiers.least, _sampled_count(counts, source, size, wanted) - 1)
-    for at in range(size):
-        target[taken] = vertex = source[at]
-        taken += counts[vertex] <= bar
-    tiers.bars[tier], tiers.sizes[tier], tiers.cut_sizes[tier] = bar, taken, taken
+def _cut(tiers: Tiers, tier: int, bar: int) -> None:
+    """Fill a list from the next, which loses its removed vertices."""
+    counts, source, target, level = tiers.counts, list_of(tiers, tier + 1), list_of(tiers, tier), tiers.bars[DUE]
+    taken = size = 0
+    for at in range(tiers.sizes[tier + 1]):
+        vertex = source[at]
+        count = counts[vertex]
+        target[taken] = source[size] = vertex
+        taken, size = taken + ((count > level) & (count <= bar)), size + (count > level)
+    tiers.bars[tier], tiers.sizes[tier], tiers.cut_sizes[tier], tiers.sizes[tier + 1] = bar, taken, taken, size
 
 
 @kernel
@@ -92,9 +95,12 @@ def raise_level(tiers: Tiers) -> None:
     is_low = n_near <= smaller(tiers.n_foreseen, was_near // 4)
     if is_low or n_near > 4 * (was_near + _FEWEST_NEAR + tiers.n_foreseen):
         if _drop_removed(tiers, _MIDDLE) <= smaller(4 * tiers.n_foreseen, tiers.cut_sizes[_MIDDLE] // 8):
-            _cut(tiers, _MIDDLE, _drop_removed(tiers, ALL) // _MIDDLE_SHARE + 8 * _FEWEST_NEAR)
-        _cut(tiers, _NEAR, _FEWEST_NEAR + 2 * tiers.n_foreseen + int(math.sqrt(tiers.sizes[_MIDDLE] + 0.0)))
-    _cut(tiers, DUE, tiers.room)
+            _cut(tiers, _MIDDLE, _sampled_count(tiers, ALL, tiers.sizes[ALL] // _MIDDLE_SHARE + 8 * _FEWEST_NEAR))
+            _drop_removed(tiers, _MIDDLE)
+        # A tie gets into the near list only if it is the lowest, since a large one would be scanned at every level.
+        wanted = _FEWEST_NEAR + 2 * tiers.n_foreseen + int(math.sqrt(tiers.sizes[_MIDDLE] + 0.0))
+        _cut(tiers, _NEAR, larger(tiers.least, _sampled_count(tiers, _MIDDLE, wanted) - 1))
+    _cut(tiers, DUE, tiers.least)
 
 
 @inlined

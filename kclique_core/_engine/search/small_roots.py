@@ -17,31 +17,31 @@ from ..._native.short_lists import (
     copy_sixteen,
     count_up_sixteen,
     eight_among,
-    eight_within,
     fill_sixteen,
     sixteen_among,
+    sixteen_within,
 )
 from ..._native.squares import (
-    clear_square,
     closing_of_eight,
     closing_of_sixteen,
     halved,
     load_square,
     row_sizes,
+    store_clique,
     store_wide,
     sum_of_rows,
     with_reverses,
 )
-from ..._native.words import first_bits, prefetch
+from ..._native.words import first_bits, popcount, prefetch
 from ..graph.lists import DECODED_AHEAD, Reader, decode_list, look_up, prefetch_list, read_list
 from .neighbourhood import Neighbourhood
 from .solver import Solver, solve
-from .tasks import EVERY, LARGEST_CHUNK, kept_marks
+from .tasks import ALIVE, EVERY, LARGEST_CHUNK, kept_marks
 
 MOST_SMALL = 16
-_LONGEST_SIFTED = 128  # of a longer list, too many are likely to be kept
+LONGEST_SIFTED = 128  # of a longer list, too many are likely to be kept
 _NO_SIZE = 2**31 - 1  # that of such a list
-_CELLS = MOST_SMALL * (LARGEST_CHUNK + 1) + _LONGEST_SIFTED
+_CELLS = MOST_SMALL * (LARGEST_CHUNK + 1) + LONGEST_SIFTED
 _AHEAD = 12
 
 
@@ -55,6 +55,7 @@ class SmallRoots(Struct):
     marks: I32  # of those entries
     roots: I32
     sizes: I32
+    known: I32  # the size again, if the members are known to be a clique, and else 0
     cliques: I64
     members: I32
     rows: U16
@@ -75,8 +76,8 @@ class SmallRoots(Struct):
 
     @classmethod
     def allocate(cls) -> SmallRoots:
-        entries, marks = np.empty((2, _LONGEST_SIFTED * LARGEST_CHUNK + 16), np.int32)
-        roots, sizes, members = np.empty((3, _CELLS), np.int32)
+        entries, marks = np.empty((2, LONGEST_SIFTED * LARGEST_CHUNK + 16), np.int32)
+        roots, sizes, known, members = np.empty((4, _CELLS), np.int32)
         rows, narrow, wide, cells, solved, credited = np.empty((6, _CELLS), np.uint16)
         cliques, credit, starts, lengths = np.empty((4, _CELLS), np.int64)
         return cls(
@@ -84,6 +85,7 @@ class SmallRoots(Struct):
             marks=marks,
             roots=roots,
             sizes=sizes,
+            known=known,
             cliques=cliques,
             members=members,
             rows=rows,
@@ -99,44 +101,51 @@ class SmallRoots(Struct):
 
 
 @inlined
+def _n_slots(filled: int) -> int:
+    return (filled & 0xFF) + (filled >> 8 & 0xFF)
+
+
+@inlined
 def _place(small: SmallRoots, hood: Neighbourhood, root: int, size: int, filled: int) -> int:
     """File a root whose members are in the next slot. The bytes of `filled` count the narrow, wide and waiting."""
-    n_narrow, n_wide = filled & 0xFF, filled >> 8 & 0xFF
-    slot = n_narrow + n_wide
+    slot = _n_slots(filled)
     small.roots[slot], small.sizes[slot] = root, size
-    small.narrow[n_narrow] = small.wide[n_wide] = slot
+    small.narrow[filled & 0xFF] = small.wide[filled >> 8 & 0xFF] = slot
     hood.waiting[filled >> 16] = root
     return filled + ((size + 1 >= hood.least) << 8 * ((size > 8) + (size > MOST_SMALL)))
 
 
-@inlined
-def _next_slot(small: SmallRoots, filled: int) -> I32:
-    return small.members[MOST_SMALL * ((filled & 0xFF) + (filled >> 8 & 0xFF)) :]
-
-
 @kernel
 def _sift_by_marks(small: SmallRoots, hood: Neighbourhood, n_roots: int) -> int:
-    """The lists are copied one after another, so that all their marks are fetched in one loop."""
+    """The lists are copied one after another, so that all their marks are fetched in one loop.
+
+    While peeling, many a root's count shows that its live neighbours are a clique. Their lists are then never read.
+    """
     tasks, around, waiting, ends, entries = hood.tasks, hood.around, hood.waiting, small.lengths, small.entries
     length = filled = start = 0
     for index in range(n_roots):
         prefetch_list(around, waiting[index])
+        prefetch(around.ids, around.offsets[waiting[index] + 1] - 1)
+        prefetch(tasks.counts, waiting[index])
     for index in range(n_roots):
         neighbours, degree = read_list(around, waiting[index])
-        size = degree if degree <= _LONGEST_SIFTED else 0
+        size = degree if degree <= LONGEST_SIFTED else 0
         for at in range(0, size, 16):
             copy_sixteen(neighbours[at:], size - at, entries[length + at :])
         ends[index] = length = length + size
     look_up(tasks.marks, entries, length, small.marks)
     for index in range(n_roots):
-        root, end, members, size = waiting[index], ends[index], _next_slot(small, filled), 0
+        root, end, members, size = waiting[index], ends[index], small.members[MOST_SMALL * _n_slots(filled) :], 0
         low, high = kept_marks(tasks, root)
+        n_alive = 0
         for at in range(start, end, 16):
-            kept = eight_within(small.marks[at:], low, high) | eight_within(small.marks[at + 8 :], low, high) << 8
-            kept &= first_bits(end - at)
+            kept = sixteen_within(small.marks[at:], low, high) & first_bits(end - at)
+            n_alive += popcount(sixteen_within(small.marks[at:], tasks.gone, ALIVE) & first_bits(end - at))
             size += copy_chosen(entries[at:], kept & 0xFF, members[size:])
             size += copy_chosen(entries[at + 8 :], kept >> 8, members[size:])
         fill_sixteen(members[size:], NO_MEMBER)
+        if tasks.has_counts:
+            small.known[_n_slots(filled)] = size * (tasks.counts[root] == tasks.when_complete[n_alive])
         filled, start = _place(small, hood, root, size if end > start else _NO_SIZE, filled), end
     hood.work += 20 * n_roots + 2 * length
     return filled
@@ -155,7 +164,7 @@ def _sift(small: SmallRoots, hood: Neighbourhood) -> None:
     if tasks.keep == EVERY:
         for index in range(n_long):
             neighbours, size = read_list(around, waiting[index])
-            copy_sixteen(neighbours, size, _next_slot(small, filled))
+            copy_sixteen(neighbours, size, small.members[MOST_SMALL * _n_slots(filled) :])
             filled = _place(small, hood, waiting[index], size, filled)
     else:
         filled = _sift_by_marks(small, hood, n_long)
@@ -232,8 +241,9 @@ def _solve_kind(small: SmallRoots, hood: Neighbourhood, solver: Solver, slots: U
     needed, crediting, n_cells = hood.most - 1, solver.search.crediting, 0
     for at in range(count):
         count_up_sixteen(small.cells[n_cells:], MOST_SMALL * slots[at])
-        clear_square(small.rows[MOST_SMALL * slots[at] :])
-        n_cells += small.sizes[slots[at]]
+        known = small.known[slots[at]] if hood.tasks.has_counts else 0
+        store_clique(small.rows[MOST_SMALL * slots[at] :], known)
+        n_cells += small.sizes[slots[at]] - known
     if needed > 1:
         hood.work += _fill(small, hood.links, n_cells, is_wide)
     n_solved, n_credited = small.n_solved, small.n_credited
