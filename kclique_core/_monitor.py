@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import sys
 import threading
 import time
@@ -141,6 +142,20 @@ class Monitor:
 
         paced._pace = pace
         return paced
+
+    def later(self, seconds: float, action: Callable[[], object]) -> Monitor:
+        """The same monitor, which also does something once, if it is still updated this long after its first update."""
+        patient, due = self._copy(), [math.nan]
+
+        def look(_: float) -> None:
+            if math.isnan(due[0]):
+                due[0] = time.monotonic() + seconds
+            elif time.monotonic() > due[0]:
+                due[0] = math.inf
+                action()
+
+        patient._pace = look
+        return patient
 
     def _copy(self) -> Monitor:
         """`copy.copy`, which would take a tenth of a small graph's count."""

@@ -130,7 +130,8 @@ def against_chance(
 def _counts(graph: Adjacency, max_k: int, options: Options, team: Team) -> np.ndarray:
     counts = np.zeros(max_k - 2, object)
     for k in range(3, max_k + 1):
-        counts[k - 3] = total_of(graph, k, options, team.part((k - 3) / len(counts), (k - 2) / len(counts)))
+        part = team.part((k - 3) / len(counts), (k - 2) / len(counts))
+        counts[k - 3] = total_of(graph, k, options, part, warns=True)
         if not counts[k - 3]:
             break
     return counts

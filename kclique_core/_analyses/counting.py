@@ -22,7 +22,10 @@ from .._results import Orientation
 from . import partitioned
 from .checks import whole_number
 from .columns import count_series
+from .forecasting import foreseeing
 from .options import Options
+
+_TELLING_SIZE = 10  # a count of all sizes costs at least as much as that of one, and of this one seldom far more
 
 
 def count(
@@ -84,15 +87,16 @@ def count(
         return partitioned.count(graph, k, options)
     graph = options.load(graph)
     with options.team(f"Counting {k}-cliques") as team:
-        return total_of(graph._adjacency, k, options, team)
+        return total_of(graph._adjacency, k, options, team, warns=True)
 
 
-def total_of(graph: Adjacency, k: int, options: Options, team: Team) -> int:
+def total_of(graph: Adjacency, k: int, options: Options, team: Team, *, warns: bool = False) -> int:
     if k <= 2:
         return graph.n if k == 1 else graph.n_entries // 2
     plan, team = options.plan(graph, k, team)
     if plan is None:
         return 0
+    team = foreseeing(team, plan, k, options, per_vertex=False) if warns else team
     return sum(part for _, part in run_searches([partial(count_total, k)], plan, team, options.client))
 
 
@@ -129,14 +133,17 @@ def count_per_vertex(
         return partitioned.count_per_vertex(graph, k, options)
     graph = options.load(graph)
     with options.team(f"Counting {k}-cliques") as team:
-        return count_series(counts_of(graph._adjacency, k, options, team), graph.labels, "cliques")
+        return count_series(counts_of(graph._adjacency, k, options, team, warns=True), graph.labels, "cliques")
 
 
-def counts_of(graph: Adjacency, k: int, options: Options, team: Team) -> np.ndarray:
+def counts_of(graph: Adjacency, k: int, options: Options, team: Team, *, warns: bool = False) -> np.ndarray:
     if k <= 2:
         return np.ones(graph.n, np.int64) if k == 1 else graph.degrees(team).astype(np.int64)
     plan, team = options.plan(graph, k, team)
-    return np.zeros(graph.n, np.int64) if plan is None else vertex_counts(plan, k, team, options.client)
+    if plan is None:
+        return np.zeros(graph.n, np.int64)
+    team = foreseeing(team, plan, k, options, per_vertex=True) if warns else team
+    return vertex_counts(plan, k, team, options.client)
 
 
 def vertex_counts(plan: Plan, k: int, team: Team, client: Any) -> np.ndarray:
@@ -180,7 +187,7 @@ def count_per_edge(
         counts = np.full(graph.m, k == 2, np.int64)
         plan, team = options.plan(graph._adjacency, k, team) if k > 2 else (None, team)
         if plan is not None:
-            plain = graph._adjacency.expand()
+            plain, team = graph._adjacency.expand(), foreseeing(team, plan, k, options, per_vertex=True, times=k)
             counts = count_entries(plain, plan, k, team).compress(np.less(*plain.edges()))
         sources, targets = (pd.Series(graph.labels.take(ends), copy=False) for ends in graph._edge_ends())
         cliques = count_series(counts, pd.RangeIndex(graph.m), None)
@@ -223,6 +230,7 @@ def spectrum(
         counts = np.array([graph.n, graph.m][:most], object)
         plan, team = options.plan(graph._adjacency, None, team)
         if plan is not None and (largest := min(most or graph.n, plan.clique_bound)) >= 3:
+            team = foreseeing(team, plan, min(largest, _TELLING_SIZE), options, per_vertex=False, times=1)
             shares = run_searches([partial(count_sizes, 3, largest)], plan, team, client)
             counts = np.append(counts, sum(np.array(part, object) for _, part in shares))
         counts = counts[counts > 0]
@@ -264,6 +272,7 @@ def spectrum_per_vertex(
         columns = [np.ones(graph.n, np.int64), degrees.astype(np.int64)][:most]
         plan, team = options.for_sizes_up_to(most).plan(graph._adjacency, None, team)
         if plan is not None and (largest := min(most or graph.n, plan.clique_bound)) >= 3:
+            team = foreseeing(team, plan, min(largest, _TELLING_SIZE), options, per_vertex=True, times=1)
             columns += count_vertex_sizes(plan, degrees, largest, team)
         while columns and not columns[-1].any():
             columns.pop()

@@ -1,4 +1,4 @@
-"""How long an exact count would take."""
+"""How long an exact count would take, on request and as a warning."""
 
 from __future__ import annotations
 
@@ -8,12 +8,18 @@ from typing import Any
 
 from .._engine.counting.probes import foresee
 from .._engine.running.cpus import usable_cpus
+from .._engine.running.pool import Team
+from .._engine.search.tasks import Plan
 from .._monitor import Progress
 from .._results import Orientation
 from .checks import whole_number
 from .options import Options
 
 _SECONDS = 0.5
+
+_QUIET_SECONDS, _GLANCE_SECONDS = 1.2, 0.1  # a run that has lasted the first is forecast for the second
+_LARGEST_QUICK_K = 4  # up to here the time follows the graph's size, and no smaller k is much quicker
+_REMEDY = "A smaller k is quicker, and approximate_count estimates the total in seconds."
 
 
 def forecast(
@@ -54,7 +60,21 @@ def forecast(
         setup = time.perf_counter() - started
         if plan is None:
             return setup
-        seconds = foresee(plan, k, bool(per_vertex), _SECONDS, team.monitor).seconds
-        return setup + float(
-            max(seconds.sum() / min(team.threads, usable_cpus()), 0 if plan.by_edge else seconds.max())
-        )
+        return setup + _seconds(plan, k, bool(per_vertex), _SECONDS, team)
+
+
+def _seconds(plan: Plan, k: int, per_vertex: bool, budget: float, team: Team) -> float:
+    seconds = foresee(plan, k, per_vertex, budget, team.monitor).seconds
+    return float(max(seconds.sum() / min(team.threads, usable_cpus()), 0 if plan.by_edge else seconds.max()))
+
+
+def foreseeing(team: Team, plan: Plan, k: int, options: Options, *, per_vertex: bool, times: int | None = None) -> Team:
+    """The team for a count, or for work that takes at least `times` as long, which says early on if that is long."""
+    if k <= _LARGEST_QUICK_K or options.client is not None:
+        return team
+
+    def look_ahead() -> None:
+        seconds = _seconds(plan, k, per_vertex, _GLANCE_SECONDS, team.part(0, 0))
+        team.monitor.foresee(seconds * (times or 1), _REMEDY, at_least=times is not None)
+
+    return Team(team.threads, team.monitor.later(_QUIET_SECONDS, look_ahead))

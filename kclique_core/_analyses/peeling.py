@@ -15,11 +15,13 @@ from .._engine.graph.adjacency import Adjacency
 from .._engine.peeling.batch_peeling import peel_in_batches
 from .._engine.peeling.rounds import Rounds, peel_narrow
 from .._engine.running.pool import Team
+from .._engine.search.tasks import Plan
 from .._monitor import Progress
 from .._results import Orientation, Peeling
 from .checks import positive_number, whole_number
 from .columns import count_series, ratios, to_float_above
 from .counting import vertex_counts
+from .forecasting import foreseeing
 from .options import Options
 from .subgraphs import densest_round, describe
 
@@ -101,7 +103,12 @@ def run_peeling(
     graph: Adjacency, k: int, epsilon: float | None, options: Options, team: Team
 ) -> tuple[np.ndarray, Rounds]:
     """The initial counts and the rounds."""
-    plan, team = options.plan(graph, k, team)
+    return _peel_by(graph, k, epsilon, options, *options.plan(graph, k, team))
+
+
+def _peel_by(
+    graph: Adjacency, k: int, epsilon: float | None, options: Options, plan: Plan | None, team: Team
+) -> tuple[np.ndarray, Rounds]:
     counts = np.zeros(graph.n, np.int64)
     if plan is not None:
         counts = vertex_counts(plan, k, team.part(0, _COUNT_SHARE), options.client)
@@ -128,7 +135,10 @@ def density_bound(k: int, counts: np.ndarray, rounds: Rounds) -> Fraction:
 def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Peeling:
     graph = options.load(source)
     with options.team(f"Peeling by {k}-cliques") as team:
-        counts, rounds = run_peeling(graph._adjacency, k, epsilon, options, team)
+        plan, team = options.plan(graph._adjacency, k, team)
+        if plan is not None:  # it counts each clique once, and takes it away once
+            team = foreseeing(team, plan, k, options, per_vertex=True, times=2)
+        counts, rounds = _peel_by(graph._adjacency, k, epsilon, options, plan, team)
         peeled = np.diff(rounds.ends, prepend=0)
         n_vertices = graph.n - rounds.ends + peeled
         index, labels = pd.RangeIndex(1, len(peeled) + 1, name="round"), graph.labels

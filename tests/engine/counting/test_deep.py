@@ -10,6 +10,8 @@ import pytest
 import kclique_core as kc
 import naive
 from graphs import multipartite, multipartite_count
+from kclique_core._analyses.options import Options
+from kclique_core._engine.counting.probes import foresee
 
 
 def by_size(graph):
@@ -152,3 +154,11 @@ def test_peeling_and_edges_of_a_wide_multipartite_graph():
     graph = multipartite(parts)
     assert set(kc.peel(graph, 6).cores) == {math.prod(parts[:-1])}
     assert kc.count_per_edge(graph, 6)["cliques"].iloc[[0, -1]].tolist() == [math.prod(parts[2:]), math.prod(parts[:4])]
+
+
+def test_the_forecast_knows_that_a_wide_set_falls_apart():
+    """It counts steps, since the seconds depend on the machine."""
+    options = Options()
+    with options.team("") as team:
+        plan, _ = options.plan(multipartite([50] * 8)._adjacency, 8, team)
+        assert foresee(plan, 8, False, 0, team.monitor).steps.sum() < 1e9
