@@ -45,6 +45,7 @@ FAMILIES: dict[str, Callable[[np.random.Generator, float], np.ndarray]] = {
     "dense": lambda random, scale: _dense(random, int(600 * scale**0.5), 0.5),
     "denser": lambda random, scale: _dense(random, int(300 * scale**0.5), 0.7),
     "large-dense": lambda random, scale: _dense(random, int(1500 * scale**0.5), 0.4),
+    "multipartite": lambda _, scale: np.argwhere(np.subtract.outer(*[np.arange(int(400 * scale**0.5)) % 8] * 2) > 0),
     "nearly-complete": lambda _, scale: _dense(np.random.default_rng(1), int(400 * scale**0.5), 0.9),
 }
 

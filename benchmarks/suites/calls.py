@@ -9,6 +9,8 @@ import kclique_core as kc
 from ..bench import Bench, Cell, cells
 from ..race import Answer, Entrant, ours
 
+PUBLISHED = ("com_dblp", "loc_gowalla", "soc_Epinions1", "ego_facebook", "web_NotreDame", "ca_HepPh", "biogrid_all")
+
 COUNTING_CELLS = cells(
     com_dblp=(3, 4, 6, 8),
     loc_gowalla=(3, 4, 6, 9),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import sys
 import tempfile
@@ -11,6 +12,7 @@ import pandas as pd
 
 import kclique_core as kc
 
+from .. import graphs
 from ..bench import Bench, Cell, Record, Suite, cells, peer_files
 from ..processes import execute
 from ..race import Answer, Entrant, Run, ours, race
@@ -18,6 +20,7 @@ from ..tables import ABSENT, Ratio, ratio, seconds
 from .calls import count_answer, counting
 
 _COLD_CAP_FACTOR = 15
+_CALLS = 50
 
 
 def _size(graph: kc.Graph) -> Answer:
@@ -76,6 +79,23 @@ def _start_row(record: Record) -> dict[str, str]:
     }
 
 
+def _small(bench: Bench, cell: Cell) -> Record:
+    pairs = [*map(tuple, graphs.positions(kc.datasets.load(cell.graph)).tolist())]
+    entrants = [ours("kclique", lambda: max(kc.count(pairs, cell.k) for _ in range(_CALLS)), count_answer)]
+    with contextlib.suppress(ImportError):
+        import igraph
+
+        def peer() -> int:
+            return max(len(igraph.Graph(pairs).cliques(cell.k, cell.k)) for _ in range(_CALLS))
+
+        entrants.append(ours("igraph", peer, count_answer))
+    return Record(cell, race(entrants, bench.rules))
+
+
+def _small_row(record: Record) -> dict[str, str]:
+    return {name: f"{1000 * entry.time / _CALLS:.2f} ms" for name, entry in record.entries.items()}
+
+
 def _native(bench: Bench, cell: Cell) -> Record:
     graph = bench.graph(cell.graph)
     text = bench.published_file(cell.graph) or bench.peer_file(cell.graph, ".el")
@@ -127,6 +147,13 @@ SUITES = {
         cells(karate=(4,)),
         _start,
         _start_row,
+    ),
+    "small": Suite(
+        "A small graph",
+        f"From a list of pairs to the count: the mean of {_CALLS} calls.",
+        cells(karate=(4,)),
+        _small,
+        _small_row,
     ),
     "native": Suite(
         "The native file",
