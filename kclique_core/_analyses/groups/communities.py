@@ -34,7 +34,8 @@ def communities(
 
     Two k-cliques are joined if they share k - 1 vertices, and a community is the vertices of a connected set of
     them. k is at least 2, which gives the connected components. The cliques are not stored, and most are
-    never visited. See `count` for the keywords; the search has an order and a method of its own.
+    never visited. A run of over half a minute warns of that early, and goes on.
+    See `count` for the keywords; the search has an order and a method of its own.
 
     Returns
     -------

@@ -27,6 +27,7 @@ from ..peeling import run_peeling
 from .storing import can_store, count_to_store, largest_to_store, stored_cliques, too_many
 
 _MOST_EMPTY_COLUMNS = 10_000  # an absurd r must not build a table for ever
+_QUICKER = "Peeling edges by cliques of 4 vertices is far quicker."
 
 
 def nucleus(
@@ -47,7 +48,7 @@ def nucleus(
     at least c of them. r = 1 gives the cores of `peel`, and (2, 3) the `truss`. A larger r gives tighter groups.
 
     1 ≤ r < s. All r-cliques are stored, and a `LimitError` says so beforehand if they do not fit; the s-cliques are
-    not. See `count` for the keywords.
+    not. A run of over half a minute warns of that early, and goes on. See `count` for the keywords.
 
     Returns
     -------
@@ -141,8 +142,13 @@ def _decompose(
         levels = Levels(rounds.order, rounds.ends[last].astype(np.int64), rounds.thresholds[last])
         return np.arange(graph.n)[:, None], counts, levels, get_items
     items = get_items(team.part(0.02, 0.3))
-    counts = items.count(team.part(0.3, 0.45))
-    return items.rows, counts, items.peel(counts, team.part(0.45, 1)), lambda _: items
+    counts = items.count(_paced(team.part(0.3, 0.45), s))
+    return items.rows, counts, items.peel(counts, _paced(team.part(0.45, 1), s)), lambda _: items
+
+
+def _paced(team: Team, s: int) -> Team:
+    """Up to 4-cliques the time follows the graph's size, and no smaller choice would help much."""
+    return replace(team, monitor=team.monitor.paced(_QUICKER)) if s > 4 else team
 
 
 def _tree(graph: Graph, title: str, get_items: Callable[[Team], Items], levels: Levels, team: Team) -> Groups:

@@ -8,7 +8,14 @@ from dataclasses import replace
 from ..._engine.graph.adjacency import Adjacency
 from ..._engine.graph.orders import CoreDecomposition
 from ..._engine.listing.greedy import greedy_clique
-from ..._engine.nuclei.decomposition import STORED_TRIANGLES, Items, by_pivoting, bytes_per_clique, on_stored_triangles
+from ..._engine.nuclei.decomposition import (
+    STORED_TRIANGLES,
+    Items,
+    by_pivoting,
+    bytes_per_clique,
+    in_links,
+    on_stored_triangles,
+)
 from ..._engine.nuclei.queue import MOST_ITEMS
 from ..._engine.running.memory import fits_in_memory, memory_budget, readable_size
 from ..._engine.running.pool import Team
@@ -55,4 +62,6 @@ def stored_cliques(graph: Adjacency, r: int, s: int, options: Options, team: Tea
     # Even a graph without s-cliques has its r-cliques listed, so the plan is made for the smallest size.
     plan, team = replace(options, parallelism="node").plan(graph, 1, team)
     assert plan is not None  # the graph has vertices
+    if r == 2 and s > 4 and (items := in_links(graph, plan, s, team)):
+        return items
     return by_pivoting(graph, plan, r, s, team)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._native import I32, I64, Struct, entry, inlined
@@ -46,8 +48,8 @@ def triangle_searcher(apexes: Apexes) -> Searcher:
     return Searcher(_search_triangles, lambda queue: _Triangles(queue=queue, apexes=apexes), 40, 8)
 
 
-class _FourCliques(Struct):
-    """The 4-cliques on an edge are the edges among its apexes, which the oriented graph lists once each."""
+class Link(Struct):
+    """One thread's view of an edge's live apexes. The oriented graph lists the edges among them once each."""
 
     queue: Queue
     apexes: Apexes
@@ -62,17 +64,49 @@ class _FourCliques(Struct):
 
 
 @inlined
-def _search_among_apexes(state: _FourCliques, count: int, own: int) -> None:
-    queue, slots, lost, found = state.queue, state.slots, state.lost, state.found
-    values, out_offsets, out_ids = queue.values, state.out_offsets, state.out_ids
+def side_of(link: Link, index: int, end: int) -> int:
+    """The edge from a live apex to the tail, or to the head."""
+    return link.apexes.entries[2 * link.live_entries[index] + end]
+
+
+@inlined
+def list_apexes(link: Link, edge: int, own: int, least: int) -> int:
+    """Give an edge's live apexes their slots and return their number, or 0 if they are fewer than `least`."""
+    apexes, values, count = link.apexes, link.queue.values, 0
+    entries, ends = apexes.entries, apexes.ends
+    for index in range(apexes.first_entry[edge], apexes.first_entry[edge + 1]):
+        link.live_entries[count + 1] = index
+        count += (values[entries[2 * index]] > own) & (values[entries[2 * index + 1]] > own)
+    if count < least:
+        return 0
+    low, high = ends[2 * edge], ends[2 * edge + 1]
+    tail = low if degree_key(apexes.degrees, low) < degree_key(apexes.degrees, high) else high
     for index in range(1, count + 1):
-        vertex, n_found = state.vertices[index], 0
-        for at in range(out_offsets[vertex], out_offsets[vertex + 1]):
-            found[n_found] = at
-            n_found += slots[out_ids[at]] != 0
+        side = side_of(link, index, 0)
+        link.vertices[index] = apex = ends[2 * side] ^ ends[2 * side + 1] ^ tail
+        link.slots[apex], link.lost[index] = index, 0
+        prefetch(link.out_ids, link.out_offsets[apex])
+    return count
+
+
+@inlined
+def list_out_edges(link: Link, vertex: int) -> int:
+    """Fill `found` with the places in a vertex's oriented list that have a live apex, and return their number."""
+    slots, found, out_ids, n_found = link.slots, link.found, link.out_ids, 0
+    for at in range(link.out_offsets[vertex], link.out_offsets[vertex + 1]):
+        found[n_found] = at
+        n_found += slots[out_ids[at]] != 0
+    return n_found
+
+
+@inlined
+def _search_among_apexes(link: Link, count: int, own: int) -> None:
+    queue, slots, lost, found = link.queue, link.slots, link.lost, link.found
+    values, out_ids = queue.values, link.out_ids
+    for index in range(1, count + 1):
         closed = 0
-        for at in range(n_found):
-            edge = state.out_edges[found[at]]
+        for at in range(list_out_edges(link, link.vertices[index])):
+            edge = link.out_edges[found[at]]
             value = values[edge]
             closed += value > own
             lost[slots[out_ids[found[at]]]] += value > own
@@ -81,32 +115,19 @@ def _search_among_apexes(state: _FourCliques, count: int, own: int) -> None:
 
 
 @entry
-def _search_four_cliques(state: _FourCliques) -> None:
-    queue, apexes = state.queue, state.apexes
-    values, first_entry, entries, ends = queue.values, apexes.first_entry, apexes.entries, apexes.ends
+def _search_four_cliques(link: Link) -> None:
+    queue = link.queue
     first, last = claim(queue)
     while first < last and queue.phase == SEARCH and queue.level:
         for at in range(first, last):
-            _read_ahead(queue, apexes, at)
-            edge, own, count = queue.order[at], at - queue.n, 0
-            for index in range(first_entry[edge], first_entry[edge + 1]):
-                state.live_entries[count + 1] = index
-                count += (values[entries[2 * index]] > own) & (values[entries[2 * index + 1]] > own)
-            if count < 2:
-                continue
-            low, high = ends[2 * edge], ends[2 * edge + 1]
-            tail = low if degree_key(apexes.degrees, low) < degree_key(apexes.degrees, high) else high
+            _read_ahead(queue, link.apexes, at)
+            count = list_apexes(link, queue.order[at], at - queue.n, 2)
+            _search_among_apexes(link, count, at - queue.n)
             for index in range(1, count + 1):
-                side = entries[2 * state.live_entries[index]]
-                state.vertices[index] = apex = ends[2 * side] ^ ends[2 * side + 1] ^ tail
-                state.slots[apex], state.lost[index] = index, 0
-                prefetch(state.out_ids, state.out_offsets[apex])
-            _search_among_apexes(state, count, own)
-            for index in range(1, count + 1):
-                state.slots[state.vertices[index]] = 0
-                for end in range(2 if state.lost[index] else 0):
-                    side = entries[2 * state.live_entries[index] + end]
-                    touch(queue, side, values[side], state.lost[index])
+                link.slots[link.vertices[index]] = 0
+                for end in range(2 if link.lost[index] else 0):
+                    side = side_of(link, index, end)
+                    touch(queue, side, queue.values[side], link.lost[index])
         first, last = claim(queue)
 
 
@@ -122,14 +143,14 @@ def _keep_out_edges(apexes: Apexes, n: int, offsets: I64, ids: I32, edges: I32) 
         offsets[tail + 1] = kept
 
 
-def four_clique_searcher(graph: Adjacency, apexes: Apexes) -> Searcher:
+def link_maker(graph: Adjacency, apexes: Apexes) -> Callable[[Queue], Link]:
     offsets = np.zeros(graph.n + 1, np.int64)
     ids, edges = (np.empty(graph.n_entries // 2 + 1, np.int32) for _ in range(2))
     _keep_out_edges(apexes, graph.n, offsets, ids, edges)
     room = graph.max_degree + 2
 
-    def new_state(queue: Queue) -> _FourCliques:
-        return _FourCliques(
+    def new_link(queue: Queue) -> Link:
+        return Link(
             queue=queue,
             apexes=apexes,
             out_offsets=offsets,
@@ -140,7 +161,11 @@ def four_clique_searcher(graph: Adjacency, apexes: Apexes) -> Searcher:
             **{name: np.empty(room, np.int64) for name in ("live_entries", "lost", "found")},
         )
 
-    return Searcher(_search_four_cliques, new_state, 200, 20)
+    return new_link
+
+
+def four_clique_searcher(graph: Adjacency, apexes: Apexes) -> Searcher:
+    return Searcher(_search_four_cliques, link_maker(graph, apexes), 200, 20)
 
 
 @entry

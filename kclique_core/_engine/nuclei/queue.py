@@ -55,8 +55,11 @@ class Queue(Struct):
 
     phase: int = SEARCH
     last: int = 0  # the range runs from `control[NEXT]` to here
+    parts: int = 1  # for a kernel that splits an item's search, the range counts this many for each
     chunk: int = 1
     shared: bool = False  # whether several threads work on it
+    work: int = 0  # the nanoseconds of a recent item's search, if the kernel tells them
+    is_trial: bool = False  # whether the search is only to be timed
 
     @classmethod
     def allocate(cls, values: I64) -> Queue:
@@ -107,6 +110,18 @@ def _join(queue: Queue, item: int, value: int) -> None:
                 queue.parents[value] = further = node
             value = further
     queue.values[item] = node
+
+
+@inlined
+def is_untold(queue: Queue, item: int) -> bool:
+    """Whether it could make a difference to `touch` an item."""
+    value = queue.values[item]
+    if not queue.node:
+        return value > queue.level
+    if value > 0 and value != queue.node and outermost(queue, value) == queue.node:
+        _join(queue, item, value)  # which shortens the way for the next
+        return False
+    return value >= 0 and value != queue.node
 
 
 @inlined

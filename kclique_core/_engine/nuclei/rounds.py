@@ -24,6 +24,7 @@ from .queue import BURY, NEAR, QUEUED, RETIRE, REVIVE, SEARCH, UNREACHED, Queue
 
 _HEAVY_WORK = 200_000  # about nanoseconds: several times what it takes to wake the other threads
 _CHUNK_WORK = 20_000
+_FEW = 2  # items for each thread; a round with fewer is uneven unless they are split
 _WIDEST_WINDOW = 2**60
 
 
@@ -37,6 +38,8 @@ class Searcher:
         The rough nanoseconds that a search takes for an item, and for each of its s-cliques.
     retires, buries
         Whether the kernel needs to hear of a round before its search, and after a shared one.
+    splits
+        Whether the kernel can search one of the queue's `parts` of an item, so that threads share a small round.
     """
 
     run: entry[[Any], None]
@@ -45,6 +48,7 @@ class Searcher:
     clique_work: int
     retires: bool = False
     buries: bool = False
+    splits: bool = False
 
 
 class Levels(NamedTuple):
@@ -82,21 +86,22 @@ class Floods(NamedTuple):
         return kept, wholes[self.parents[kept]]
 
 
-class Crew:
+class Searches:
     """The threads' states for one queue."""
 
     def __init__(self, searcher: Searcher, queue: Queue, team: Team) -> None:
         searcher.run.compile()
-        self._queue = queue
+        self._queue, self._splits = queue, searcher.splits
         self.states = [searcher.new_state(queue) for _ in range(max(1, min(team.threads, queue.n)))]
         self._jobs = [partial(searcher.run, state) for state in self.states]
 
     def share(self, phase: int, first: int, last: int, chunk: int) -> None:
         """Run one phase on all threads, this one among them."""
         queue = self._queue
-        queue.phase, queue.control[NEXT], queue.last, queue.chunk = phase, first, last, chunk
+        queue.parts = parts = len(self._jobs) if self._splits and last - first < _FEW * len(self._jobs) else 1
+        queue.phase, queue.control[NEXT], queue.last, queue.chunk = phase, first * parts, last * parts, chunk
         queue.shared = len(self._jobs) > 1
-        run_together(self._jobs[: max(1, last - first)])
+        run_together(self._jobs[: max(1, (last - first) * parts)])
 
 
 class _Driver(Struct):
@@ -107,6 +112,7 @@ class _Driver(Struct):
     clique_work: int
     heavy_work: int
     retires: bool
+    splits: bool
     start: int = 0  # of the round
     removed: int = 0
     chunk: int = 1
@@ -130,6 +136,7 @@ class _Driver(Struct):
 def _run_alone(driver: _Driver, phase: int, first: int, last: int) -> None:
     queue = driver.queue
     queue.phase, queue.control[NEXT], queue.last, queue.chunk, queue.shared = phase, first, last, driver.chunk, False
+    queue.parts = 1
     call_entry(driver.search, driver.state)
 
 
@@ -223,9 +230,9 @@ def _run_light_rounds(driver: _Driver, flooding: bool) -> bool:
             driver.ends[driver.n_levels - 1] = driver.removed
             if driver.removed == queue.n:
                 break
-        work = driver.item_work + driver.clique_work * smaller(queue.level, _HEAVY_WORK)
+        work = queue.work or driver.item_work + driver.clique_work * smaller(queue.level, _HEAVY_WORK)
         driver.chunk = 1 + _CHUNK_WORK // work
-        if (driver.removed - driver.start - 1) * work > driver.heavy_work:
+        if (driver.removed - driver.start - 1 + driver.splits) * work > driver.heavy_work:
             return True
         if driver.retires:
             _run_alone(driver, RETIRE, driver.start, driver.removed)
@@ -235,15 +242,16 @@ def _run_light_rounds(driver: _Driver, flooding: bool) -> bool:
 
 def _drive(searcher: Searcher, queue: Queue, n_items: int, team: Team, **fields: Any) -> _Driver:
     _run_light_rounds.compile()
-    crew = Crew(searcher, queue, team)
+    searches = Searches(searcher, queue, team)
     driver = _Driver(
         queue=queue,
         search=searcher.run.address,
-        state=struct_address(crew.states[0]),
+        state=struct_address(searches.states[0]),
         item_work=searcher.item_work,
         clique_work=searcher.clique_work,
-        heavy_work=_HEAVY_WORK if len(crew.states) > 1 else INT64_MAX,
+        heavy_work=_HEAVY_WORK if len(searches.states) > 1 else INT64_MAX,
         retires=searcher.retires,
+        splits=searcher.splits,
         **fields,
     )
     phases = [RETIRE] * searcher.retires + [SEARCH] + [BURY] * searcher.buries
@@ -251,7 +259,7 @@ def _drive(searcher: Searcher, queue: Queue, n_items: int, team: Team, **fields:
     def drive() -> None:
         while _run_light_rounds(driver, "peeled" in fields):
             for phase in phases:
-                crew.share(phase, driver.start, driver.removed, driver.chunk)
+                searches.share(phase, driver.start, driver.removed, driver.chunk)
 
     team.run([drive], queue.control, lambda: driver.start / max(n_items, 1))
     return driver

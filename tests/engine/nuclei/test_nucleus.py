@@ -2,6 +2,7 @@ import itertools
 import math
 import pickle
 import threading
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -14,7 +15,23 @@ from kclique_core._analyses.groups import nuclei
 from kclique_core._engine.nuclei import decomposition
 from kclique_core._engine.running import memory
 
-PAIRS = [(1, 2), (1, 3), (1, 5), (2, 3), (2, 4), (2, 5), (2, 6), (3, 4), (3, 5), (3, 6), (3, 7), (4, 5), (4, 7), (4, 8)]
+PAIRS = [
+    (1, 2),
+    (1, 3),
+    (1, 5),
+    (2, 3),
+    (2, 4),
+    (2, 5),
+    (2, 6),
+    (2, 8),
+    (3, 4),
+    (3, 5),
+    (3, 6),
+    (3, 7),
+    (4, 5),
+    (4, 7),
+    (4, 8),
+]
 
 
 def as_naive(result):
@@ -42,10 +59,11 @@ def test_cores_and_trees_agree_with_the_reference(r, s, threads):
     assert nested
 
 
-@pytest.mark.parametrize(("r", "s"), decomposition.STORED_TRIANGLES)
+@pytest.mark.parametrize(("r", "s"), [*decomposition.STORED_TRIANGLES, (2, 5), (2, 6), (2, 7)])
 def test_stored_triangles_and_pivoting_agree_on_lists_of_many_words(r, s, threads, monkeypatch):
     graph = nx.powerlaw_cluster_graph(260, 9, 0.9, seed=1)
     graph.add_edges_from((v, w) for v, w in nx.gnp_random_graph(140, 0.45, seed=2).edges)
+    graph.add_edges_from(itertools.product([0, 1], range(2, 150)))
     stored = as_naive(kc.nucleus(graph, r, s, threads=threads))
     monkeypatch.setattr(decomposition, "fits_in_memory", lambda _: False)
     assert as_naive(kc.nucleus(graph, r, s, threads=threads)) == stored
@@ -54,6 +72,7 @@ def test_stored_triangles_and_pivoting_agree_on_lists_of_many_words(r, s, thread
 @pytest.mark.parametrize(("r", "s"), [(2, 5), (3, 6), (4, 7)])
 def test_counts_in_limbs_agree_with_the_reference(r, s, threads, monkeypatch):
     monkeypatch.setattr(decomposition, "INT64_MAX", 0)
+    monkeypatch.setattr(decomposition, "MOST_APEXES", -1)
     for graph in some_graphs(5):
         assert as_naive(kc.nucleus(graph, r, s, threads=threads)) == naive.nucleus(graph, r, s)
 
@@ -76,9 +95,11 @@ def test_cores_beyond_64_bits(r):
     ]
 
 
-@pytest.mark.parametrize(("r", "s"), [(1, 3), (1, 4), (2, 5), (3, 5), (3, 6)])
-def test_hubs_with_more_common_neighbours_than_a_matrix_holds(r, s):
+@pytest.mark.parametrize(("r", "s"), [(1, 3), (1, 4), (2, 5), (2, 6), (3, 5), (3, 6)])
+def test_hubs_with_more_common_neighbours_than_a_matrix_holds(r, s, monkeypatch):
     """Each hub's other cliques keep the rim alive while the clique of the hubs is peeled."""
+    if s == 5:
+        monkeypatch.setattr(decomposition, "MOST_APEXES", 1000)
     hubs, rim = list(range(r)), list(range(10, 1130))
     graph = nx.complete_graph([*hubs, *rim[: s - r]])
     graph.add_edges_from(itertools.product(hubs, rim))
@@ -135,6 +156,19 @@ def test_too_many_cliques_are_refused_with_an_r_that_fits(monkeypatch):
         kc.nucleus(complete(100), 5, 6)
     with pytest.raises(kc.LimitError, match=r"at least 10\^29 cliques of 50"):
         kc.nucleus(complete(100), 50, 51)
+
+
+def test_the_forecasts_trial_changes_no_count(monkeypatch):
+    monkeypatch.setattr(decomposition, "_QUICK", 0)
+    for graph in some_graphs(4):
+        assert as_naive(kc.nucleus(graph, 2, 6)) == naive.nucleus(graph, 2, 6)
+
+
+def test_peeling_for_hours_says_so_before_it_counts(monkeypatch):
+    monkeypatch.setattr(decomposition, "count_entries", None)
+    said = r"by 14-cliques will take (over|about) \d+ \w+, and goes on. With cliques of [4-7] vertices"
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match=said):
+        kc.nucleus(nx.gnp_random_graph(400, 0.9, seed=1), 2, 14)
 
 
 def test_the_tree_is_found_on_first_use_and_can_be_cancelled_and_pickled():
