@@ -96,9 +96,9 @@ def _whole_or_absent(path: Path) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
-def write_rows(path: Path, blocks: Iterable[np.ndarray], header: str = "") -> None:
+def write_rows(path: Path, blocks: Iterable[np.ndarray], header: str = "", delimiter: str = " ") -> None:
     """Write two-dimensional arrays of integers as text."""
-    options = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ", batch_size=1 << 16)
+    options = pyarrow.csv.WriteOptions(include_header=False, delimiter=delimiter, batch_size=1 << 16)
     with _whole_or_absent(path) as file:
         file.write(header.encode())
         for block in blocks:
@@ -130,9 +130,12 @@ def write_parquet(folder: Path, blocks: Iterable[np.ndarray]) -> None:
 def write_for_peers(graph: kc.Graph, path: Path) -> None:
     """Write the form that the suffix names.
 
-    That is an edge list (.el), one below a line `n m` (.nm), GBBS's text (.adj) or binary (.bin), or a folder with
-    the degrees and the neighbours as two binary files (.lists).
+    That is an edge list (.el), one with tabs (.tabs) or below a line `n m` (.nm), GBBS's text (.adj) or binary (.bin),
+    or a folder with the degrees and the neighbours as two binary files (.lists).
     """
+    if path.suffix == ".tabs":
+        write_rows(path, [positions(graph)], delimiter="\t")
+        return
     if path.suffix in (".el", ".nm"):
         write_rows(path, [positions(graph)], f"{graph.n} {graph.m}\n" if path.suffix == ".nm" else "")
         return

@@ -13,6 +13,7 @@ from ..race import Answer, Entrant, RunFailed
 from .programs import entrant, find
 
 _CCAS_ITERATIONS = 10
+_KCPC_SMALL_SET = 10  # its parameter l
 
 
 def _written(folder: Path, pattern: str) -> str:
@@ -60,6 +61,13 @@ def cp5(bench: Bench, cell: Cell) -> list[Entrant]:
         return finished.wall_seconds, {"groups": len(members.splitlines()), "members": len(members.split())}
 
     return entrant(bench, "cp5", lambda: [bench.peer_file(cell.graph, ".el"), "out", "-k", cell.k, "-K", cell.k], read)
+
+
+def kcpc(bench: Bench, cell: Cell) -> list[Entrant]:
+    def read(finished: Finished, _: Path) -> tuple[float, Answer]:
+        return float(find(finished.output, "all time:")) / 1000, {"groups": int(find(finished.output, "kcpc num:"))}
+
+    return entrant(bench, "KCPC", lambda: [bench.peer_file(cell.graph, ".tabs"), cell.k, _KCPC_SMALL_SET, 0], read)
 
 
 def ccas(bench: Bench, cell: Cell) -> list[Entrant]:

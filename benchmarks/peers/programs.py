@@ -38,6 +38,7 @@ PROGRAMS = {
     "nd": Program("nucleus", "nucleus", "nEdge:", "maxK for"),
     "cpm": Program("CPM", "cpm", ""),
     "cp5": Program("MaximalCliques", "cp5", ""),
+    "KCPC": Program("kcpc", "kcpc", "degeneracy:", "kcpc num:"),
     "MCL": Program("mcl", "mcl", ""),
     "ClusterONE": Program("cl1", "cluster_one", ""),
     "CoDeSEG": Program("CoDeSEG", "CoDeSEG", ""),

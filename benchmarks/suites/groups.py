@@ -80,7 +80,8 @@ def _communities(bench: Bench, cell: Cell) -> Record:
         lambda: kc.communities(graph, cell.k, **bench.options),
         lambda found: {"groups": len(found), "members": int(found.table["n_vertices"].sum())},
     )
-    return Record(cell, race([percolation, *groups.cpm(bench, cell), *groups.cp5(bench, cell)], bench.rules))
+    rivals = groups.cpm(bench, cell) + groups.cp5(bench, cell) + groups.kcpc(bench, cell)
+    return Record(cell, race([percolation, *rivals], bench.rules))
 
 
 SUITES = {
@@ -118,11 +119,11 @@ SUITES = {
     },
     "communities": Suite(
         "Communities by clique percolation",
-        "Both peers are serial. Their times include reading the file, and cp5's writing the communities.",
+        "The peers are serial. The times of cpm and cp5 include reading the file, and cp5's writing the communities.",
         cells(com_dblp=(4, 5), loc_gowalla=(4, 5)),
         _communities,
         lead_row,
         mean_lead,
-        peer_files(".el"),
+        peer_files(".el", ".tabs"),
     ),
 }
