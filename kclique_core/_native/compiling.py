@@ -109,6 +109,11 @@ class entry(Generic[P, R]):
                         self._compiled = self._dispatcher.compile(signature)
         return self._compiled
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether this process has the kernel, so that using it costs no wait."""
+        return self._compiled is not None
+
     @functools.cached_property
     def address(self) -> int:
         """For `call_entry`, which spares another entry compiling this one's code a second time."""

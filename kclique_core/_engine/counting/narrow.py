@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._native import Struct, entry, inlined, kernel
+from ..._native import Struct, call_entry, entry, inlined, kernel
 from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_load, prefetch_to_write, words_for
 from ..graph.adjacency import Adjacency
 from ..running.pool import STOP
@@ -15,11 +15,12 @@ from .ledger import Ledger, post
 
 
 class Counter(Struct):
-    """One thread's part of a count."""
+    """One thread's part of a count. A brief one does not wait for the compiler to make its small roots quicker."""
 
     hood: Neighbourhood
     solver: Solver
     small: SmallRoots
+    count_small: int  # its address, or 0 if small roots go the way of the others
     ledger: Ledger
     cliques: int = 0
 
@@ -27,7 +28,8 @@ class Counter(Struct):
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, k: int, ledger: Ledger) -> Counter:
         hood = Neighbourhood.allocate(tasks, around, plan.graph, k, k)
         solver = Solver.allocate(plan, k, hood.capacity, tasks.control, len(ledger.counts) > 0 or ledger.by_root)
-        return cls(hood=hood, solver=solver, small=SmallRoots.allocate(), ledger=ledger)
+        count_small = _count_small.address if _count_small.is_ready or not plan.is_brief else 0
+        return cls(hood=hood, solver=solver, small=SmallRoots.allocate(), count_small=count_small, ledger=ledger)
 
     @property
     def steps(self) -> int:
@@ -64,7 +66,7 @@ def _post_to_root(counter: Counter, cliques: int) -> None:
                 credit[index] = 0
 
 
-@kernel
+@entry
 def _count_small(counter: Counter) -> None:
     small, ledger, crediting = counter.small, counter.ledger, counter.solver.search.crediting
     solve_small(small, counter.hood, counter.solver)
@@ -113,9 +115,10 @@ def _count_problems(counter: Counter) -> None:
 def run_counter(counter: Counter) -> None:
     """Count until the tasks run out, the stop flag is up, or the count passes 64 bits."""
     hood = counter.hood
-    hood.sifted = not (hood.tasks.by_edge or (counter.ledger.by_root and counter.solver.search.crediting))
+    has_shares = counter.ledger.by_root and counter.solver.search.crediting
+    hood.sifted = counter.count_small != 0 and not (hood.tasks.by_edge or has_shares)
     while claim_tasks(hood) and not atomic_load(hood.tasks.control, STOP):
         if hood.sifted:
-            _count_small(counter)
+            call_entry(counter.count_small, counter)
         _count_problems(counter)
     hood.sifted = False

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..._native import I64, Struct, call_entry, entry, inlined, kernel, struct_address
-from ..._native.words import clear, first_bits, lowest, smaller, stride, without_lowest, words_for
+from ..._native.words import clear, first_bits, lowest, popcount, smaller, stride, without_lowest, words_for
 from ..graph.lists import NO_WORDS
 from .dense_sets import new_search
+from .last_levels import finish
 from .matrix import size_of
 from .parts import first_member, halvings, parts_size, spend_others, spend_parts, take_part
 from .recursion import scratch_size, search_matrix
@@ -43,7 +44,8 @@ class Solver(Struct):
             search.parts_address, search.nestings_left = _solve_by_parts.address, _MOST_NESTINGS
             nested = np.empty(_MOST_NESTINGS * (parts_size(capacity) + room), np.int64)
         credit, scratch = np.zeros(capacity + 16, np.int64), np.empty(room, np.int64)
-        solver = cls(search=search, credit=credit, scratch=scratch, nested=nested, address=_solve.address)
+        address = (_finish_word if k <= 4 and capacity <= 64 and not _solve.is_ready else _solve).address
+        solver = cls(search=search, credit=credit, scratch=scratch, nested=nested, address=address)
         search.solver = struct_address(solver)
         return solver
 
@@ -67,6 +69,15 @@ def _solve(solver: Solver) -> None:
     )
     for index in range(size if is_reordered and search.crediting else 0):
         solver.credit[order[index]] += credit[index]
+
+
+@entry
+def _finish_word(solver: Solver) -> None:
+    """All that `_solve` would do for a small graph at a small k, which then compiles in a quarter of the time."""
+    search, candidates, size = solver.search, solver.candidates, popcount(solver.candidates[0])
+    solver.cliques, solver.share = finish(
+        search, solver.rows, 1, solver.credit, candidates, size, solver.pivots, solver.needed, solver.scratch
+    )
 
 
 @inlined

@@ -15,6 +15,7 @@ from graphs import (
     multipartite_count,
     some_options,
 )
+from kclique_core._native import entry
 from kclique_core._native.picking import window_bytes
 
 
@@ -193,3 +194,12 @@ def test_edges_of_a_multipartite_graph_within_and_beyond_64_bits(k):
             rest.remove(one)
             rest.remove(other)
             assert cliques == multipartite_count(rest, k - 2)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_paths_that_spare_a_small_graph_the_compiler(seed, monkeypatch):
+    monkeypatch.setattr(entry, "is_ready", False)
+    reference = naive.random_graph(seed, most=20)
+    for k in (2, 3, 4, 5):
+        check_counts(reference, k, some_options(seed))
+        assert kc.peel(reference, k).peeled_in.to_dict() == naive.peel(reference, k)[0]
