@@ -9,10 +9,10 @@ import numpy as np
 from ..._native import I64, Struct, entry, inlined
 from ..._native.words import first_bits, larger, smaller, words_for
 from ..running.pool import Team
-from ..search.dense_sets import DENSE_SCRATCH, new_search, tally_sizes
-from ..search.leaves import Walker, left_over, next_leaf
+from ..search.dense_sets import DENSE_SCRATCH, tally_sizes
+from ..search.leaves import Walker, copy_left_over, left_over, next_leaf
 from ..search.matrix import matrix_size, repack
-from ..search.state import Search
+from ..search.solver import Solver, count_by_parts
 from ..search.tasks import Plan
 
 _LOW_BITS = 62
@@ -20,7 +20,7 @@ _LOW_BITS = 62
 
 class _Tally(Struct):
     walker: Walker
-    search: Search
+    solver: Solver
     leaves: I64  # by (held, pivots), each as a low and a high word
     columns: int
     packed: I64
@@ -47,13 +47,19 @@ def _tally_leaves(tally: _Tally) -> None:
             _add_leaves(tally, held, 1)
             continue
         # Each clique of the set that is left makes a leaf, in which it is held.
-        rows, candidates = hood.rows, left_over(walker, words)[0]
-        if words > 1:
-            repack(rows, words, left_over(walker, words), walker.n_left, tally.packed)
-            rows, candidates = tally.packed, first_bits(walker.n_left)
         least, most = larger(0, hood.least - held - walker.n_pivots), smaller(hood.most - held, walker.n_left)
-        tally_sizes(tally.search, rows, sizes, candidates, least, most, False, sizes)
-        for size in range(least, most + 1):
+        if walker.n_left > 64:
+            falling = count_by_parts(tally.solver, hood.rows, words, copy_left_over(walker, words), least, most)
+            for size in range(least, most + 1):
+                sizes[size] = falling[most - size]
+                walker.is_declined |= sizes[size] >> _LOW_BITS != 0
+        else:
+            rows, candidates = hood.rows, left_over(walker, words)[0]
+            if words > 1:
+                repack(rows, words, left_over(walker, words), walker.n_left, tally.packed)
+                rows, candidates = tally.packed, first_bits(walker.n_left)
+            tally_sizes(tally.solver.search, rows, sizes, candidates, least, most, False, sizes)
+        for size in range(least, 0 if walker.is_declined else most + 1):
             _add_leaves(tally, held + size, sizes[size])
 
 
@@ -65,15 +71,15 @@ def count_sizes(least: int, most: int, plan: Plan, team: Team) -> list[int]:
     columns = walkers[0].hood.capacity + 1
     by_size = plan.pivoting and most > 4
     for walker in walkers if by_size else []:
-        walker.most_left, walker.most_with_pivots = 64, np.full(most + 1, columns)
+        walker.most_left, walker.most_with_pivots, walker.offers_parts = 64, np.full(most + 1, columns), True
     tallies = [
         _Tally(
             walker=walker,
-            search=new_search(tasks.control, by_size, False, 64, 65),
+            solver=Solver.allocate(plan, most, columns - 1, tasks.control, crediting=False),
             leaves=np.zeros((most + 1, columns, 2), np.int64),
             columns=columns,
             packed=np.empty(matrix_size(64), np.int64),
-            sizes=np.empty(DENSE_SCRATCH, np.int64),
+            sizes=np.empty(DENSE_SCRATCH + columns, np.int64),
         )
         for walker in walkers
     ]

@@ -26,7 +26,7 @@ from ..._native.words import (
 )
 from ..running.memory import require_memory
 from ..running.pool import Team
-from ..search.leaves import Walker, left_over, step
+from ..search.leaves import Walker, copy_left_over, left_over, step
 from ..search.matrix import matrix_size, repack
 from ..search.neighbourhood import next_problem
 from ..search.polynomials import POLYNOMIAL_SCRATCH, ROW, credit_sizes, share_of_optional
@@ -132,10 +132,9 @@ def _post_wide(table: _Table, members: I32, n_members: int, held: int, pivots: i
 @kernel
 def _solve_each_size(table: _Table, most: int, value: I64) -> None:
     walker, solver, words = table.walker, table.solver, words_for(table.walker.hood.size)
-    members, copy = left_over(walker, words), table.packed
+    members = left_over(walker, words)
     for size in range(1, most + 1):
-        for word in range(words):
-            copy[word] = members[word]
+        copy = copy_left_over(walker, words)
         value[size] = solve(solver, walker.hood.rows, words, copy, walker.n_pivots, size) if value[size - 1] else 0
         for word in range(words if value[size] else 0):
             rest = members[word]

@@ -14,10 +14,10 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ..._native import I64, U32, Struct, entry, inlined, kernel
-from ..._native.words import INT64_MAX, words_for
+from ..._native.words import INT64_MAX, clear, words_for
 from ..graph.adjacency import Adjacency
 from ..running.pool import Team
-from ..search.leaves import Walker, left_over, next_leaf
+from ..search.leaves import Walker, copy_left_over, next_leaf
 from ..search.neighbourhood import entry_of
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
@@ -44,7 +44,7 @@ class Sums(Struct):
         walker, limbs = Walker.allocate(plan, around, tasks, k, k), result.shape[1]
         vertices = walker.hood.capacity + 2
         if plan.pivoting and k > 4:
-            walker.most_left, walker.most_with_pivots = vertices, most_that_fit(k, vertices)
+            walker.most_left, walker.most_with_pivots, walker.offers_parts = vertices, most_that_fit(k, vertices), True
         return cls(
             walker=walker,
             solver=Solver.allocate(plan, k, walker.hood.capacity, tasks.control, crediting=True),
@@ -77,7 +77,11 @@ def _flush(sums: Sums) -> None:
 @inlined
 def _solve_left_over(sums: Sums, needed: int) -> None:
     walker, hood, solver, words = sums.walker, sums.walker.hood, sums.solver, words_for(sums.walker.hood.size)
-    cliques = solve(solver, hood.rows, words, left_over(walker, words), walker.n_pivots, needed)
+    cliques = solve(solver, hood.rows, words, copy_left_over(walker, words), walker.n_pivots, needed)
+    if cliques == INT64_MAX:
+        walker.is_declined = True
+        clear(solver.credit, hood.size)
+        return
     for at in range(walker.n_held):
         solver.credit[walker.held[at]] = cliques
     for at in range(walker.n_pivots):

@@ -18,6 +18,7 @@ from ..graph.lists import NO_WORDS
 from ..running.pool import STOP
 from .matrix import size_of
 from .neighbourhood import Neighbourhood, next_problem, prepare_search
+from .parts import falls_apart, first_member
 from .recursion import choose_pivots
 from .tasks import Plan, Tasks
 
@@ -32,7 +33,8 @@ class Walker(Struct):
     no clique of up to `most` vertices takes two of them.
 
     A consumer that has a quicker way for some sets gives their limits. The walk then also stops at such a set,
-    whose `n_left` members are at `left_over`.
+    whose `n_left` members are at `left_over`. If it `offers_parts`, it stops at any wide set that `falls_apart` too,
+    and the consumer sets `is_declined` where the counts prove too large for it.
     """
 
     hood: Neighbourhood
@@ -43,11 +45,13 @@ class Walker(Struct):
     n_pivots: int = 0
     frames: I64
     depth: int = 0
-    sets: I64  # room for `choose_pivots`
+    sets: I64  # room for `choose_pivots` and `falls_apart`
     finished: bool = False
     most_left: int = 0
     most_with_pivots: I64 = NO_WORDS  # by the number of held vertices
     n_left: int = 0
+    offers_parts: bool = False
+    is_declined: bool = False
 
     @classmethod
     def allocate(cls, plan: Plan, around: Adjacency, tasks: Tasks, least: int, most: int) -> Walker:
@@ -59,7 +63,7 @@ class Walker(Struct):
             held=np.empty(hood.capacity + 16, np.int32),
             pivots=np.empty(hood.capacity + 16, np.int32),
             frames=np.empty((hood.capacity + 3) * (_HEADER + 2 * words), np.int64),
-            sets=np.empty(2 * words + 8, np.int64),
+            sets=np.empty(5 * words + 8, np.int64),
         )
 
 
@@ -81,10 +85,18 @@ def left_over(walker: Walker, words: int) -> I64:
 
 
 @inlined
+def copy_left_over(walker: Walker, words: int) -> I64:
+    """For a search that overwrites its set."""
+    for word in range(words):
+        walker.sets[word] = left_over(walker, words)[word]
+    return walker.sets
+
+
+@inlined
 def _descend(walker: Walker, words: int) -> bool:
     """Follow the pivots down from the candidates in the first free frame. True if that ends in a leaf."""
     hood, chosen, inside = walker.hood, walker.sets, walker.sets[words:]
-    walker.n_left = 0
+    is_declined, walker.is_declined, walker.n_left = walker.is_declined, False, 0
     while True:
         frame = walker.frames[walker.depth * (_HEADER + 2 * words) :]
         candidates, branches = frame[_HEADER:], frame[_HEADER + words :]
@@ -112,7 +124,11 @@ def _descend(walker: Walker, words: int) -> bool:
         if choose_pivots(hood.rows, words, candidates, missing - 1, walker.most_left > 0, chosen, inside):
             for word in range(words):
                 branches[word] = candidates[word] & ~(chosen[word] | inside[word])
-            walker.depth += 1
+            if walker.offers_parts and size > 64 and not is_declined and size_of(chosen, words) == 0:
+                walker.n_left = size * falls_apart(hood.rows, words, candidates, first_member(branches), inside[words:])
+                if walker.n_left:
+                    return True
+            walker.depth, is_declined = walker.depth + 1, 0
             candidates = branches[words + _HEADER :]
         for word in range(words):
             candidates[word] = inside[word]
@@ -156,7 +172,9 @@ def _open_branch(walker: Walker) -> bool:
 @inlined
 def step(walker: Walker) -> bool:
     """For a problem that the caller set up: start it if `depth` is 0, or else go on. True if that gives a leaf."""
-    if walker.depth == 0:
+    if walker.is_declined:
+        pass
+    elif walker.depth == 0:
         _open_problem(walker)
     elif not _open_branch(walker):
         return False
@@ -168,7 +186,7 @@ def next_leaf(walker: Walker) -> bool:
     """Move on to the next leaf. False when the walk is `finished`, or paused by the stop flag."""
     hood = walker.hood
     while not atomic_load(hood.tasks.control, STOP):
-        if walker.depth == 0 and not next_problem(hood):
+        if walker.depth == 0 and not walker.is_declined and not next_problem(hood):
             walker.finished = hood.root < 0 and hood.tasks.control[STOP] == 0
             return False
         if step(walker):

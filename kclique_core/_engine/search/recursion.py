@@ -237,7 +237,7 @@ def search_matrix(
         is_splitting = branching and n_chosen == 0 and search.nestings_left > 0
         if is_splitting and falls_apart(rows, words, candidates, first_member(beyond), beyond[words:]):
             search.rows, search.words, search.credit, search.members = rows, words, credit, candidates
-            search.pivots, search.most, search.free = pivots, needed, free
+            search.pivots, search.least, search.most, search.free = pivots, needed, needed, free
             call_entry(search.parts_address, search.solver)
             return search.cliques, search.share
         cliques, share = search_matrix(search, rows, words, credit, child, pivots + n_chosen, needed, beyond[words:])

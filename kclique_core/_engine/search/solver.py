@@ -116,6 +116,7 @@ def _solve_by_parts(solver: Solver) -> None:
         search.crediting,
         size_of(search.members, search.words),
     )
+    least = search.least
     copy = solver.nested if search.nestings_left == _MOST_NESTINGS else search.free
     own_credit, starts = copy[words:], copy[65 * words :]
     sizes, parts = starts[size + 1 :], starts[2 * size + 1 :]
@@ -131,7 +132,7 @@ def _solve_by_parts(solver: Solver) -> None:
         members, own, largest = parts[part * words :], sizes[starts[part] :], 0
         own_size = size_of(members, words)
         while largest < smaller(own_size, needed):
-            matters = largest + 1 + size - own_size + pivots >= needed
+            matters = largest + 1 + size - own_size + pivots >= least
             own[largest] = _solve_part(solver, rows, words, members, largest + 1, copy) if matters else 0
             if matters and own[largest] == 0:
                 break
@@ -153,4 +154,14 @@ def _solve_by_parts(solver: Solver) -> None:
     spend_parts(weights, needed - 1, sizes, starts, 0, n_parts if crediting else 0)
     spend_parts(unspent, needed, sizes, starts, 0, n_parts)
     search.cliques, search.share, search.nestings_left = unspent[0], weights[0], search.nestings_left + 1
-    solver.credit, solver.scratch = outer_credit, outer_scratch
+    solver.credit, solver.scratch, search.weights = outer_credit, outer_scratch, unspent
+
+
+@inlined
+def count_by_parts(solver: Solver, rows: I64, words: int, candidates: I64, least: int, most: int) -> I64:
+    """The cliques of a set that `falls_apart`, from the size `most` down to `least`. It may overwrite `candidates`."""
+    search = solver.search
+    search.rows, search.words, search.members = rows, words, candidates
+    search.pivots, search.least, search.most = 0, least, most
+    call_entry(search.parts_address, solver)
+    return search.weights

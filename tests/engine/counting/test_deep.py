@@ -117,12 +117,14 @@ def polynomial_product(polynomials, k):
 
 
 @pytest.mark.parametrize(
-    ("parts", "k"), [([50] * 8, 8), ([2] * 100, 9), ([90, 1, 1, 30, 17, 5, 70], 6), ([9] * 19, 19)]
+    ("parts", "k"),
+    [([50] * 8, 8), ([2] * 100, 9), ([90, 1, 1, 30, 17, 5, 70], 6), ([9] * 19, 19), ([10] * 20, 20), ([10] * 20, 18)],
 )
 def test_wide_multipartite_graphs(parts, k):
     graph, through = multipartite(parts), [multipartite_count(rest, k - 1) for rest in (parts[1:], parts[:-1])]
     for parallelism in "node", "edge":
         assert kc.count(graph, k, parallelism=parallelism) == multipartite_count(parts, k)
+    assert kc.spectrum(graph, k).tolist() == [multipartite_count(parts, size) for size in range(1, k + 1)]
     counts = kc.count_per_vertex(graph, k)
     assert counts.iloc[[0, -1]].tolist() == through
     assert counts.sum() == k * multipartite_count(parts, k)
@@ -146,6 +148,7 @@ def test_wide_parts_within_wide_parts(seed):
         near += [polynomial_product([each, sizes], k) for each in its_near]
         graph, sizes = joined(graph, other), polynomial_product([sizes, its_sizes], k)
     assert kc.count(graph, k) == sizes[k]
+    assert kc.spectrum(graph, k).tolist() == sizes[1:]
     assert kc.count_per_vertex(graph, k).sort_index().tolist() == [each[k - 1] for each in near]
 
 
