@@ -2,7 +2,7 @@
 
 A leaf is some held vertices and some pivots. It stands for every clique made of all the held vertices and any
 of the pivots, and each clique of the graph belongs to exactly one leaf. Whatever needs more than `recursion`'s
-two 64-bit sums reads the leaves from here: wide counts, the spectrum, edge counts, listing and the flow network.
+two 64-bit sums reads the leaves from here: wide counts, the spectrum, listing and the flow network.
 
 The walk keeps its own stack, so it can pause at any node and go on later.
 """
