@@ -12,6 +12,8 @@ from .._graph import Graph
 from .._results import DenseSubgraph
 from .columns import ratios, to_float, to_float_above
 
+_ROUNDING = 1e-14  # more than two divisions of floats can be off by, relatively
+
 
 class Candidate(NamedTuple):
     vertices: np.ndarray  # ascending
@@ -42,12 +44,20 @@ def densest_round(rounds: Rounds) -> Candidate:
     return Candidate(np.sort(rounds.order[best_start:]), best_cliques) if best_cliques else NOTHING
 
 
-def densest_suffix(order: np.ndarray, loads: np.ndarray) -> Candidate:
-    """About the densest end of an order, from the cliques that each vertex is the first of."""
-    n_cliques = loads[order[::-1]].cumsum()
-    densities = (n_cliques / n_cliques[-1]).astype(float) / np.arange(1, len(order) + 1)
-    size = len(order) - int(densities[::-1].argmax())
-    return Candidate(np.sort(order[-size:]), int(n_cliques[size - 1]))
+def densest_suffixes(
+    order: np.ndarray, loads: np.ndarray, block: slice, tail_cliques: int
+) -> tuple[Fraction, list[int]]:
+    """The highest density of an end of an order that starts in a block, and the ascending places where such ends start.
+
+    `loads` has the cliques that each vertex is the first of.
+    """
+    n_cliques = (tail_cliques + loads[order[block][::-1]].cumsum())[::-1]
+    sizes = len(order) - np.arange(block.start, block.stop)
+    rough = (n_cliques / n_cliques[0]).astype(float) / sizes
+    close = np.flatnonzero(rough >= rough.max() * (1 - _ROUNDING)).tolist()
+    exact = {block.start + at: Fraction(int(n_cliques[at]), int(sizes[at])) for at in close}
+    highest = max(exact.values())
+    return highest, [place for place, density in exact.items() if density == highest]
 
 
 def describe(graph: Graph, k: int, candidate: Candidate, bound: Fraction | int, reason: str | None) -> DenseSubgraph:

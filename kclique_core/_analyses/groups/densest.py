@@ -20,7 +20,7 @@ from ..checks import seconds_allowed, whole_number
 from ..counting import counts_of
 from ..options import Options
 from ..subgraphs import Candidate, describe
-from .proof import Part, Proof, trial_peeling
+from .proof import FEW_MEMBERSHIPS, Part, Proof, is_small, trial_peeling
 
 
 def densest(
@@ -66,7 +66,10 @@ def densest(
 
 
 def _search(proof: Proof, graph: Adjacency, k: int, options: Options, team: Team) -> None:
-    whole, counts = Part.whole(graph), counts_of(graph, k, options, team.part(0, 0.1))
+    whole = Part.whole(graph)
+    if is_small(graph, k) and proof.run_listed(whole, FEW_MEMBERSHIPS // k, team):
+        return
+    counts = counts_of(graph, k, options, team.part(0, 0.1))
     proof.limit(Fraction(int(counts.max(initial=0)), k))
     proof.offer(whole, trial_peeling(whole, k, counts, options.for_subgraphs(), team.part(0.1, 0.15)))
     likely = np.flatnonzero(counts >= max(1, math.ceil(proof.best.density)))

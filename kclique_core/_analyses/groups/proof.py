@@ -1,26 +1,29 @@
 """The search for the k-clique densest subgraph, and its proof.
 
 Peeling gives a density ρ that can be reached. Every vertex of an optimum is in at least ρ of its cliques, so only
-the ⌈ρ⌉ clique core matters. There, either of two methods finds a set that holds every optimum. If that set has the
-density ρ, it is the largest optimum; otherwise the search goes on inside it.
+the ⌈ρ⌉ clique core matters. There, three methods can finish the search:
 
-The minimum cut of `clique_network` always ends, but stores the pivot tree and runs on one thread. `balancing`
-stores no clique and runs on all, but may need many counts. So they take turns, and the cut is allowed to cost about
-what balancing has cost so far.
+- `levels` lists the cliques. It takes a core that has few, or few for each edge, as a mesh does.
+- `balancing` stores no clique, and mostly needs a few counts. If it drags on, the cliques are listed as soon as that
+  would cost about what it has cost so far.
+- The minimum cut of `clique_network` always ends, but stores the pivot tree. It is for where balancing is stuck.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from ..._engine.graph.adjacency import Adjacency
-from ..._engine.groups.balancing import Balance
+from ..._engine.groups.balancing import Flows, Means
 from ..._engine.groups.clique_network import TooLarge, best_vertex_set
+from ..._engine.groups.levels import Levels
 from ..._engine.groups.loads import Loads
 from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
@@ -28,19 +31,21 @@ from ..._engine.search.tasks import Plan
 from ..._monitor import OutOfTime
 from ..options import Options
 from ..peeling import density_bound, run_peeling
-from ..subgraphs import NOTHING, Candidate, densest_round, densest_suffix
+from ..subgraphs import NOTHING, Candidate, densest_round, densest_suffixes
 
 NO_TIME = "The time limit ran out before the proof was complete."
 NO_MEMORY = "The bound cannot be tightened further in floats, and the exact proof does not fit in memory."
 
-_SMALL_NETWORK = 1_000_000  # arcs; such a cut is quicker than the dozens of counts that balancing needs
-LARGE_NETWORK = 10_000_000  # arcs, or 400 MB; more is taken only once balancing is stuck
-_ARCS_PER_SECOND = 5_000_000  # a third of what a cut handles, since it is often needed twice
-# The noise is the mean excess of the loads that are above the best density, relative to it.
-_FIRST_NOISE, _NOISE_STEP = 0.02, 4  # a flow is tried below this, and again after each such fall
-_CLEAR = 3  # a load this many noises below the density is likely to stay below
+# Listing is measured in memberships: k for each clique.
+FEW_MEMBERSHIPS = 10_000  # ranking these takes as long as a peeling and a balancing take to set up
+_MEMBERSHIPS_PER_ENTRY = 4  # up to here, a flow on the cliques costs no more than a few on the edges
+ENTRIES_PER_MEMBERSHIP = 10  # counting on these takes at least as long as ranking one
+_MEMBERSHIPS_PER_SECOND = 2_000_000
+MOST_LISTED = 100_000_000  # they take up to 2 GB
 _TRIAL = 400  # vertices
-_PATIENCE = 30  # counts without progress
+_USUAL_COUNTS = 4  # for the progress bar
+_MOST_MEANS = 40  # orders; a block that needs more is too close to the density to do without flows
+_MOST_FLOWS = 40  # orders, after which balancing is stuck
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +75,13 @@ class Part:
         assert plan is not None
         return plan
 
-    def cut(
-        self, k: int, n_cliques: int, density: Fraction, most_arcs: float, options: Options, team: Team
-    ) -> tuple[np.ndarray, Fraction]:
-        plan = self.plan(k, replace(options, method="pivot"), team)
-        return best_vertex_set(self.graph, plan, k, n_cliques, density, most_arcs, team)
-
     def loads(self, k: int, n_cliques: int, options: Options, team: Team) -> Loads:
         return Loads(self.graph, self.plan(k, options, team), k, n_cliques >= 2**63 - 1, team)
+
+
+def is_small(graph: Adjacency, k: int) -> bool:
+    """Whether to try listing its cliques before anything is counted."""
+    return graph.n + graph.n_entries <= FEW_MEMBERSHIPS and k <= graph.n
 
 
 def trial_peeling(whole: Part, k: int, counts: np.ndarray, options: Options, team: Team) -> Candidate:
@@ -97,12 +101,20 @@ def core_of(rounds: Rounds, level: int) -> tuple[np.ndarray, int]:
     return np.sort(rounds.order[rounds.ends[shallow - 1] if shallow else 0 :]), int(rounds.n_cliques[shallow])
 
 
+def is_sparse(k: int, n_cliques: int, n_entries: int) -> bool:
+    """Whether a core is proven by listing its cliques."""
+    return k * n_cliques <= FEW_MEMBERSHIPS + _MEMBERSHIPS_PER_ENTRY * n_entries
+
+
 class Proof:
-    """`best` and `bound` are valid at every moment at which the search can be stopped."""
+    """`best` and `bound` are valid at every moment at which the search can be stopped.
+
+    `work` is what it has cost beyond its peeling, as the memberships that could have been ranked instead.
+    """
 
     def __init__(self, k: int, options: Options, best: Candidate = NOTHING, bound: Fraction | None = None) -> None:
         self._k, self._options = k, options
-        self.best, self.bound = best, bound
+        self.best, self.bound, self.work = best, bound, 0
         self.reason: str | None = NO_TIME
 
     @property
@@ -135,12 +147,25 @@ class Proof:
         if level * len(vertices) == self._k * n_cliques:  # all have the same count, so equal shares are the proof
             self.offer(part, Candidate(vertices, n_cliques))
             return self._conclude(part, vertices, is_highest=True, team=team)
+        core = part.on(vertices, team)
+        if is_sparse(self._k, n_cliques, core.graph.n_entries) and self.run_listed(core, n_cliques, team):
+            return core
         # The end of the peeling is the core, and its order is a good first one.
-        part, order = part.on(vertices, team), np.searchsorted(vertices, rounds.order[-len(vertices) :])
+        order = np.searchsorted(vertices, rounds.order[-len(vertices) :]).astype(np.int32)
+        return self._balance(core, n_cliques, order, team)
+
+    def run_listed(self, part: Part, most_cliques: int, team: Team) -> bool:
+        """Finish in a part that holds every optimum, unless it has too many cliques to list."""
         try:
-            return self._cut(part, n_cliques, _SMALL_NETWORK, team)
+            groups = Levels(part.graph, self._k, 0, most_cliques, team).next(1, team)
         except TooLarge:
-            return self._balance(part, n_cliques, order.astype(np.int32), team)
+            return False
+        self.work += self._k * most_cliques
+        if groups:
+            members, n_cliques = zip(*groups, strict=True)
+            self.offer(part, Candidate(np.sort(np.concatenate(members)), sum(n_cliques)))
+        self.bound, self.reason = self.best.density, None
+        return True
 
     def _conclude(self, part: Part, vertices: np.ndarray, is_highest: bool, team: Team) -> Part:
         """`vertices` hold every optimum. If the best density is the highest and they are the best, that is all."""
@@ -151,65 +176,96 @@ class Proof:
                 return part
         return part.on(vertices, team)
 
-    def _cut(self, part: Part, n_cliques: int, most_arcs: float, team: Team) -> Part:
-        density = self.best.density
-        vertices, surplus = part.cut(self._k, n_cliques, density, most_arcs, self._options, team)
+    def _cut(self, part: Part, n_cliques: int, team: Team) -> Part:
+        density, plan = self.best.density, part.plan(self._k, replace(self._options, method="pivot"), team)
+        vertices, surplus = best_vertex_set(part.graph, plan, self._k, n_cliques, density, team)
         self.offer(part, Candidate(vertices, int(density * len(vertices) + surplus)))
         return self._conclude(part, vertices, surplus == 0, team)
 
     def _balance(self, part: Part, n_cliques: int, order: np.ndarray, team: Team) -> Part:
-        k, started, most_arcs = self._k, time.monotonic(), float(_SMALL_NETWORK)
-        balance = Balance(part.loads(k, n_cliques, self._options, team), k, math.ceil(self.best.density))
-        noise, wanted_noise, least_spread, idle, fresh = 1.0, _FIRST_NOISE, math.inf, 0, 0
+        loads = part.loads(self._k, n_cliques, self._options, team)
+        order = order[np.argsort(part.mask_of(self.best.vertices)[order], kind="stable")]
+        memberships = self._k * n_cliques if self._k * n_cliques <= MOST_LISTED else math.inf
+        time_to_list = time.monotonic() + memberships / _MEMBERSHIPS_PER_SECOND
+        for n_counts, is_stuck in enumerate(self._settle_blocks(part, loads, order, team.part(0, 0))):
+            team.monitor.update(n_counts / (n_counts + _USUAL_COUNTS))
+            if time.monotonic() > time_to_list or (is_stuck and time_to_list < math.inf):
+                if self.run_listed(part, n_cliques, team):
+                    return part
+                time_to_list = math.inf
+            if is_stuck:
+                return self._cut(part, n_cliques, team)
+        self.bound, self.reason = self.best.density, None
+        return part
+
+    def _settle_blocks(self, part: Part, loads: Loads, order: np.ndarray, team: Team) -> Iterator[bool]:
+        """Prove the best, which is last in the order: first against the vertices outside it, then against its subsets.
+
+        A better end of the order starts this anew. Between two counts it yields whether it is stuck.
+        """
+        first = 0  # the vertices before this place are in no optimum
         while True:
-            done = min(0.95, max(0.0, -math.log10(noise or 1e-9) / 4))
-            step = team.part(done, done)
-            self.offer(part, densest_suffix(order, balance.add(order, step)))
-            self.limit(balance.bound)
-            density, is_best = self.best.density, part.mask_of(self.best.vertices)
-            level = float(density / balance.unit)
-            excess = balance.means / level - 1
-            noise = math.sqrt(np.square(excess.clip(0)).sum() / max(1, int(np.count_nonzero(excess > 0))))
-            spread, fresh = float(balance.means.var()), fresh + 1
-            least_spread, idle = (spread, 0) if spread < least_spread * (1 - 1e-9) else (least_spread, idle + 1)
+            best, start = self.best, len(order) - len(self.best.vertices)
+            while first < start and self.best is best:
+                first = yield from self._settle(part, loads, order, slice(first, start), team)
+            blocks = [slice(start, len(order))]
+            while blocks and self.best is best:
+                block = blocks.pop()
+                if (middle := (yield from self._settle(part, loads, order, block, team))) < block.stop:
+                    blocks += [slice(block.start, middle), slice(middle, block.stop)]
+            if self.best is best:
+                return
 
-            # Vertices that are clearly in no optimum take the weights' attention, and are worth counting again to drop.
-            inside, tried = is_best | (excess >= -_CLEAR * noise), np.zeros(part.graph.n, bool)
-            if 2 * fresh > len(balance) and np.square(excess[~inside]).sum() > np.square(excess[inside]).sum():
-                fresh, least_spread = 0, math.inf
-                if balance.is_rest_below(inside, level, step):
-                    part = part.on(np.flatnonzero(inside), step)
-                    balance.restrict(inside, part.loads(k, n_cliques, self._options, step))
-                    tried = tried[inside]
-            elif noise < wanted_noise or idle == _PATIENCE:
-                wanted_noise = noise / _NOISE_STEP
-                tried, surplus = self._try_flows(balance, is_best, step)
-                if surplus == 0 and (not tried.all() or is_best.all()):
-                    return self._conclude(part, np.flatnonzero(tried), is_highest=True, team=step)
+    def _settle(
+        self, part: Part, loads: Loads, order: np.ndarray, block: slice, team: Team
+    ) -> Generator[bool, None, int]:
+        """Reorder a block until the best improves, or the block can be cut at the returned place.
 
-            affordable = min((time.monotonic() - started) * _ARCS_PER_SECOND, LARGE_NETWORK)
-            affordable = math.inf if idle > _PATIENCE else affordable
-            if affordable > 3 * most_arcs:
-                try:
-                    return self._cut(part, n_cliques, most_arcs := affordable, step)
-                except TooLarge:
-                    if affordable == math.inf:
-                        raise
-            order = np.lexsort((balance.means, tried)).astype(np.int32)  # the count tries the flow's set too
+        Outside the best, no optimum has a vertex before that place. Inside, an optimum starts there, or the block is
+        proven and it is its end.
+        """
+        best, density = self.best, self.best.density
+        is_outside, tail_cliques = (
+            block.start < len(order) - len(best.vertices),
+            int(density * (len(order) - block.stop)),
+        )
 
-    def _try_flows(self, balance: Balance, is_best: np.ndarray, team: Team) -> tuple[np.ndarray, Fraction]:
-        """A set that stops the flow is often just as dense as the best, or nearly. The next flow is exact for it."""
-        density, depths = self.best.density, is_best.astype(np.int32)
-        before: Fraction | float = math.inf
-        while True:
-            inside, surplus = balance.cut(density, depths, team)
-            self.limit(density + surplus / _fewest_vertices(density, self._k))
-            if surplus == 0 or surplus > before / 2 or np.array_equal(inside, is_best):
-                return inside, surplus
-            depths, before = 2 * depths + inside, surplus
+        def count(with_shares: bool) -> tuple[np.ndarray, np.ndarray, list[int]]:
+            own, shares = loads.under(order, team, with_shares, block)
+            self.work += part.graph.n_entries // ENTRIES_PER_MEMBERSHIP
+            highest, places = densest_suffixes(order, own, block, tail_cliques)
+            self.offer(part, Candidate(np.sort(order[places[0] :]), int(highest * (len(order) - places[0]))))
+            return own, shares, places
+
+        means = Means(order[block], density)
+        for _ in range(_MOST_MEANS if is_outside else 0):
+            own, _, _ = count(with_shares=False)
+            if self.best is not best:
+                return block.start
+            if means.add(own):
+                return block.stop
+            order[block] = means.next_order()
+            yield False
+        flows = Flows(part.graph, self._k, order[block], density)
+        for n_orders in itertools.count(1):
+            own, shares, places = count(with_shares=True)
+            if self.best is not best:
+                return block.start
+            if (level := flows.add(own, shares, team)) is not None:
+                if not is_outside:
+                    break
+                order[block] = order[block][np.argsort(np.isin(order[block], level), kind="stable")]
+                return block.stop - len(level)
+            if not is_outside and len(places) > 1:
+                return places[len(places) // 2]
+            if not is_outside and block.stop - block.start == len(best.vertices):
+                self.limit(density + Fraction(flows.surplus) / fewest_vertices(density, self._k))
+            order[block] = flows.next_order(order[block])
+            yield n_orders >= _MOST_FLOWS
+        return block.stop
 
 
-def _fewest_vertices(density: Fraction, k: int) -> int:
+def fewest_vertices(density: Fraction, k: int) -> int:
     """No smaller subgraph is as dense."""
     size = k
     while math.comb(size, k) * density.denominator < density.numerator * size:

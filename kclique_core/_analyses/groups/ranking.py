@@ -5,8 +5,8 @@ among the vertices whose ceiling reaches the *floor* t, and the parts of those t
 each other. Each such piece waits in a heap under a bound on its density, and is peeled and proven only when it comes
 to the top. The floor is lowered when the vertices below it could matter.
 
-Cores are a coarse filter, and may leave a huge piece that yields one small group at a time. Such a piece is *thinned*:
-one minimum cut gives the set that holds all its groups down to a density t, and the whole piece waits below t.
+Each proof has a fixed cost, and peels its piece again. So a piece that has few cliques for each group that is wanted
+of it goes to `levels` as a whole, and then waits in the heap under the density of its last group.
 """
 
 from __future__ import annotations
@@ -23,8 +23,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._engine.graph.adjacency import Adjacency
-from ..._engine.graph.orders import CoreDecomposition
+from ..._engine.graph.orders import CoreDecomposition, ranks
 from ..._engine.groups.clique_network import TooLarge
+from ..._engine.groups.levels import Levels
 from ..._engine.listing.greedy import greedy_cliques
 from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
@@ -33,11 +34,23 @@ from ..counting import counts_of
 from ..options import Options
 from ..peeling import run_peeling
 from ..subgraphs import Candidate, densest_round
-from .proof import LARGE_NETWORK, Part, Proof, core_of, trial_peeling
+from .proof import (
+    ENTRIES_PER_MEMBERSHIP,
+    FEW_MEMBERSHIPS,
+    MOST_LISTED,
+    Part,
+    Proof,
+    core_of,
+    fewest_vertices,
+    is_small,
+    is_sparse,
+    trial_peeling,
+)
 
 _FLOOR_STEP = 3  # each floor is at most this share of the one before
-_SPLIT = 40  # what remains of a piece is thinned or split if it is this many times larger than the group that left it
-_THINNING = Fraction(4, 5)  # t, as a share of a density that the piece is known to reach
+_SPLIT = 40  # what remains of a piece is split if it is this many times larger than the group that left it
+_MEMBERSHIPS_PER_GROUP = 3000  # ranking these takes as long as the fixed cost of a proof
+_LARGEST_BATCH = 64  # groups, from one call of the kernel
 _GRACE_SECONDS = 0.5  # peeling may go on this long after the time limit, since its groups are far better than a guess
 _NEWS_SECONDS = 0.25  # between two calls of a listener, or more if it is slow
 
@@ -51,18 +64,42 @@ class Ranked(NamedTuple):
     optimal: bool
 
 
+class _Peeled(NamedTuple):
+    """The peeling of a core that was then split. No clique joins its parts, so each can read its own peeling off it."""
+
+    rounds: Rounds
+    places: np.ndarray  # of the core's vertices in the order of the rounds
+    counts: np.ndarray  # or more
+    loads: np.ndarray
+
+    def on(self, vertices: np.ndarray) -> tuple[np.ndarray, Rounds]:
+        order = np.argsort(self.places[vertices]).astype(np.int32)
+        rounds = self.rounds.ends.searchsorted(self.places[vertices[order]], side="right")
+        starts = np.flatnonzero(np.diff(rounds, prepend=-1))
+        n_cliques = self.loads[vertices[order]][::-1].cumsum()[::-1][starts]
+        ends = np.append(starts[1:], len(order))
+        return self.counts[vertices], Rounds(order, ends, self.rounds.thresholds[rounds[starts]], n_cliques)
+
+
 class _Piece(NamedTuple):
     around: Part
     vertices: np.ndarray
     to_split: bool
-    least: Fraction = Fraction(0)  # if it was thinned, its groups below this density are not the graph's
     last_size: float = math.inf  # of the group that left it
+    last_work: int = 0  # of that group's proof
+    peeled: _Peeled | None = None
+
+
+class _Listed(NamedTuple):
+    part: Part
+    levels: Levels
+    batch: int = 1
 
 
 @dataclass(order=True)
 class _Entry:
     key: tuple[Fraction, int, int, int]
-    content: _Piece | Ranked | None = field(compare=False)  # None stands for the vertices below the floor
+    content: _Piece | _Listed | Ranked | None = field(compare=False)  # None stands for the vertices below the floor
 
     @property
     def bound(self) -> Fraction:
@@ -108,10 +145,16 @@ class _Ranking:
         self.found: list[Ranked] = []
 
     def search(self, options: Options, team: Team) -> None:
-        self._ceilings = counts = counts_of(self._whole.graph, self._k, options, team.part(0, 0.1))
-        self._push(Fraction(int(counts.max(initial=0)), self._k), _UP_TO, None)
-        trial = trial_peeling(self._whole, self._k, counts, self._options, team.part(0.1, 0.1))
-        self._floor, n_vertices, n_taken = math.ceil(trial.density), int(np.count_nonzero(counts)), 0
+        graph, n_taken = self._whole.graph, 0
+        few = min(FEW_MEMBERSHIPS + self._top * _MEMBERSHIPS_PER_GROUP, 10 * FEW_MEMBERSHIPS) // self._k
+        if is_small(graph, self._k) and (listed := self._list(self._whole, few, team)):
+            self._push(Fraction(few), _UP_TO, listed)
+        else:
+            self._ceilings = counts = counts_of(graph, self._k, options, team.part(0, 0.1))
+            self._push(Fraction(int(counts.max(initial=0)), self._k), _UP_TO, None)
+            trial = trial_peeling(self._whole, self._k, counts, self._options, team.part(0.1, 0.1))
+            self._floor = math.ceil(trial.density)
+        n_vertices = int(np.count_nonzero(self._ceilings))
         while self._heap and len(self.found) < self._top:
             done = 0.1 + 0.9 * max(len(self.found) / self._top, n_taken / max(n_vertices, 1))
             team.monitor.update(done)
@@ -122,6 +165,9 @@ class _Ranking:
                 n_taken += len(entry.content.group.vertices)
             elif entry.content is None:
                 self._lower_floor(self._floor)
+            elif isinstance(entry.content, _Listed):
+                self._tell()
+                self._advance(entry.content, entry.bound, team.part(done, done))
             else:
                 self._tell()
                 self._solve(entry.content, entry.bound, team.part(done, done))
@@ -132,7 +178,7 @@ class _Ranking:
             self._listener(_by_density(self.found))
             self._next_news = started + max(_NEWS_SECONDS, 5 * (time.monotonic() - started))
 
-    def _push(self, bound: Fraction, kind: int, piece: _Piece | None) -> None:
+    def _push(self, bound: Fraction, kind: int, piece: _Piece | _Listed | None) -> None:
         heapq.heappush(self._heap, _Entry((-bound, kind, 0, next(self._serial)), piece))
 
     def _take(self) -> None:
@@ -157,49 +203,76 @@ class _Ranking:
     def _solve(self, piece: _Piece, bound: Fraction, team: Team) -> None:
         """Replace the first entry, a piece, by its parts, or by its densest subgraph and what that leaves."""
         part = piece.around.on(piece.vertices[self._ceilings[piece.around.numbers[piece.vertices]] > 0], team)
-        counts, rounds = run_peeling(part.graph, self._k, None, self._options, team)
-        if not piece.least:
-            cores = np.repeat(rounds.thresholds.astype(self._ceilings.dtype), np.diff(rounds.ends, prepend=0))
-            self._ceilings[part.numbers[rounds.order]] = np.maximum(cores, self._floor - 1)
-        core, n_cliques = core_of(rounds, max(self._floor, math.ceil(piece.least)))
+        if piece.peeled is None:
+            counts, rounds = run_peeling(part.graph, self._k, None, self._options, team)
+        else:
+            counts, rounds = piece.peeled.on(piece.vertices)
+        cores = np.repeat(rounds.thresholds.astype(self._ceilings.dtype), np.diff(rounds.ends, prepend=0))
+        self._ceilings[part.numbers[rounds.order]] = np.maximum(cores, self._floor - 1)
+        vertices, n_cliques = core_of(rounds, self._floor)
         if n_cliques == 0:
             heapq.heappop(self._heap)
             return
-        density = densest_round(rounds).density
-        is_crowded = len(core) > _SPLIT * piece.last_size and len(self.found) + 2 < self._top
-        if is_crowded and self._thin(piece, part, rounds, density, bound, team):
-            return
-        if piece.to_split and self._split(part.on(core, team), counts[core], n_cliques, piece.least, bound, team):
-            return
-        if density <= self._floor - 1 and not piece.least:
-            self._lower_floor(math.ceil(density))
-            return
-        self._prove(part, counts, rounds, piece.least, bound, team)
+        peeled = densest_round(rounds)
+        if self._repays_listing(piece, part, rounds, peeled) and (
+            listed := self._list(part.on(vertices, team), n_cliques, team)
+        ):
+            heapq.heappop(self._heap)
+            self._push(bound, _UP_TO, listed)
+        elif piece.to_split and self._split(part, counts, rounds, bound, team):
+            pass
+        elif peeled.density <= self._floor - 1:
+            self._lower_floor(math.ceil(peeled.density))
+        else:
+            self._prove(part, counts, rounds, bound, team)
 
-    def _thin(self, piece: _Piece, part: Part, rounds: Rounds, density: Fraction, bound: Fraction, team: Team) -> bool:
-        lowest = max(piece.least, Fraction(self._floor - 1))
-        least = max(_THINNING * density, (lowest + density) / 2).limit_denominator(1024)
-        if not lowest < least <= density:
-            return False
-        vertices, n_cliques = core_of(rounds, math.ceil(least))
-        core = part.on(vertices, team)
+    def _repays_listing(self, piece: _Piece, part: Part, rounds: Rounds, peeled: Candidate) -> bool:
+        """Whether that costs less than the proofs of the groups that are likely to be wanted of a piece."""
+        vertices, n_cliques = core_of(rounds, self._floor)
+        wanted = min(self._top - len(self.found), len(vertices) / min(piece.last_size, len(peeled.vertices)))
+        inner, inner_cliques = core_of(rounds, math.ceil(peeled.density))
+        n_entries = int((part.graph.offsets[inner + 1] - part.graph.offsets[inner]).sum())
+        next_work = self._k * inner_cliques if is_sparse(self._k, inner_cliques, n_entries) else 0
+        each = _MEMBERSHIPS_PER_GROUP + part.graph.n_entries // ENTRIES_PER_MEMBERSHIP + max(piece.last_work, next_work)
+        return self._k * n_cliques <= min(FEW_MEMBERSHIPS + next_work + (wanted - 1) * each, MOST_LISTED)
+
+    def _in_time(self, team: Team, share: float = 1) -> Team:
+        return team.limited_to((self._deadline - time.monotonic()) * share)
+
+    def _list(self, part: Part, most_cliques: int, team: Team) -> _Listed | None:
         try:
-            kept, _ = core.cut(self._k, n_cliques, least, LARGE_NETWORK, self._options, team)
-        except TooLarge:
-            return False
-        heapq.heappop(self._heap)
-        self._push(bound, _UP_TO, _Piece(core, kept, True, least))
-        self._push(
-            least,
-            _BELOW,
-            piece._replace(around=part, vertices=np.flatnonzero(self._ceilings[part.numbers] >= self._floor)),
-        )
-        return True
+            return _Listed(part, Levels(part.graph, self._k, self._floor - 1, most_cliques, self._in_time(team)))
+        except (TooLarge, MemoryError, OutOfTime):
+            return None
 
-    def _split(
-        self, part: Part, counts: np.ndarray, n_cliques: int, least: Fraction, bound: Fraction, team: Team
-    ) -> bool:
-        parts, cliques = part.loads(self._k, n_cliques, self._options, team).parts(team)
+    def _advance(self, listed: _Listed, bound: Fraction, team: Team) -> None:
+        """Replace the first entry, a listed piece, by its next groups and what they leave."""
+        part = listed.part
+        try:
+            found = listed.levels.next(min(listed.batch, self._top - len(self.found)), self._in_time(team))
+        except OutOfTime:  # it may still be peeled
+            heapq.heappop(self._heap)
+            self._push(bound, _UP_TO, _Piece(part, np.arange(part.graph.n), True))
+            return
+        heapq.heappop(self._heap)
+        for vertices, n_cliques in found:
+            group = Candidate(part.numbers[vertices], n_cliques)
+            self._push_group(Ranked(group, bound := group.density, True))
+        if found:
+            self._push(bound, _BELOW, listed._replace(batch=min(2 * listed.batch, _LARGEST_BATCH)))
+
+    def _push_group(self, ranked: Ranked) -> None:
+        group = ranked.group
+        key = (-group.density, _FOUND, -len(group.vertices), int(group.vertices[0]))
+        heapq.heappush(self._heap, entry := _Entry(key, ranked))
+        self._doubted += [] if ranked.optimal else [entry]
+        self._ceilings[group.vertices] = 0
+
+    def _split(self, whole: Part, counts: np.ndarray, rounds: Rounds, bound: Fraction, team: Team) -> bool:
+        core, n_cliques = core_of(rounds, self._floor)
+        part, counts, places = whole.on(core, team), counts[core], ranks(rounds.order)[core]
+        order = np.argsort(places).astype(np.int32)
+        parts, cliques, loads = part.loads(self._k, n_cliques, self._options, team).parts(order, team)
         if len(cliques) == 1:
             return False
         # Parts with the same numbers of vertices and cliques tend to be alike, and are solved together.
@@ -209,42 +282,35 @@ class _Ranking:
         if len(pieces) == 1:
             return False
         heapq.heappop(self._heap)
+        peeled = _Peeled(rounds, places, counts, loads)
         for vertices in pieces:
             by_cores = Fraction(int(self._ceilings[part.numbers[vertices]].max()))
             by_counts = Fraction(int(counts[vertices].max()), self._k)
-            if (own := min(bound, by_cores, by_counts)) >= least:
-                self._push(own, _UP_TO, _Piece(part, vertices, False, least))
+            self._push(min(bound, by_cores, by_counts), _UP_TO, _Piece(part, vertices, False, peeled=peeled))
         return True
 
-    def _prove(
-        self, part: Part, counts: np.ndarray, rounds: Rounds, least: Fraction, bound: Fraction, team: Team
-    ) -> None:
+    def _prove(self, part: Part, counts: np.ndarray, rounds: Rounds, bound: Fraction, team: Team) -> None:
         proof = Proof(self._k, self._options, bound=bound)
         # No proof may take all the time from those of the groups after it.
         share = 1 if len(self.found) + 1 == self._top else 0.5
-        proof.run(part, team.limited_to(max(0.0, self._deadline - time.monotonic()) * share), (counts, rounds))
+        proof.run(part, self._in_time(team, share), (counts, rounds))
         assert proof.bound is not None
-        if proof.bound < least:
-            heapq.heappop(self._heap)
-            return
         inside = np.searchsorted(part.numbers, proof.best.vertices)
-        densest = part.on(inside, team)
-        if densest.graph.n_entries == len(inside) * (len(inside) - 1):
+        if len(inside) < 2 * fewest_vertices(proof.best.density, self._k) and proof.optimal:  # no room for two parts
             groups = [proof.best]
         else:
-            parts, cliques = densest.loads(self._k, proof.best.n_cliques, self._options, team).parts(team)
+            densest = part.on(inside, team)
+            order = np.argsort(densest.graph.degrees(team)).astype(np.int32)
+            parts, cliques, _ = densest.loads(self._k, proof.best.n_cliques, self._options, team).parts(order, team)
             groups = list(map(Candidate, (densest.numbers[part] for part in _by_label(parts)), cliques.tolist()))
 
         heapq.heappop(self._heap)
         for group in groups:
             if group.n_cliques:
-                key = (-group.density, _FOUND, -len(group.vertices), int(group.vertices[0]))
-                heapq.heappush(self._heap, entry := _Entry(key, Ranked(group, proof.bound, proof.optimal)))
-                self._doubted += [] if proof.optimal else [entry]
-                self._ceilings[group.vertices] = 0
+                self._push_group(Ranked(group, proof.bound, proof.optimal))
         rest = np.flatnonzero(self._ceilings[part.numbers] >= self._floor)
         if len(rest) >= self._k:
-            piece = _Piece(part, rest, len(rest) > _SPLIT * len(inside), least, len(inside))
+            piece = _Piece(part, rest, len(rest) > _SPLIT * len(inside), len(inside), proof.work)
             self._push(proof.bound, _BELOW if proof.optimal else _UP_TO, piece)
 
     def guess(self, team: Team) -> None:

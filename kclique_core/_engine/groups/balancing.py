@@ -1,137 +1,161 @@
-"""Bounds on the densest subgraph, and its proof, in memory that does not grow with the cliques.
+"""Proofs that no set beats a density ρ, in memory that does not grow with the cliques.
 
-A weighted mean x of the loads under several orders shares every clique out among its members, so no subgraph is
-denser than max x. The weights minimise |x|² (Wolfe, 1976), and the next order is by ascending x; its suffixes are
-counted exactly on the way, and are the candidates.
+They work on a *block*: a run of a vertex order, followed by a *tail* whose density is ρ. The *gain* of a set T in the
+block is the number of cliques that it adds to the tail, less ρ|T|. A weighted mean x of the loads under several orders
+of the block shares those cliques out, so the gain is at most the sum over T of x - ρ.
 
-That alone would take hundreds of counts to become a proof, and a flow on the edges finishes it. Cut what a vertex
-holds of a clique into k - 1 equal pieces, one for each other member: then u can pass to v its mean share of the
-entry, over k - 1, whatever it passes elsewhere. For any set T,
+That is enough for a block that stays clearly below ρ, and `Means` looks for such weights. For any other, `Flows`
+tightens the bound. Cut what a vertex holds of a clique into k - 1 equal pieces, one for each other member: then u can
+pass to v its mean share of the entry, over k - 1, whatever it passes elsewhere. So
 
-    cliques(T) - ρ|T|  ≤  Σ over T of (x - ρ)  -  what T can pass to the rest,
+    gain(T)  ≤  Σ over T of (x - ρ)  -  what T can pass to the rest of the block,
 
-and a minimum cut maximises the right side, in exact integers. If the maximum is 0, nothing is denser than ρ, and
-the largest set that reaches it holds every subgraph of that density.
+and a minimum cut maximises the right side, in exact integers. If the maximum is 0, no set gains, and the largest that
+reaches it holds every set that loses nothing. The two sides are equal for a T that is last in every order.
 """
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._native import I32
+from ..counting.exact import exact_sum
+from ..graph.adjacency import Adjacency
 from ..running.pool import Team
-from .loads import Loads
 from .max_flow import Network, minimum_cut
 
-_WEIGHT_BITS = 30
 _ROUNDING = 1e-11  # more than the floats of a mean can be off by, relatively
-_MOST_ORDERS = 400
+_AIM = 0.97  # of ρ; means below this need no more attention
 _RIDGE = 1e-14  # keeps the Gram matrix definite
+_NEWTON_STEPS = 6
+_STEP_SIZES = 0.5 ** np.arange(12)
+_WEIGHT_UNITS = 1 << 16
 
 
-class _Order(NamedTuple):
-    vertices: I32
-    loads: np.ndarray
-    relative: np.ndarray  # the loads as floats, in multiples of the unit
+class Means:
+    """The weights minimise the squares of what x has above the aim, and the next order is by x (Wolfe, 1976)."""
+
+    def __init__(self, block: I32, density: Fraction) -> None:
+        self._block, self._unit = block.copy(), math.ceil(density)
+        self._level = float(density / self._unit)
+        self._excesses, self._weights = np.empty((0, len(block))), np.empty(0)
+        self._means = np.empty(0)
+
+    def add(self, loads: np.ndarray) -> bool:
+        """Take the loads under another order. True if every set is now known to lose."""
+        excess = (loads[self._block] / self._unit).astype(float) / self._level - _AIM
+        self._excesses = points = np.vstack([self._excesses, excess])
+        weights = np.append(self._weights, 0 if len(self._weights) else 1)
+        means = np.einsum("o,ov->v", weights, points)  # BLAS would leave threads spinning beside the next count
+        for _ in range(_NEWTON_STEPS if len(points) > 1 else 0):
+            if not (above := means > 0).any():
+                break
+            nearest = _nearest_to_zero(points[:, above])
+            change = np.einsum("o,ov->v", nearest, points) - means
+            step = _STEP_SIZES[np.square((means + _STEP_SIZES[:, None] * change).clip(0)).sum(axis=1).argmin()]
+            weights, means = weights + step * (nearest - weights), means + step * change
+            if step == 1 and np.array_equal(means > 0, above):
+                break
+        self._weights, self._means = weights, np.einsum("o,ov->v", weights / weights.sum(), points)
+        return bool(self._means.max() + _AIM < 1 - _ROUNDING)
+
+    def next_order(self) -> I32:
+        return self._block[np.argsort(self._means, kind="stable")]
 
 
-def _with_last(order: I32, depths: np.ndarray) -> I32:
-    return order[np.argsort(depths[order], kind="stable")]
+def _nearest_to_zero(points: np.ndarray) -> np.ndarray:
+    """The weights of that point of a convex hull: least squares, in which the weights should also sum to 1."""
+    from scipy.optimize import nnls
+
+    gram = np.einsum("av,bv->ab", points, points)
+    factor = np.linalg.cholesky(gram / (gram.diagonal().max() or 1) + 1 + _RIDGE * len(gram) * np.eye(len(gram)))
+    weights, _ = nnls(factor.T, np.linalg.solve(factor, np.ones(len(gram))), maxiter=100 * len(gram))
+    return weights / weights.sum()
 
 
-class Balance:
-    """
+class Flows:
+    """A game of orders against sets, each side answering the other's best mixture (McMahan, Gordon and Blum, 2003).
+
+    The weights hold all sets met so far as far below 0 as they can, and a cut finds a set that they miss. If no weights
+    will do, the next order puts last the vertices of the sets that stand in the way.
+
     Attributes
     ----------
-    means
-        x, in multiples of `unit`, a density near the highest.
+    surplus
+        No set gains more.
     """
 
-    def __init__(self, loads: Loads, k: int, unit: int) -> None:
-        self._loads, self._k, self.unit = loads, k, unit
-        self._orders: list[_Order] = []
-        self._weights, self.means = np.empty(0), np.empty(0)
+    def __init__(self, graph: Adjacency, k: int, block: I32, density: Fraction) -> None:
+        self._k, self._density, self._vertices = k, density, np.sort(block)
+        self._names = np.full(graph.n, -1, np.int32)
+        self._names[self._vertices] = np.arange(len(block))
+        tails, heads = (self._names[ends] for ends in graph.edges())
+        self._entries = np.flatnonzero((tails >= 0) & (heads >= 0))
+        self._tails, heads = tails[self._entries], heads[self._entries]
+        offsets = self._tails.searchsorted(np.arange(len(block) + 1, dtype=np.int32))
+        self._network = Network(offsets, heads, np.argsort(heads, kind="stable").astype(np.int32))
+        self._orders: list[tuple[np.ndarray, np.ndarray]] = []  # the supplies and the shares under each
+        self._sets: dict[bytes, list[int]] = {}  # the right side under each order, for a mask
+        self._blame = np.zeros(len(block))
+        self.surplus: Fraction | float = math.inf
 
-    def __len__(self) -> int:
-        return len(self._orders)
+    def add(self, loads: np.ndarray, shares: np.ndarray, team: Team) -> np.ndarray | None:
+        """Take the counts under another order. Once no set can gain, returns a set that holds all that lose nothing."""
+        # The amounts are in units of 1 / (k - 1) / denominator cliques.
+        excess = loads[self._vertices].astype(object) * self._density.denominator - self._density.numerator
+        self._orders.append((excess * (self._k - 1), shares[self._entries]))
+        for mask, sides in self._sets.items():
+            sides.append(self._right_side(np.frombuffer(mask, bool), *self._orders[-1]))
+        while (weights := self._weigh()) is not None:
+            inside, surplus = self._cut(weights, team)
+            self.surplus = min(self.surplus, surplus)
+            if surplus == 0:
+                return self._vertices[inside]
+            if inside.tobytes() in self._sets:  # it was kept below 0 by less than the weights were rounded
+                self._blame = inside.astype(float)
+                break
+            self._sets[inside.tobytes()] = [self._right_side(inside, *order) for order in self._orders]
+        return None
 
-    def _relative(self, counts: np.ndarray) -> np.ndarray:
-        return (counts / self.unit).astype(float, copy=False)
+    def next_order(self, block: I32) -> I32:
+        return block[np.argsort(self._blame[self._names[block]], kind="stable")]
 
-    @property
-    def bound(self) -> Fraction:
-        return Fraction(float(self.means.max()) * (1 + _ROUNDING)) * self.unit
+    def _right_side(self, inside: np.ndarray, supply: np.ndarray, shares: np.ndarray) -> int:
+        passed = exact_sum(shares[inside[self._tails] & ~inside[self._network.heads]])
+        return int(supply[inside].sum()) - passed * self._density.denominator
 
-    def _count(self, vertices: I32, team: Team) -> _Order:
-        loads, _ = self._loads.under(vertices, team)
-        return _Order(vertices, loads, self._relative(loads))
+    def _weigh(self) -> list[int] | None:
+        """Whole weights; or None, and then each vertex's blame is set."""
+        if not self._sets:
+            return [1]
+        masks, n_orders = [np.frombuffer(mask, bool) for mask in self._sets], len(self._orders)
+        if n_orders == 1:
+            self._blame = masks[0].astype(float)
+            return None
+        from scipy.optimize import linprog
 
-    def _weigh(self) -> None:
-        from scipy.optimize import nnls
-
-        # The nearest point of a convex hull is a least-squares problem in which the weights should also sum to 1.
-        points = np.array([order.relative for order in self._orders])
-        centred = points - points[0].mean()
-        gram = np.einsum("av,bv->ab", centred, centred)  # BLAS would leave threads spinning beside the next count
-        factor = np.linalg.cholesky(gram / (gram.diagonal().max() or 1) + 1 + _RIDGE * len(gram) * np.eye(len(gram)))
-        weights, _ = nnls(factor.T, np.linalg.solve(factor, np.ones(len(gram))), maxiter=100 * len(gram))
-        kept = np.sort(np.argsort(-weights)[: min(_MOST_ORDERS, int(np.count_nonzero(weights)))])
-        self._orders, self._weights = [self._orders[index] for index in kept], weights[kept] / weights[kept].sum()
-        self.means = np.einsum("o,ov->v", self._weights, points[kept])
-
-    def add(self, vertices: I32, team: Team) -> np.ndarray:
-        """Count under an order, choose the weights anew, and return the order's loads."""
-        self._orders.append(order := self._count(vertices, team))
-        self._weigh()
-        return order.loads
-
-    def is_rest_below(self, inside: np.ndarray, density: float, team: Team) -> bool:
-        """Put the vertices of a mask last in every order. True if then all others have a mean below `density`.
-
-        No densest subgraph then has any of them, since it would gain by leaving them out with their cliques.
-        """
-        for index, order in enumerate(self._orders):
-            if not np.array_equal(vertices := _with_last(order.vertices, inside), order.vertices):
-                self._orders[index] = self._count(vertices, team)
-        means = np.einsum("o,ov->v", self._weights, np.array([order.relative for order in self._orders]))
-        self._weigh()
-        return bool(min(means[~inside].max(), self.means[~inside].max()) < density * (1 - _ROUNDING))
-
-    def restrict(self, inside: np.ndarray, loads: Loads) -> None:
-        """Go on in the subgraph of the vertices that are last in every order."""
-        numbers, self._loads = (inside.cumsum() - 1).astype(np.int32), loads
-        self._orders = [
-            _Order(numbers[order.vertices[-loads.graph.n :]], order.loads[inside], order.relative[inside])
-            for order in self._orders
+        scales = [max(map(abs, sides)) or 1 for sides in self._sets.values()]
+        rows = [
+            [*(side / scale for side in sides), -1] for sides, scale in zip(self._sets.values(), scales, strict=True)
         ]
-        self._weigh()
+        bounds = [(0, 1)] * n_orders + [(-1, 1)]  # the weights, and the highest right side
+        game = linprog([0] * n_orders + [1], rows, [0] * len(rows), [[1] * n_orders + [0]], [1], bounds)
+        if game.success and game.fun <= 0:
+            weights = np.rint(game.x[:-1].clip(0) * _WEIGHT_UNITS).astype(np.int64)
+            return (weights // np.gcd.reduce(weights)).tolist()
+        mixture = -game.ineqlin.marginals if game.success else np.ones(len(masks))
+        self._blame = np.einsum("s,sv->v", mixture * [min(scales) / scale for scale in scales], np.array(masks))
+        return None
 
-    def cut(self, density: Fraction, depths: np.ndarray, team: Team) -> tuple[np.ndarray, Fraction]:
-        """The largest set that maximises the right side above, as a mask, and that maximum.
-
-        Every order is sorted by `depths` first, which makes the inequality exact for the vertices from any depth on.
-        """
-        graph, k = self._loads.graph, self._k
-        weights = np.floor(self._weights * 2**_WEIGHT_BITS).astype(np.int64)
-        weights[weights.argmax()] += 2**_WEIGHT_BITS - weights.sum()
-        loads, shares = np.zeros(graph.n, object), np.zeros(graph.n_entries)
-        for weight, order in zip(weights.tolist(), self._orders, strict=True):
-            own_loads, own_shares = self._loads.under(_with_last(order.vertices, depths), team, with_shares=True)
-            loads += own_loads.astype(object) * weight
-            shares += weight * self._relative(own_shares)
-
-        # The amounts are in units of 1 / `scale` cliques. Capacities may be rounded down, and supplies may not.
-        scale = (k - 1) * density.denominator << _WEIGHT_BITS
-        supply = (loads * density.denominator - (density.numerator << _WEIGHT_BITS)) * (k - 1)
-        multiples = np.floor(shares * ((1 - _ROUNDING) * float(self.unit / density))).astype(np.int64)
-        enough = int(supply[supply > 0].sum()) + 1  # no arc carries more, and no vertex takes more
-        multiples, supply = np.minimum(multiples, min(enough // density.numerator + 1, 2**62)), supply.clip(-enough)
-        dtype = np.int64 if enough + density.numerator < 2**60 else object
-        capacities = multiples.astype(dtype) * density.numerator
-
-        network = Network(graph.offsets, graph.data, np.argsort(graph.data, kind="stable").astype(np.int32))
-        inside, surplus = minimum_cut(network, capacities, supply.astype(dtype), team)
-        return inside, Fraction(surplus, scale)
+    def _cut(self, weights: list[int], team: Team) -> tuple[np.ndarray, Fraction]:
+        used = [(weight, *order) for weight, order in zip(weights, self._orders, strict=True) if weight]
+        denominator = self._density.denominator
+        supply = sum(weight * own for weight, own, _ in used)
+        most = sum(weight * denominator * (1 + int(shares.max(initial=0))) for weight, _, shares in used)
+        dtype = np.int64 if max(most, abs(supply).max()) < 2**60 else object
+        capacities = sum(weight * denominator * shares.astype(dtype, copy=False) for weight, _, shares in used)
+        inside, surplus = minimum_cut(self._network, capacities, supply.astype(dtype), team)
+        return inside, Fraction(surplus, sum(weights) * (self._k - 1) * denominator)

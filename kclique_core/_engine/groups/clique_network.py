@@ -34,7 +34,7 @@ _NONE, _UNLIMITED, _UNIT = range(3)  # the kinds of arc; a weight w with j ≥ 3
 
 
 class TooLarge(Exception):
-    """The network would not fit in memory, or has more arcs than it may."""
+    """The cliques or their network would not fit in memory, or are more than was allowed."""
 
 
 class _Builder(Struct):
@@ -81,7 +81,7 @@ def _add_leaves(builder: _Builder, records: I32, length: int) -> None:
 
 
 def best_vertex_set(
-    graph: Adjacency, plan: Plan, k: int, n_cliques: int, density: Fraction, most_arcs: float, team: Team
+    graph: Adjacency, plan: Plan, k: int, n_cliques: int, density: Fraction, team: Team
 ) -> tuple[np.ndarray, Fraction]:
     """The largest set S that maximises cliques(S) - density · |S|, in a graph of `n_cliques`, and that maximum."""
     n, rows = graph.n, plan.graph.links.max_degree + 1
@@ -98,7 +98,7 @@ def best_vertex_set(
     for batch in stream_leaves(graph, plan, k, team.part(0, 0.2)):
         _add_leaves(builder, batch, len(batch))
         size = builder.n_arcs * (_BYTES_PER_WIDE_ARC if is_wide else _BYTES_PER_ARC)
-        if builder.n_arcs > min(most_arcs, _MOST_ARCS) or not fits_in_memory(size + builder.n_nodes * _BYTES_PER_NODE):
+        if builder.n_arcs > _MOST_ARCS or not fits_in_memory(size + builder.n_nodes * _BYTES_PER_NODE):
             raise TooLarge
         if is_kept := builder.n_arcs <= _KEPT_UNSEEN:
             batches.append(batch.copy())

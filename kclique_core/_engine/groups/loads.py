@@ -20,8 +20,10 @@ from ..running.pool import Team, new_control, run_together
 from ..search.tasks import LATER, Plan, Tasks
 from ..search.wide import limbs_for, to_integers
 
-# One order costs about as much as the last. A brief count needs no thread to watch it, and a tiny one no helpers.
+# One order of a block costs about as much as the last.
+# A brief count needs no thread to watch it, and a tiny one no helpers.
 _LONE_STEPS, _BRIEF_STEPS = 150_000, 10_000_000
+_ALL = slice(None)
 
 
 class Loads:
@@ -35,13 +37,15 @@ class Loads:
             self._sums = Sums.allocate(plan, graph, tasks, k, np.zeros((graph.n, limbs_for(plan, k)), np.uint32))
         else:
             run_counter.compile()
-            self._ledger, self._steps = Ledger(by_root=True), _BRIEF_STEPS
+            self._ledger, self._steps, self._last = Ledger(by_root=True), 0, (0, False)
             self._counters = [Counter.allocate(plan, graph, tasks, k, self._ledger) for _ in range(team.threads)]
 
-    def under(self, order: I32, team: Team, with_shares: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """The loads, and the shares if they are asked for."""
+    def under(
+        self, order: I32, team: Team, with_shares: bool = False, block: slice = _ALL
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The loads of a block of the order, and its shares if they are asked for."""
         graph, tasks, dtype = self.graph, self._tasks, object if self._wide else np.int64
-        tasks.marks = ranks(order)
+        tasks.marks, order = ranks(order), order[block].copy()
         loads, shares = np.zeros(graph.n, dtype), np.zeros(graph.n_entries if with_shares or self._wide else 0, dtype)
         if self._wide:
             for place, root in enumerate(order.tolist()):
@@ -53,6 +57,8 @@ class Loads:
                 self._sums.result[near] = 0
             return loads, shares
         tasks.assign(order, None, team.threads)
+        if (len(order), with_shares) != self._last:
+            self._last, self._steps = (len(order), with_shares), _BRIEF_STEPS
         self._ledger.counts, self._ledger.shares = loads, shares
         counters = self._counters[: tasks.useful(team) if self._steps > _LONE_STEPS else 1]
         before = sum(counter.steps for counter in counters)
@@ -67,17 +73,17 @@ class Loads:
         self._steps = sum(counter.steps for counter in counters) - before
         return loads, shares
 
-    def parts(self, team: Team) -> tuple[np.ndarray, np.ndarray]:
-        """Each vertex's part among those that the cliques connect, and the number of cliques in each part."""
+    def parts(self, order: I32, team: Team) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each vertex's part among those that the cliques connect, the cliques in each part, and an order's loads."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
         graph = self.graph
-        loads, shares = self.under(np.argsort(graph.degrees(team)).astype(np.int32), team, with_shares=True)
+        loads, shares = self.under(order, team, with_shares=True)
         used = shares != 0
         offsets = np.append(0, used.cumsum())[graph.offsets]
         arcs = csr_array((np.ones(offsets[-1]), graph.data[used], offsets), shape=(graph.n, graph.n))
         n_parts, parts = connected_components(arcs, directed=False)
         n_cliques = np.zeros(n_parts, loads.dtype)
         np.add.at(n_cliques, parts, loads)
-        return parts, n_cliques
+        return parts, n_cliques, loads

@@ -1,12 +1,25 @@
 import pytest
 
-from kclique_core._analyses.groups import proof
+from kclique_core._analyses.groups import proof, ranking
 
 
-@pytest.fixture(params=["cut", "balancing"])
+@pytest.fixture
+def no_listing(monkeypatch):
+    """Small graphs have their cliques listed. This sends them through the trial and balancing, as large ones go."""
+    for module in proof, ranking:
+        monkeypatch.setattr(module, "FEW_MEMBERSHIPS", 0)
+        monkeypatch.setattr(module, "MOST_LISTED", 0)
+    monkeypatch.setattr(proof, "_MEMBERSHIPS_PER_ENTRY", 0)
+    monkeypatch.setattr(proof, "_TRIAL", 5)
+
+
+@pytest.fixture(params=["listing", "balancing", "flows alone", "network"])
 def way_of_proof(request, monkeypatch):
-    """Small graphs are proven by the cut. This also sends them through the trial and balancing, as large ones go."""
-    if request.param == "balancing":
-        monkeypatch.setattr(proof, "_SMALL_NETWORK", 0)
-        monkeypatch.setattr(proof, "_ARCS_PER_SECOND", 0)
-        monkeypatch.setattr(proof, "_TRIAL", 5)
+    if request.param != "listing":
+        request.getfixturevalue("no_listing")
+    if request.param == "flows alone":
+        monkeypatch.setattr(proof, "_MOST_MEANS", 0)
+    if request.param == "network":
+        monkeypatch.setattr(proof.Proof, "_settle_blocks", lambda *_: iter([True]))
+    elif request.param != "listing":
+        monkeypatch.delattr(proof.Proof, "_cut")

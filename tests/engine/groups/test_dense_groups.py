@@ -9,6 +9,8 @@ import kclique_core as kc
 import naive
 from graphs import clumps, group_lists, hopeless, some_options
 from kclique_core._analyses.groups import proof, ranking
+from kclique_core._engine.groups import levels
+from kclique_core._monitor import OutOfTime
 
 
 def as_naive(groups):
@@ -28,8 +30,7 @@ def by_repeating_densest(graph, k):
     return groups
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_every_subset_agrees(threads, way_of_proof):
+def test_every_subset_agrees(way_of_proof):
     ties = 0
     for seed in range(60):
         k, rng = 2 + seed % 3, random.Random(seed)
@@ -37,25 +38,56 @@ def test_every_subset_agrees(threads, way_of_proof):
         graph.add_edges_from(rng.sample(sorted(graph), 2) for _ in range(seed % 4))
         graph = nx.gnp_random_graph(11, rng.uniform(0.2, 0.6), seed=seed) if seed % 5 < 2 else graph
         expected = naive.dense_groups(graph, k)
-        options = some_options(seed, 1)[1] | {"threads": threads}
+        options = some_options(seed, 1)[1] | {"threads": 1 + seed % 2}
         assert as_naive(kc.dense_groups(graph, k, top=None, **options)) == expected, seed
         ties += len({n_cliques / len(members) for members, n_cliques in expected}) < len(expected)
     assert ties >= 5
 
 
 @pytest.mark.parametrize("k", [2, 3, 4])
-@pytest.mark.parametrize("split", [1, 4])
-def test_floors_pieces_and_thinning_change_nothing(k, split, monkeypatch):
+@pytest.mark.parametrize(("split", "few"), [(1, 0), (4, 0), (4, 100), (1, 500)])
+def test_floors_pieces_and_listing_change_nothing(k, split, few, monkeypatch):
+    graphs = [clumps(seed, n=120, count=22, largest=9) for seed in range(5)]
+    answers = [by_repeating_densest(graph, k) for graph in graphs]
     monkeypatch.setattr(proof, "_TRIAL", 10)
+    monkeypatch.setattr(proof, "FEW_MEMBERSHIPS", 0)
+    monkeypatch.setattr(proof, "_MEMBERSHIPS_PER_ENTRY", 0)
     monkeypatch.setattr(ranking, "_SPLIT", split)
-    thinned, thin = [], ranking._Ranking._thin
-    monkeypatch.setattr(ranking._Ranking, "_thin", lambda *given: thinned.append(thin(*given)) or thinned[-1])
-    for seed in range(8):
-        graph = clumps(seed, n=120, count=22, largest=9)
-        expected = by_repeating_densest(graph, k)
-        assert as_naive(kc.dense_groups(graph, k, top=None)) == expected, seed
+    monkeypatch.setattr(ranking, "MOST_LISTED", few)
+    for graph, expected in zip(graphs, answers, strict=True):
+        assert as_naive(kc.dense_groups(graph, k, top=None)) == expected
         assert as_naive(kc.dense_groups(graph, k, top=3)) == expected[:3]
-    assert any(thinned) or split > 1
+
+
+def meshes():
+    yield nx.triangular_lattice_graph(24, 40), 3
+    yield nx.grid_2d_graph(20, 25), 2
+    yield nx.strong_product(nx.path_graph(18), nx.path_graph(15)), 3
+    yield nx.power(nx.path_graph(300), 3), 4
+    yield nx.random_geometric_graph(500, 0.08, seed=1), 3
+
+
+@pytest.mark.parametrize(("mesh", "k"), list(meshes()))
+def test_listing_agrees_with_the_network_on_meshes(mesh, k, monkeypatch, request):
+    graph = kc.load(nx.convert_node_labels_to_integers(mesh))
+    listed = as_naive(kc.dense_groups(graph, k, top=None))
+    request.getfixturevalue("no_listing")
+    monkeypatch.setattr(proof.Proof, "_settle_blocks", lambda *_: iter([True]))
+    assert as_naive(kc.dense_groups(graph, k, top=None)) == listed != []
+
+
+def test_a_listed_piece_that_runs_out_of_time_is_peeled(monkeypatch):
+    graph, calls, following = clumps(1, n=120, count=22, largest=9), itertools.count(), levels.Levels.next
+    expected = as_naive(kc.dense_groups(graph, 3, top=None))
+
+    def run_out_once(*arguments):
+        if next(calls) == 2:
+            raise OutOfTime
+        return following(*arguments)
+
+    monkeypatch.setattr(levels.Levels, "next", run_out_once)
+    assert as_naive(kc.dense_groups(graph, 3, top=None)) == expected
+    assert next(calls) > 3
 
 
 def test_counts_beyond_64_bits():

@@ -13,7 +13,7 @@ import naive
 from graphs import complete, hopeless, some_options
 from kclique_core._analyses.groups import proof
 from kclique_core._analyses.options import Options
-from kclique_core._engine.groups import balancing, clique_network, max_flow
+from kclique_core._engine.groups import balancing, clique_network, clique_rows, max_flow
 from kclique_core._engine.running.pool import quiet_team
 from kclique_core._monitor import OutOfTime
 
@@ -108,13 +108,45 @@ def test_a_time_limit_ends_a_hopeless_search():
 
 
 @pytest.mark.parametrize(("n", "p", "k"), [(80, 0.4, 4), (150, 0.1, 2), (150, 0.15, 3), (60, 0.7, 7), (900, 0.02, 3)])
-def test_balancing_alone_proves_what_the_cut_does(monkeypatch, n, p, k):
+def test_balancing_alone_proves_what_listing_does(monkeypatch, request, n, p, k):
     graphs = [kc.load(nx.gnp_random_graph(n, p, seed=seed)) for seed in range(3)]
-    monkeypatch.setattr(proof, "_SMALL_NETWORK", math.inf)
+    monkeypatch.setattr(proof, "_MEMBERSHIPS_PER_ENTRY", math.inf)
     expected = [kc.densest(graph, k).vertices.tolist() for graph in graphs]
+    request.getfixturevalue("no_listing")
     monkeypatch.setattr(clique_network, "fits_in_memory", lambda _: False)
     results = [kc.densest(graph, k) for graph in graphs]
     assert [(result.vertices.tolist(), result.reason) for result in results] == [(found, None) for found in expected]
+
+
+def test_balancing_that_drags_on_gives_way_to_listing(monkeypatch):
+    graph = kc.load(nx.random_geometric_graph(400, 0.13, seed=2))
+    expected, listed, run_listed = kc.densest(graph, 4).vertices.tolist(), [], proof.Proof.run_listed
+    monkeypatch.setattr(proof, "FEW_MEMBERSHIPS", 0)
+    monkeypatch.setattr(proof, "_MEMBERSHIPS_PER_ENTRY", 0)
+    monkeypatch.setattr(proof, "_MEMBERSHIPS_PER_SECOND", math.inf)
+    monkeypatch.setattr(proof.Proof, "run_listed", lambda *given: listed.append(run_listed(*given)) or listed[-1])
+    result = kc.densest(graph, 4)
+    assert (result.vertices.tolist(), result.optimal, listed) == (expected, True, [True])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_rows_are_the_cliques(seed):
+    graph, k = naive.random_graph(seed), 2 + seed % 5
+    adjacency, expected = kc.load(graph)._adjacency, naive.cliques(graph, k)
+    sharing = clique_rows.list_cliques(adjacency, k, len(expected), quiet_team())
+    rows = sharing.rows.reshape(-1, 1 << sharing.shift)[: sharing.n_cliques, : 2 * k : 2]
+    assert sorted(map(tuple, np.sort(rows).tolist())) == expected
+    if expected:
+        with pytest.raises(clique_network.TooLarge):
+            clique_rows.list_cliques(adjacency, k, len(expected) - 1, quiet_team())
+
+
+def test_a_small_graph_whose_cliques_fall_just_short_is_not_listed():
+    graph = nx.complete_multipartite_graph(*[3] * 22)
+    graph.add_edge(0, 1)
+    with pytest.raises(clique_network.TooLarge):
+        clique_rows.list_cliques(kc.load(graph)._adjacency, 24, 10, quiet_team())
+    assert kc.densest(graph, 24).n_cliques == 0
 
 
 def test_a_hub_in_the_core_is_balanced_too():
@@ -135,34 +167,31 @@ def test_without_room_for_a_proof_the_result_says_so(monkeypatch):
     graph = kc.load(nx.gnp_random_graph(80, 0.4, seed=1))
     with monkeypatch.context() as patch:
         patch.setattr(clique_network, "fits_in_memory", lambda _: False)
-        patch.setattr(balancing, "_MOST_ORDERS", 1)
-        patch.setattr(balancing, "_ROUNDING", 0.9)  # as if floats were too coarse for the flow on the edges
+        patch.setattr(clique_rows, "fits_in_memory", lambda _: False)
+        patch.setattr(proof.Proof, "_settle_blocks", lambda *_: iter([True]))
         result = kc.densest(graph, 4)
     check_valid(graph, 4, result)
     assert "memory" in result.reason
     assert result.density >= kc.peel(graph, 4).densest.density
 
 
-def test_more_time_tightens_the_bound(monkeypatch):
-    graph, bounds = kc.load(nx.gnp_random_graph(120, 0.5, seed=1)), []
-    for n_counts in 1, 3, 6:
+def test_more_time_tightens_the_bound(monkeypatch, no_listing):
+    graph, bounds = kc.load(nx.random_geometric_graph(60, 0.7, seed=1)), []
+    for n_flows in 0, 1:
         with monkeypatch.context() as patch:
-            calls, add = itertools.count(), balancing.Balance.add
+            calls, add = itertools.count(), balancing.Flows.add
 
-            def add_in_time(*arguments, calls=calls, n_counts=n_counts, add=add):
-                if next(calls) == n_counts:
+            def add_in_time(*arguments, calls=calls, n_flows=n_flows, add=add):
+                if next(calls) == n_flows:
                     raise OutOfTime
                 return add(*arguments)
 
-            patch.setattr(proof, "_SMALL_NETWORK", 0)
-            patch.setattr(proof, "_ARCS_PER_SECOND", 0)
-            patch.setattr(proof, "_FIRST_NOISE", 0)
-            patch.setattr(balancing.Balance, "add", add_in_time)
-            result = kc.densest(graph, 5)
-        check_valid(graph, 5, result)
+            patch.setattr(balancing.Flows, "add", add_in_time)
+            result = kc.densest(graph, 7)
+        check_valid(graph, 7, result)
         assert "time limit" in result.reason
         bounds.append(result.upper_bound)
-    assert bounds[0] > bounds[1] > bounds[2]
+    assert bounds[0] > bounds[1]
 
 
 def test_a_density_beyond_floats():
