@@ -12,7 +12,7 @@ from ..running.pool import Team
 from .model import Model, first_group, read_ahead
 from .prices import plain_prices
 from .turns import Desks
-from .weighing import FIT, Weigher, Weights
+from .weighing import FIT, Unions, Weigher
 
 # Merging always saves a price, and could so join two cliques that barely touch. So the density between two groups
 # must be this share of the geometric mean of their own.
@@ -34,7 +34,7 @@ class Merger:
         self._model, self._weigher = model, weigher
         self._desks = Desks(lambda: _Suitor(model=model, links=np.zeros(model.n), met=np.empty(model.n + 1, np.int32)))
 
-    def merge(self, alone: Weights, prices: F64, team: Team) -> tuple[I64, F64]:
+    def merge(self, alone: Unions, prices: F64, team: Team) -> tuple[I64, F64]:
         """For each group the one that it goes into, or -1 if it stays as it is, and its new rate."""
         densities = alone.densities * np.where(alone.best > prices, 1, _UNPAID)
         firsts, seconds = self._close_pairs(densities, team.part(0, 0.5))

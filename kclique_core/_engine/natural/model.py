@@ -18,7 +18,7 @@ import numpy as np
 
 from ..._native import F32, F64, I32, I64, Struct, entry, inlined
 from ..._native.words import float_bits, larger, prefetch, smaller
-from .edges import AHEAD, Edges
+from .edges import AHEAD, EdgeLists
 
 MOST_GROUPS = 32  # of one vertex; each of its neighbours reads them all, so a hub must not have thousands
 RECORD, REACH, _FIRST_GROUP, _OTHER_GROUPS = 4, 1, 2, 3  # a vertex's record, which starts with its activity
@@ -103,7 +103,7 @@ class Model(Struct):
     members: I32
 
     @classmethod
-    def without_groups(cls, edges: Edges, by_edge: F32 | None) -> Model:
+    def without_groups(cls, edges: EdgeLists, by_edge: F32 | None) -> Model:
         """`by_edge` has the strengths."""
         n, lengths = len(edges.offsets) - 1, np.diff(edges.offsets)
         strengths, degrees = np.ones(len(edges.ids), np.float32), lengths.astype(float)

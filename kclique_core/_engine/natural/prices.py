@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._native import F64, I64, U8, entry, inlined
 from .model import Model
-from .weighing import Weights
+from .weighing import Unions
 
 LEAST_SIZE = 3
 _NEARLY_ALL = 0.95  # if this share of the groups pay, the loss of the others hardly changes a price
@@ -27,7 +27,7 @@ def plain_prices(model: Model, sizes: I64) -> F64:
     return members + 2 * np.log(np.maximum(sizes - 1, 1)) + np.log(sizes) / 2 - math.log(max(len(model.sizes), 1))
 
 
-def left_over(model: Model, weights: Weights) -> F64:
+def left_over(model: Model, weights: Unions) -> F64:
     """What each group keeps of its gain once it has paid, which is positive if it can.
 
     A group flatters itself, as its members' activities were fitted around it, so it must also pay without that doubt.

@@ -24,7 +24,7 @@ from .moves import Moves
 from .prices import LEAST_SIZE, beyond_chance, left_over, plain_prices, surpluses
 from .seeds import likeness_of, seed_labels
 from .turns import Desks, deal
-from .weighing import EXACT, FIT, FIT_AND_DOUBT, Weigher, Weights
+from .weighing import EXACT, FIT, FIT_AND_DOUBT, Unions, Weigher
 
 _LEAST_GROWTH, _MOST_GROWTH = 2, 16  # rounds of merging
 _SETTLED = 0.25  # merging ends when the groups that merge have under this share of the members of those that pay
@@ -37,7 +37,7 @@ class EdgeWeights(NamedTuple):
     standings: F32  # its rank, for the seeds
 
 
-class Found(NamedTuple):
+class Fit(NamedTuple):
     memberships: Memberships
     evidence: F64  # in bits
     in_time: bool
@@ -45,18 +45,18 @@ class Found(NamedTuple):
     vertices: I32  # the graph's number for each of the model's
 
 
-def find_natural_groups(graph: Adjacency, weights: EdgeWeights | None, seed: int, seconds: float, team: Team) -> Found:
+def find_natural_groups(graph: Adjacency, weights: EdgeWeights | None, seed: int, seconds: float, team: Team) -> Fit:
     """For plain lists with an edge that counts. When time is up, the steps between the seeds and the prices end."""
     deadline = time.monotonic() + seconds
-    search = _Search(graph, weights, np.random.default_rng(seed), team.part(0, 0.15))
+    search = _Fitting(graph, weights, np.random.default_rng(seed), team.part(0, 0.15))
     in_time = all(time.monotonic() <= deadline for _ in search.improve(team.part(0.15, 0.9)))
     evidence, model = search.settle(team.part(0.9, 1)), search.model
     members = search.vertices[model.members[: model.member_starts[-1]]]
     found = Memberships(members, model.member_starts, np.arange(len(evidence)), model.sizes)
-    return Found(found, evidence / math.log(2), in_time, model, search.vertices)
+    return Fit(found, evidence / math.log(2), in_time, model, search.vertices)
 
 
-class _Search:
+class _Fitting:
     def __init__(self, graph: Adjacency, weights: EdgeWeights | None, random: np.random.Generator, team: Team) -> None:
         strengths, standings = weights or (None, None)
         edges, likeness = likeness_of(graph, standings, team.part(0, 0.3))
@@ -109,7 +109,7 @@ class _Search:
         model.add_groups(self._seed_labels(model.slots[model.slot_starts[:-1]] == 0, team.part(0, 0.6)), LEAST_SIZE)
         model.rates[:] = self._weigh(FIT, team.part(0.6, 1)).rates
 
-    def _weigh(self, mode: int, team: Team) -> Weights:
+    def _weigh(self, mode: int, team: Team) -> Unions:
         model, groups = self.model, np.arange(len(self.model.rates))
         self._own_rates.sweep(partial(explain, model), model.offsets, team.part(0, 0.5))
         if mode != EXACT:

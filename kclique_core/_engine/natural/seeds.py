@@ -16,7 +16,7 @@ from ..._native.words import prefetch, smaller
 from ..graph.adjacency import Adjacency
 from ..nuclei.apexes import Apexes
 from ..running.pool import Team
-from .edges import AHEAD, Edges
+from .edges import AHEAD, EdgeLists
 from .turns import Desks, deal
 
 _TYPICAL = 0.75  # the toll is halfway from the mean likeness of all pairs to this quantile of the edges'
@@ -43,7 +43,7 @@ class _Chooser(Struct):
     met: I32
 
 
-def likeness_of(graph: Adjacency, standings: F32 | None, team: Team) -> tuple[Edges, F32]:
+def likeness_of(graph: Adjacency, standings: F32 | None, team: Team) -> tuple[EdgeLists, F32]:
     apexes = Apexes.number_edges(graph, team.part(0, 0.2))
     scales = 1 / np.sqrt(apexes.degrees.clip(1), dtype=np.float32)
     likeness = apexes.estimate(_MOST_LOOKED_AT, team.part(0.2, 1)) + np.float32(1)
@@ -51,10 +51,10 @@ def likeness_of(graph: Adjacency, standings: F32 | None, team: Team) -> tuple[Ed
     likeness *= by_end[::2] * by_end[1::2]
     if standings is not None:
         likeness *= standings
-    return Edges(offsets=graph.offsets, ids=graph.data, edge_of=apexes.edge_of), likeness
+    return EdgeLists(offsets=graph.offsets, ids=graph.data, edge_of=apexes.edge_of), likeness
 
 
-def seed_labels(edges: Edges, likeness: F32, free: np.ndarray, random: np.random.Generator, team: Team) -> I32:
+def seed_labels(edges: EdgeLists, likeness: F32, free: np.ndarray, random: np.random.Generator, team: Team) -> I32:
     """A cluster's number for each vertex, from the edges that have an end in the mask `free`."""
     n, offsets = len(free), edges.offsets
     clusters = _Clusters(
@@ -82,7 +82,7 @@ def seed_labels(edges: Edges, likeness: F32, free: np.ndarray, random: np.random
 
 
 @entry
-def _list_edges(edges: Edges, likeness: F32, free: U8, clusters: _Clusters, first: int, last: int) -> None:
+def _list_edges(edges: EdgeLists, likeness: F32, free: U8, clusters: _Clusters, first: int, last: int) -> None:
     for vertex in range(first, last):
         place = edges.offsets[vertex]
         for at in range(edges.offsets[vertex], edges.offsets[vertex + 1]):

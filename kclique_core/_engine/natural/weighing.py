@@ -21,7 +21,7 @@ _NEWTON_STEPS, _CLOSE_ENOUGH = 6, 0.1
 _FIGURES = 6
 
 
-class Weights(NamedTuple):
+class Unions(NamedTuple):
     """A value for each union. Gains are in nats, before any price."""
 
     sizes: F64
@@ -68,12 +68,12 @@ class Weigher:
             )
         )
 
-    def weigh(self, firsts: I64, seconds: I64, mode: int, team: Team) -> Weights:
+    def weigh(self, firsts: I64, seconds: I64, mode: int, team: Team) -> Unions:
         """A group that is paired with itself is weighed alone. `EXACT` gives only the present gain."""
         model, figures = self._model, np.zeros((len(firsts), _FIGURES))
         costs = np.append(0, (model.volumes[firsts] + model.volumes[seconds]).cumsum() // 2)
         self._desks.sweep(partial(_weigh, firsts, seconds, mode, figures), costs, team)
-        return Weights(*figures.T)
+        return Unions(*figures.T)
 
 
 @inlined
