@@ -3,7 +3,7 @@
 Peeling gives a density ρ that can be reached. Every vertex of an optimum is in at least ρ of its cliques, so only
 the ⌈ρ⌉ clique core matters. There, three methods can finish the search:
 
-- `levels` lists the cliques. It takes a core that has few, or few for each edge, as a mesh does.
+- `listed_groups` lists the cliques. It takes a core that has few, or few for each edge, as a mesh does.
 - `balancing` stores no clique, and mostly needs a few counts. If it drags on, the cliques are listed as soon as that
   would cost about what it has cost so far.
 - The minimum cut of `clique_network` always ends, but stores the pivot tree. It is for where balancing is stuck.
@@ -23,7 +23,7 @@ import numpy as np
 from ..._engine.graph.adjacency import Adjacency
 from ..._engine.groups.balancing import Flows, Means
 from ..._engine.groups.clique_network import TooLarge, best_vertex_set
-from ..._engine.groups.levels import Levels
+from ..._engine.groups.listed_groups import ListedGroups
 from ..._engine.groups.loads import Loads
 from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
@@ -157,7 +157,7 @@ class Proof:
     def run_listed(self, part: Part, most_cliques: int, team: Team) -> bool:
         """Finish in a part that holds every optimum, unless it has too many cliques to list."""
         try:
-            groups = Levels(part.graph, self._k, 0, most_cliques, team).next(1, team)
+            groups = ListedGroups(part.graph, self._k, 0, most_cliques, team).next(1, team)
         except TooLarge:
             return False
         self.work += self._k * most_cliques

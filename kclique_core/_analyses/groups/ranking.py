@@ -6,7 +6,7 @@ each other. Each such piece waits in a heap under a bound on its density, and is
 to the top. The floor is lowered when the vertices below it could matter.
 
 Each proof has a fixed cost, and peels its piece again. So a piece that has few cliques for each group that is wanted
-of it goes to `levels` as a whole, and then waits in the heap under the density of its last group.
+of it goes to `listed_groups` as a whole, and then waits in the heap under the density of its last group.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ import numpy as np
 from ..._engine.graph.adjacency import Adjacency
 from ..._engine.graph.orders import CoreDecomposition, ranks
 from ..._engine.groups.clique_network import TooLarge
-from ..._engine.groups.levels import Levels
+from ..._engine.groups.listed_groups import ListedGroups
 from ..._engine.listing.greedy import greedy_cliques
 from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
@@ -50,6 +50,7 @@ from .proof import (
 _FLOOR_STEP = 3  # each floor is at most this share of the one before
 _SPLIT = 40  # what remains of a piece is split if it is this many times larger than the group that left it
 _MEMBERSHIPS_PER_GROUP = 3000  # ranking these takes as long as the fixed cost of a proof
+_THINNING = Fraction(4, 5)  # of a density that a piece reaches; its first few groups are sought above this
 _LARGEST_BATCH = 64  # groups, from one call of the kernel
 _GRACE_SECONDS = 0.5  # peeling may go on this long after the time limit, since its groups are far better than a guess
 _NEWS_SECONDS = 0.25  # between two calls of a listener, or more if it is slow
@@ -92,7 +93,9 @@ class _Piece(NamedTuple):
 
 class _Listed(NamedTuple):
     part: Part
-    levels: Levels
+    groups: ListedGroups
+    above: int  # the density that its groups exceed; any further ones are in the `rest`
+    rest: _Piece
     batch: int = 1
 
 
@@ -147,7 +150,9 @@ class _Ranking:
     def search(self, options: Options, team: Team) -> None:
         graph, n_taken = self._whole.graph, 0
         few = min(FEW_MEMBERSHIPS + self._top * _MEMBERSHIPS_PER_GROUP, 10 * FEW_MEMBERSHIPS) // self._k
-        if is_small(graph, self._k) and (listed := self._list(self._whole, few, team)):
+        if is_small(graph, self._k) and (
+            listed := self._list(self._whole, few, 0, _Piece(self._whole, self._whole.numbers, True), team)
+        ):
             self._push(Fraction(few), _UP_TO, listed)
         else:
             self._ceilings = counts = counts_of(graph, self._k, options, team.part(0, 0.1))
@@ -209,14 +214,11 @@ class _Ranking:
             counts, rounds = piece.peeled.on(piece.vertices)
         cores = np.repeat(rounds.thresholds.astype(self._ceilings.dtype), np.diff(rounds.ends, prepend=0))
         self._ceilings[part.numbers[rounds.order]] = np.maximum(cores, self._floor - 1)
-        vertices, n_cliques = core_of(rounds, self._floor)
-        if n_cliques == 0:
+        if rounds.thresholds.max(initial=0) < self._floor:
             heapq.heappop(self._heap)
             return
         peeled = densest_round(rounds)
-        if self._repays_listing(piece, part, rounds, peeled) and (
-            listed := self._list(part.on(vertices, team), n_cliques, team)
-        ):
+        if listed := self._list_if_cheaper(piece, part, rounds, peeled, team):
             heapq.heappop(self._heap)
             self._push(bound, _UP_TO, listed)
         elif piece.to_split and self._split(part, counts, rounds, bound, team):
@@ -226,22 +228,33 @@ class _Ranking:
         else:
             self._prove(part, counts, rounds, bound, team)
 
-    def _repays_listing(self, piece: _Piece, part: Part, rounds: Rounds, peeled: Candidate) -> bool:
-        """Whether that costs less than the proofs of the groups that are likely to be wanted of a piece."""
+    def _list_if_cheaper(
+        self, piece: _Piece, part: Part, rounds: Rounds, peeled: Candidate, team: Team
+    ) -> _Listed | None:
+        """If that costs less than the proofs of the groups that are likely to be wanted of a piece."""
+        size, above, wanted = min(piece.last_size, len(peeled.vertices)), self._floor - 1, self._top - len(self.found)
         vertices, n_cliques = core_of(rounds, self._floor)
-        wanted = min(self._top - len(self.found), len(vertices) / min(piece.last_size, len(peeled.vertices)))
+        if wanted * size < len(vertices) and self._k * n_cliques > FEW_MEMBERSHIPS:
+            above = max(above, math.floor(_THINNING * peeled.density))
+            vertices, n_cliques = core_of(rounds, above + 1)
         inner, inner_cliques = core_of(rounds, math.ceil(peeled.density))
         n_entries = int((part.graph.offsets[inner + 1] - part.graph.offsets[inner]).sum())
         next_work = self._k * inner_cliques if is_sparse(self._k, inner_cliques, n_entries) else 0
         each = _MEMBERSHIPS_PER_GROUP + part.graph.n_entries // ENTRIES_PER_MEMBERSHIP + max(piece.last_work, next_work)
-        return self._k * n_cliques <= min(FEW_MEMBERSHIPS + next_work + (wanted - 1) * each, MOST_LISTED)
+        spared = FEW_MEMBERSHIPS + next_work + (min(wanted, len(vertices) / size) - 1) * each
+        if self._k * n_cliques > min(spared, MOST_LISTED):
+            return None
+        rest = _Piece(part, np.flatnonzero(self._ceilings[part.numbers] >= self._floor), True, size, piece.last_work)
+        return self._list(part.on(vertices, team), n_cliques, above, rest, team)
 
     def _in_time(self, team: Team, share: float = 1) -> Team:
         return team.limited_to((self._deadline - time.monotonic()) * share)
 
-    def _list(self, part: Part, most_cliques: int, team: Team) -> _Listed | None:
+    def _list(self, part: Part, most_cliques: int, above: int, rest: _Piece, team: Team) -> _Listed | None:
         try:
-            return _Listed(part, Levels(part.graph, self._k, self._floor - 1, most_cliques, self._in_time(team)))
+            return _Listed(
+                part, ListedGroups(part.graph, self._k, above, most_cliques, self._in_time(team)), above, rest
+            )
         except (TooLarge, MemoryError, OutOfTime):
             return None
 
@@ -249,10 +262,10 @@ class _Ranking:
         """Replace the first entry, a listed piece, by its next groups and what they leave."""
         part = listed.part
         try:
-            found = listed.levels.next(min(listed.batch, self._top - len(self.found)), self._in_time(team))
+            found = listed.groups.next(min(listed.batch, self._top - len(self.found)), self._in_time(team))
         except OutOfTime:  # it may still be peeled
             heapq.heappop(self._heap)
-            self._push(bound, _UP_TO, _Piece(part, np.arange(part.graph.n), True))
+            self._push(bound, _UP_TO, listed.rest)
             return
         heapq.heappop(self._heap)
         for vertices, n_cliques in found:
@@ -260,6 +273,8 @@ class _Ranking:
             self._push_group(Ranked(group, bound := group.density, True))
         if found:
             self._push(bound, _BELOW, listed._replace(batch=min(2 * listed.batch, _LARGEST_BATCH)))
+        elif listed.above >= self._floor:
+            self._push(Fraction(listed.above), _UP_TO, listed.rest)
 
     def _push_group(self, ranked: Ranked) -> None:
         group = ranked.group

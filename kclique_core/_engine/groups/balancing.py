@@ -18,6 +18,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 
@@ -153,9 +154,9 @@ class Flows:
     def _cut(self, weights: list[int], team: Team) -> tuple[np.ndarray, Fraction]:
         used = [(weight, *order) for weight, order in zip(weights, self._orders, strict=True) if weight]
         denominator = self._density.denominator
-        supply = sum(weight * own for weight, own, _ in used)
+        supply = reduce(np.add, (weight * own for weight, own, _ in used))
         most = sum(weight * denominator * (1 + int(shares.max(initial=0))) for weight, _, shares in used)
         dtype = np.int64 if max(most, abs(supply).max()) < 2**60 else object
-        capacities = sum(weight * denominator * shares.astype(dtype, copy=False) for weight, _, shares in used)
+        capacities = reduce(np.add, (weight * denominator * shares.astype(dtype) for weight, _, shares in used))
         inside, surplus = minimum_cut(self._network, capacities, supply.astype(dtype), team)
         return inside, Fraction(surplus, sum(weights) * (self._k - 1) * denominator)

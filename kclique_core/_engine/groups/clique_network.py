@@ -37,7 +37,7 @@ class TooLarge(Exception):
     """The cliques or their network would not fit in memory, or are more than was allowed."""
 
 
-class _Builder(Struct):
+class _Terms(Struct):
     k: int
     rows: int  # the kind of w for (t, j) is _UNIT + 1 + j * rows + t
     writing: bool = False
@@ -54,30 +54,30 @@ class _Builder(Struct):
 
 
 @entry
-def _add_leaves(builder: _Builder, records: I32, length: int) -> None:
-    cursors = builder.cursors
+def _add_leaves(terms: _Terms, records: I32, length: int) -> None:
+    cursors = terms.cursors
     at = 0
     while at < length:
         n_held, n_pivots, vertices = records[at], records[at + 1], records[at + 2 :]
         at += 2 + n_held + n_pivots
-        needed = builder.k - n_held
+        needed = terms.k - n_held
         if needed == 0 or needed == n_pivots:
-            n_held, n_pivots, needed = builder.k, 0, 1
+            n_held, n_pivots, needed = terms.k, 0, 1
         for t in range(needed - 1, n_pivots if needed > 1 else 1):
-            kind = _UNIT + 1 + needed * builder.rows + t if needed > 2 else _UNIT
-            builder.is_used[kind] = 1
-            node, arc = builder.n_nodes, builder.n_arcs
+            kind = _UNIT + 1 + needed * terms.rows + t if needed > 2 else _UNIT
+            terms.is_used[kind] = 1
+            node, arc = terms.n_nodes, terms.n_arcs
             for index in range(n_held + n_pivots):
                 back = cursors[vertices[index]]
                 cursors[vertices[index]] = back + 1
-                if builder.writing:
-                    builder.heads[arc + index], builder.heads[back] = vertices[index], node
-                    builder.reverse[arc + index], builder.reverse[back] = back, arc + index
-                    builder.kinds[arc + index] = _UNLIMITED if index < n_held else kind
-            builder.n_nodes, builder.n_arcs = node + 1, arc + n_held + n_pivots
-            if builder.writing:
-                builder.offsets[node + 1] = builder.n_arcs
-                builder.node_kinds[node], builder.multiples[node] = kind, n_pivots - t if n_pivots else 1
+                if terms.writing:
+                    terms.heads[arc + index], terms.heads[back] = vertices[index], node
+                    terms.reverse[arc + index], terms.reverse[back] = back, arc + index
+                    terms.kinds[arc + index] = _UNLIMITED if index < n_held else kind
+            terms.n_nodes, terms.n_arcs = node + 1, arc + n_held + n_pivots
+            if terms.writing:
+                terms.offsets[node + 1] = terms.n_arcs
+                terms.node_kinds[node], terms.multiples[node] = kind, n_pivots - t if n_pivots else 1
 
 
 def best_vertex_set(
@@ -87,7 +87,7 @@ def best_vertex_set(
     n, rows = graph.n, plan.graph.links.max_degree + 1
     unlimited = n_cliques * density.denominator + 1
     is_wide = max(unlimited, density.numerator) >= 2**60
-    builder = _Builder(
+    terms = _Terms(
         k=k,
         rows=rows,
         n_nodes=n,
@@ -96,29 +96,29 @@ def best_vertex_set(
     )
     batches = []
     for batch in stream_leaves(graph, plan, k, team.part(0, 0.2)):
-        _add_leaves(builder, batch, len(batch))
-        size = builder.n_arcs * (_BYTES_PER_WIDE_ARC if is_wide else _BYTES_PER_ARC)
-        if builder.n_arcs > _MOST_ARCS or not fits_in_memory(size + builder.n_nodes * _BYTES_PER_NODE):
+        _add_leaves(terms, batch, len(batch))
+        size = terms.n_arcs * (_BYTES_PER_WIDE_ARC if is_wide else _BYTES_PER_ARC)
+        if terms.n_arcs > _MOST_ARCS or not fits_in_memory(size + terms.n_nodes * _BYTES_PER_NODE):
             raise TooLarge
-        if is_kept := builder.n_arcs <= _KEPT_UNSEEN:
+        if is_kept := terms.n_arcs <= _KEPT_UNSEEN:
             batches.append(batch.copy())
 
-    builder.offsets = np.zeros(builder.n_nodes + 1, np.int64)
-    np.cumsum(builder.cursors, out=builder.offsets[1 : n + 1])
-    builder.cursors[:] = builder.offsets[:n]
-    builder.heads, builder.reverse, builder.kinds = (np.zeros(2 * builder.n_arcs, np.int32) for _ in range(3))
-    builder.node_kinds, builder.multiples = (np.zeros(builder.n_nodes, np.int32) for _ in range(2))
-    builder.writing, builder.n_nodes = True, n
+    terms.offsets = np.zeros(terms.n_nodes + 1, np.int64)
+    np.cumsum(terms.cursors, out=terms.offsets[1 : n + 1])
+    terms.cursors[:] = terms.offsets[:n]
+    terms.heads, terms.reverse, terms.kinds = (np.zeros(2 * terms.n_arcs, np.int32) for _ in range(3))
+    terms.node_kinds, terms.multiples = (np.zeros(terms.n_nodes, np.int32) for _ in range(2))
+    terms.writing, terms.n_nodes = True, n
     for batch in batches if is_kept else stream_leaves(graph, plan, k, team.part(0.2, 0.4)):
-        _add_leaves(builder, batch, len(batch))
+        _add_leaves(terms, batch, len(batch))
 
-    weights = np.zeros(len(builder.is_used), object if is_wide else np.int64)
+    weights = np.zeros(len(terms.is_used), object if is_wide else np.int64)
     weights[[_UNLIMITED, _UNIT]] = unlimited, density.denominator
-    for index in np.flatnonzero(builder.is_used[_UNIT + 1 :]).tolist():
+    for index in np.flatnonzero(terms.is_used[_UNIT + 1 :]).tolist():
         needed, t = divmod(index, rows)
         weights[_UNIT + 1 + index] = math.comb(t - 1, needed - 2) * density.denominator
-    supply = weights[builder.node_kinds] * builder.multiples.astype(weights.dtype)
+    supply = weights[terms.node_kinds] * terms.multiples.astype(weights.dtype)
     supply[:n] = -density.numerator
-    network = Network(builder.offsets, builder.heads, builder.reverse)
-    side, surplus = minimum_cut(network, weights[builder.kinds], supply, team.part(0.4, 1))
+    network = Network(terms.offsets, terms.heads, terms.reverse)
+    side, surplus = minimum_cut(network, weights[terms.kinds], supply, team.part(0.4, 1))
     return np.flatnonzero(side[:n]), Fraction(surplus, density.denominator)

@@ -9,7 +9,7 @@ import kclique_core as kc
 import naive
 from graphs import clumps, group_lists, hopeless, some_options
 from kclique_core._analyses.groups import proof, ranking
-from kclique_core._engine.groups import levels
+from kclique_core._engine.groups import listed_groups
 from kclique_core._monitor import OutOfTime
 
 
@@ -77,7 +77,7 @@ def test_listing_agrees_with_the_network_on_meshes(mesh, k, monkeypatch, request
 
 
 def test_a_listed_piece_that_runs_out_of_time_is_peeled(monkeypatch):
-    graph, calls, following = clumps(1, n=120, count=22, largest=9), itertools.count(), levels.Levels.next
+    graph, calls, following = clumps(1, n=120, count=22, largest=9), itertools.count(), listed_groups.ListedGroups.next
     expected = as_naive(kc.dense_groups(graph, 3, top=None))
 
     def run_out_once(*arguments):
@@ -85,7 +85,7 @@ def test_a_listed_piece_that_runs_out_of_time_is_peeled(monkeypatch):
             raise OutOfTime
         return following(*arguments)
 
-    monkeypatch.setattr(levels.Levels, "next", run_out_once)
+    monkeypatch.setattr(listed_groups.ListedGroups, "next", run_out_once)
     assert as_naive(kc.dense_groups(graph, 3, top=None)) == expected
     assert next(calls) > 3
 

@@ -107,7 +107,7 @@ def _find_levels(stack: _Stack, n_groups: int) -> None:
             return
 
 
-class Levels:
+class ListedGroups:
     """The groups that are denser than a whole number. `list_cliques` has the meaning of `most_cliques`."""
 
     def __init__(self, graph: Adjacency, k: int, above: int, most_cliques: int, team: Team) -> None:
