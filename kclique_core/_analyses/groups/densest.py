@@ -17,10 +17,9 @@ from ..._engine.running.pool import Team
 from ..._monitor import OutOfTime, Progress
 from ..._results import DenseSubgraph, Orientation
 from ..checks import seconds_allowed, whole_number
-from ..counting import counts_of
 from ..options import Options
 from ..subgraphs import Candidate, describe
-from .proof import FEW_MEMBERSHIPS, Part, Proof, is_small, trial_peeling
+from .proof import FEW_MEMBERSHIPS, Part, Proof, first_counts, is_small, trial_peeling
 
 
 def densest(
@@ -59,17 +58,17 @@ def densest(
     with options.team(f"Finding the densest subgraph by {k}-cliques") as team:
         proof = Proof(k, options.for_subgraphs())
         with contextlib.suppress(OutOfTime):
-            _search(proof, graph._adjacency, k, options, team.limited_to(seconds))
+            _search(proof, graph._adjacency, k, seconds, options, team.limited_to(seconds))
         if not (proof.optimal or proof.best.n_cliques):
             _guess(proof, graph._adjacency, k, team)
         return describe(graph, k, proof.best, proof.bound or 0, proof.reason)
 
 
-def _search(proof: Proof, graph: Adjacency, k: int, options: Options, team: Team) -> None:
+def _search(proof: Proof, graph: Adjacency, k: int, seconds: float, options: Options, team: Team) -> None:
     whole = Part.whole(graph)
     if is_small(graph, k) and proof.run_listed(whole, FEW_MEMBERSHIPS // k, team):
         return
-    counts = counts_of(graph, k, options, team.part(0, 0.1))
+    counts = first_counts(graph, k, seconds, options, team)
     proof.limit(Fraction(int(counts.max(initial=0)), k))
     proof.offer(whole, trial_peeling(whole, k, counts, options.for_subgraphs(), team.part(0.1, 0.15)))
     likely = np.flatnonzero(counts >= max(1, math.ceil(proof.best.density)))

@@ -29,12 +29,14 @@ from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
 from ..._engine.search.tasks import Plan
 from ..._monitor import OutOfTime
+from ..counting import counts_of
 from ..options import Options
 from ..peeling import density_bound, run_peeling
 from ..subgraphs import NOTHING, Candidate, densest_round, densest_suffixes
 
 NO_TIME = "The time limit ran out before the proof was complete."
 NO_MEMORY = "The bound cannot be tightened further in floats, and the exact proof does not fit in memory."
+_QUICKER = "Give a time_limit for the best that can be found in that time, or use a smaller k."
 
 # Listing is measured in memberships: k for each clique.
 FEW_MEMBERSHIPS = 10_000  # ranking these takes as long as a peeling and a balancing take to set up
@@ -43,6 +45,7 @@ ENTRIES_PER_MEMBERSHIP = 10  # counting on these takes at least as long as ranki
 _MEMBERSHIPS_PER_SECOND = 2_000_000
 MOST_LISTED = 100_000_000  # they take up to 2 GB
 _TRIAL = 400  # vertices
+_LEAST_COUNTS = 2  # a whole search takes at least as long as this many counts of the graph
 _USUAL_COUNTS = 4  # for the progress bar
 _MOST_MEANS = 40  # orders; a block that needs more is too close to the density to do without flows
 _MOST_FLOWS = 40  # orders, after which balancing is stuck
@@ -77,6 +80,13 @@ class Part:
 
     def loads(self, k: int, n_cliques: int, options: Options, team: Team) -> Loads:
         return Loads(self.graph, self.plan(k, options, team), k, n_cliques >= 2**63 - 1, team)
+
+
+def first_counts(graph: Adjacency, k: int, seconds: float, options: Options, team: Team) -> np.ndarray:
+    """They take the first tenth of the progress bar. Without a limit in `seconds`, their pace foretells a long run."""
+    monitor = team.monitor.part(0, 0.1 * _LEAST_COUNTS)
+    monitor = monitor.paced(_QUICKER) if math.isinf(seconds) else monitor
+    return counts_of(graph, k, options, Team(team.threads, monitor.part(0, 1 / _LEAST_COUNTS)))
 
 
 def is_small(graph: Adjacency, k: int) -> bool:

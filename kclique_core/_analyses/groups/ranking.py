@@ -30,7 +30,6 @@ from ..._engine.listing.greedy import greedy_cliques
 from ..._engine.peeling.rounds import Rounds
 from ..._engine.running.pool import Team
 from ..._monitor import OutOfTime
-from ..counting import counts_of
 from ..options import Options
 from ..peeling import run_peeling
 from ..subgraphs import Candidate, densest_round
@@ -42,6 +41,7 @@ from .proof import (
     Proof,
     core_of,
     fewest_vertices,
+    first_counts,
     is_small,
     is_sparse,
     trial_peeling,
@@ -50,6 +50,7 @@ from .proof import (
 _FLOOR_STEP = 3  # each floor is at most this share of the one before
 _SPLIT = 40  # what remains of a piece is split if it is this many times larger than the group that left it
 _MEMBERSHIPS_PER_GROUP = 3000  # ranking these takes as long as the fixed cost of a proof
+_MOST_UNCOUNTED = 100_000  # memberships; trying to list more in a small graph could waste what counting it takes
 _THINNING = Fraction(4, 5)  # of a density that a piece reaches; its first few groups are sought above this
 _LARGEST_BATCH = 64  # groups, from one call of the kernel
 _GRACE_SECONDS = 0.5  # peeling may go on this long after the time limit, since its groups are far better than a guess
@@ -149,13 +150,12 @@ class _Ranking:
 
     def search(self, options: Options, team: Team) -> None:
         graph, n_taken = self._whole.graph, 0
-        few = min(FEW_MEMBERSHIPS + self._top * _MEMBERSHIPS_PER_GROUP, 10 * FEW_MEMBERSHIPS) // self._k
-        if is_small(graph, self._k) and (
-            listed := self._list(self._whole, few, 0, _Piece(self._whole, self._whole.numbers, True), team)
-        ):
+        few = min(FEW_MEMBERSHIPS + self._top * _MEMBERSHIPS_PER_GROUP, _MOST_UNCOUNTED) // self._k
+        everything = _Piece(self._whole, self._whole.numbers, True)
+        if is_small(graph, self._k) and (listed := self._list(self._whole, few, 0, everything, team)):
             self._push(Fraction(few), _UP_TO, listed)
         else:
-            self._ceilings = counts = counts_of(graph, self._k, options, team.part(0, 0.1))
+            self._ceilings = counts = first_counts(graph, self._k, self._deadline, options, team)
             self._push(Fraction(int(counts.max(initial=0)), self._k), _UP_TO, None)
             trial = trial_peeling(self._whole, self._k, counts, self._options, team.part(0.1, 0.1))
             self._floor = math.ceil(trial.density)
@@ -221,9 +221,10 @@ class _Ranking:
         if listed := self._list_if_cheaper(piece, part, rounds, peeled, team):
             heapq.heappop(self._heap)
             self._push(bound, _UP_TO, listed)
-        elif piece.to_split and self._split(part, counts, rounds, bound, team):
-            pass
-        elif peeled.density <= self._floor - 1:
+            return
+        if piece.to_split and self._split(part, counts, rounds, bound, team):
+            return
+        if peeled.density <= self._floor - 1:
             self._lower_floor(math.ceil(peeled.density))
         else:
             self._prove(part, counts, rounds, bound, team)
@@ -252,11 +253,10 @@ class _Ranking:
 
     def _list(self, part: Part, most_cliques: int, above: int, rest: _Piece, team: Team) -> _Listed | None:
         try:
-            return _Listed(
-                part, ListedGroups(part.graph, self._k, above, most_cliques, self._in_time(team)), above, rest
-            )
+            groups = ListedGroups(part.graph, self._k, above, most_cliques, self._in_time(team))
         except (TooLarge, MemoryError, OutOfTime):
             return None
+        return _Listed(part, groups, above, rest)
 
     def _advance(self, listed: _Listed, bound: Fraction, team: Team) -> None:
         """Replace the first entry, a listed piece, by its next groups and what they leave."""

@@ -1,6 +1,8 @@
+import functools
 import itertools
 import math
 import random
+import warnings
 from collections import Counter
 from fractions import Fraction
 
@@ -11,6 +13,7 @@ import pytest
 import kclique_core as kc
 import naive
 from graphs import complete, hopeless, some_options
+from kclique_core import _monitor, _patience
 from kclique_core._analyses.groups import proof
 from kclique_core._analyses.options import Options
 from kclique_core._engine.groups import balancing, clique_network, clique_rows, max_flow
@@ -24,11 +27,16 @@ def small_graph(seed):
     return nx.gnp_random_graph(12, random.Random(seed).uniform(0.25, 0.8), seed=seed)
 
 
+@functools.cache
+def by_every_subset(seed, k):
+    return naive.densest(small_graph(seed), k)
+
+
 def test_every_subset_agrees_also_where_peeling_misses(way_of_proof):
     missed = 0
     for seed in range(150):
         reference, k = small_graph(seed), 2 + seed % 4
-        density, members = naive.densest(reference, k)
+        density, members = by_every_subset(seed, k)
         for options in some_options(seed, 1):
             result = kc.densest(reference, k, **options)
             assert result.vertices.tolist() == members, seed
@@ -198,3 +206,15 @@ def test_a_density_beyond_floats():
     result = kc.densest(complete(1050), 525)
     assert Fraction(result.n_cliques, len(result.vertices)) == Fraction(math.comb(1050, 525), 1050)
     assert result.density == math.inf
+
+
+@pytest.mark.parametrize("analysis", [kc.densest, kc.dense_groups])
+def test_a_long_search_says_so_unless_it_has_a_limit(analysis, monkeypatch):
+    monkeypatch.setattr(_monitor, "_PACE_SECONDS", 0)
+    monkeypatch.setattr(_patience, "LONG_SECONDS", 0)
+    graph = kc.load(nx.gnp_random_graph(1500, 0.5, seed=1))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(UserWarning, match=r"will take over .* Give a time_limit"):
+            analysis(graph, 8)
+        analysis(graph, 8, time_limit=0.3)
