@@ -53,7 +53,7 @@ ORDER = {
         "running",
     ],
     "kclique_widgets": [
-        "_lab _explorer _group_map _selecting lessons",
+        "_lab _explorer _group_map _selecting _warming lessons",
         "_panels",
         "_exports",
         "_parts",

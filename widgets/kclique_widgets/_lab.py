@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from . import _warming
 from ._model.opening.sources import FILE_VARIABLE, START_VARIABLE, is_dataset
 
 USAGE = """\
@@ -173,6 +174,7 @@ def _launch(arguments: Sequence[str]) -> int:
     except (UsageError, OSError) as error:
         _say(str(error))
         return 2
+    _warming.start()
     command = [sys.executable, "-c", _JUPYTERLAB, *flags]
     if os.name == "posix":  # JupyterLab takes over this process, and so gets its signals
         os.execv(sys.executable, command)
