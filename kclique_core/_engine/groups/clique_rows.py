@@ -77,6 +77,7 @@ def list_cliques(graph: Adjacency, k: int, most: int, team: Team) -> Sharing:
     if most * k > MOST_MEMBERSHIPS or not fits_in_memory(most * k * BYTES_PER_MEMBERSHIP):
         raise TooLarge
     _write_rows.compile()
+    graph = graph.expand()
     (tails, heads), degrees = graph.edges(), graph.degrees(team)
     is_later = degrees[tails] - (tails < heads) < degrees[heads]
     walk = _Walk(
