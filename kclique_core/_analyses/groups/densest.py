@@ -66,6 +66,7 @@ def densest(
 
 def _search(proof: Proof, graph: Adjacency, k: int, seconds: float, options: Options, team: Team) -> None:
     whole = Part.whole(graph)
+    team.monitor.update(0)
     if is_small(graph, k) and proof.run_listed(whole, FEW_MEMBERSHIPS // k, team):
         return
     counts = first_counts(graph, k, seconds, options, team)
