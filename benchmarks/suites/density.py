@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import math
+import sys
+import tempfile
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 import kclique_core as kc
 
 from .. import probe
 from ..bench import Bench, Cell, Record, Suite, cells, peer_files
 from ..peers import groups
-from ..race import Answer, Entrant, ours, race, warm_up
+from ..processes import execute
+from ..race import Answer, Entrant, Run, ours, race, warm_up
 from ..tables import ABSENT, megabytes, ratio, seconds
 from .calls import GROUPING_CELLS
 from .rows import against
@@ -83,6 +89,51 @@ def _dense_groups(bench: Bench, cell: Cell) -> Record:
     return Record(cell, race([_solver(bench, cell, "densest"), ranking], bench.rules))
 
 
+def _ranking(bench: Bench, graph: kc.Graph, k: int, top: int | None, name: str) -> Entrant:
+    def answer(found: kc.Groups) -> Answer:
+        return {f"groups of {name}": len(found), "optimal": bool(found.table["optimal"].all())}
+
+    return ours(name, lambda: kc.dense_groups(graph, k, top=top, **bench.options), answer)
+
+
+def _alone(top: int | None) -> Callable[[Bench, Cell], Record]:
+    def measure(bench: Bench, cell: Cell) -> Record:
+        entrant = _ranking(bench, bench.graph(cell.graph), cell.k, top, "kclique")
+        return Record(cell, race([entrant], bench.rules._replace(cap=_CAP_FACTOR * bench.rules.cap)))
+
+    return measure
+
+
+def _alone_row(record: Record) -> dict[str, str]:
+    entry = record.entries["kclique"]
+    return {"groups": f"{entry.answer['groups of kclique']:,}" if entry.finished else ABSENT, "time": seconds(entry)}
+
+
+def _triangular_grid(n: int) -> kc.Graph:
+    side = max(2, math.isqrt(n))
+    at = np.arange(side * side).reshape(side, side)
+    ends = (at[:, :-1], at[:, 1:]), (at[:-1], at[1:]), (at[:-1, :-1], at[1:, 1:])
+    return kc.load(np.concatenate([np.column_stack([one.ravel(), other.ravel()]) for one, other in ends]))
+
+
+def _mesh(bench: Bench, cell: Cell) -> Record:
+    n = bench.graph(cell.graph).n
+    grids = {"a tenth": _triangular_grid(n // 10), "the grid": _triangular_grid(n)}
+    entrants = [_ranking(bench, grid, cell.k, _TOP, name) for name, grid in grids.items()]
+    return Record(cell, race(entrants, bench.rules._replace(floor=math.inf)))
+
+
+def _first_call(bench: Bench, cell: Cell) -> Record:
+    script = f"import kclique_core as kc; kc.dense_groups(kc.datasets.load({cell.graph!r}), {cell.k})"
+
+    def run(cap: float) -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            finished = execute([sys.executable, "-c", script], cap, environment={"NUMBA_CACHE_DIR": folder})
+        return Run(finished.wall_seconds) if finished else Run(cap, stopped=True)
+
+    return Record(cell, race([Entrant("cold", run)], bench.rules))
+
+
 SUITES = {
     "densest": Suite(
         "The densest subgraph",
@@ -107,5 +158,29 @@ SUITES = {
         GROUPING_CELLS,
         _dense_groups,
         against("densest", f"top {_TOP}"),
+    ),
+    "dense-groups-deep": Suite(
+        "Dense groups by large cliques",
+        f"`dense_groups(top={_TOP})`, with every group proven.",
+        cells(ego_facebook=(7, 8), biogrid_all=(6, 8)),
+        _alone(_TOP),
+        _alone_row,
+    ),
+    "dense-groups-all": Suite(
+        "Every dense group", "`dense_groups(top=None)`.", cells(com_dblp=(3, 4)), _alone(None), _alone_row
+    ),
+    "dense-groups-mesh": Suite(
+        "Dense groups of a mesh",
+        f"The top {_TOP} of a square triangular grid with as many vertices as the graph, and of one a tenth that size.",
+        cells(planted=(3,)),
+        _mesh,
+        against("a tenth", "the grid"),
+    ),
+    "dense-groups-start": Suite(
+        "The first dense groups",
+        "A new process with an empty compile cache, from its start to its end.",
+        [Cell("les_miserables", 4)],
+        _first_call,
+        lambda record: {"cold": seconds(record.entries["cold"])},
     ),
 }

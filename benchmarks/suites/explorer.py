@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import importlib
+import os
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from kclique_widgets._map import scenes
 from kclique_widgets._model import grouping
@@ -15,9 +18,11 @@ from ..bench import Bench, Cell, Record, Suite, cells
 from ..race import Entry, ours, race
 from ..tables import seconds
 
+_CELLS = cells(ego_facebook=(4,), com_dblp=(4,), biogrid_all=(4,))
 _WINDOW: Any = {"width": 1366, "height": 768}
 _MOMENTS = ("first groups", "all groups", "map after its groups")
 _NATURAL = "natural groups"
+_COLD = "first start"
 _BLOCKS = ("longest block on the map", "longest block with the charts")
 
 # The page keeps the times itself, so that none includes the driver's polling.
@@ -83,16 +88,40 @@ def _use_the_charts(dashboard: Any) -> None:
     dashboard.tab("Groups")
 
 
-def _in_the_browser(bench: Bench, cell: Cell) -> dict[str, Entry]:
+def _browser(bench: Bench) -> tuple[Any, Any, str] | None:
+    """The browser tests' driver, Playwright and Chromium's path."""
     try:
         from playwright.sync_api import sync_playwright
     except ImportError:
         bench.missing.add("playwright")
-        return {}
-    lab = importlib.import_module("tests.browser.lab")  # the browser tests' driver
+        return None
+    lab = importlib.import_module("tests.browser.lab")
     if (executable := lab.find_browser()) is None:
         bench.missing.add("Chromium")
+        return None
+    return lab, sync_playwright, executable
+
+
+def _first_screen(bench: Bench) -> dict[str, Entry]:
+    if (browser := _browser(bench)) is None:
         return {}
+    lab, sync_playwright, executable = browser
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=executable).new_page(viewport=_WINDOW)
+        entry, started = Entry(), time.perf_counter()
+        with (
+            mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path(folder, "cache"))),
+            lab.serve(Path(folder)) as address,
+        ):
+            lab.Dashboard(page, address).rows.first.wait_for()
+            entry.seconds.append(time.perf_counter() - started)
+    return {_COLD: entry}
+
+
+def _in_the_browser(bench: Bench, cell: Cell) -> dict[str, Entry]:
+    if (browser := _browser(bench)) is None:
+        return {}
+    lab, sync_playwright, executable = browser
     path = bench.published_file(cell.graph) or bench.peer_file(cell.graph, ".el")
     entries = {name: Entry() for name in (*_MOMENTS, *_BLOCKS)}
     with tempfile.TemporaryDirectory() as folder, lab.serve(Path(folder)) as address, sync_playwright() as playwright:
@@ -120,11 +149,12 @@ def _measure(bench: Bench, cell: Cell) -> Record:
     graph = bench.graph(cell.graph)
     found = grouping.find(graph, Settings(k=cell.k), progress=False, cancel=None)  # also fills the compile cache
     layout = ours("layout", lambda: scenes.opening_scene(graph, found), lambda scene: {"groups": len(scene.numbers)})
-    return Record(cell, race([layout], bench.rules) | _in_the_browser(bench, cell))
+    cold = _first_screen(bench) if cell == _CELLS[0] else {}
+    return Record(cell, race([layout], bench.rules) | _in_the_browser(bench, cell) | cold)
 
 
 def _row(record: Record) -> dict[str, str]:
-    return {name: seconds(record.entries.get(name)) for name in ("layout", *_MOMENTS, _NATURAL, *_BLOCKS)}
+    return {name: seconds(record.entries.get(name)) for name in ("layout", *_MOMENTS, _NATURAL, *_BLOCKS, _COLD)}
 
 
 SUITES = {
@@ -132,8 +162,9 @@ SUITES = {
         "The explorer",
         "In JupyterLab and headless Chromium at 1366 × 768, from Enter on the file's path, so reading is included. "
         "A block is the page's longest task while the graph opens and the map is zoomed, dragged, recoloured, searched "
-        "and peeled; and then also while two tabs of charts open. Tasks under 50 ms count as 0.",
-        cells(ego_facebook=(4,), com_dblp=(4,), biogrid_all=(4,)),
+        "and peeled; and then also while two tabs of charts open. Tasks under 50 ms count as 0. "
+        "The first start is from `kclique-lab` to the groups of its sample, with an empty compile cache.",
+        _CELLS,
         _measure,
         _row,
     ),
