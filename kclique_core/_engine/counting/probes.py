@@ -224,7 +224,7 @@ def foresee(plan: Plan, k: int, crediting: bool, seconds: float, monitor: Monito
     hood, solver = counter.hood, counter.solver
     sets, foreseen = np.empty(7 * len(hood.candidates), np.int64), np.zeros(2)
     prober = _Prober(hood=hood, solver=solver, sets=sets, clock=clock_address(), foreseen=foreseen)
-    degrees = out.degrees()
+    hood.read_ahead, degrees = 0, out.degrees()
     kinds = np.ceil(np.log2(np.arange(out.max_degree + 1).clip(1)) * _CLASSES_PER_DOUBLING).astype(np.uint8)[degrees]
     classes = {
         kind: _Class(np.flatnonzero(kinds == kind).astype(np.int32)) for kind in np.flatnonzero(np.bincount(kinds))

@@ -298,7 +298,7 @@ class Sampler:
         for sampler in self._samplers:
             sampler.key, sampler.per_root, sampler.budgets, sampler.wanted = key, roots is not None, budgets, wanted
             sampler.log_cap, sampler.log_worth = log_cap, log_worth
-            sampler.exact_high = sampler.exact_low = 0
+            sampler.exact_high = sampler.exact_low = sampler.hood.read_ahead = 0
         team.run([partial(_run_sampler, sampler) for sampler in self._samplers], tasks.control, tasks.fraction_done)
         exact = sum((sampler.exact_high << 32) + sampler.exact_low for sampler in self._samplers)
         if n_records[1]:

@@ -50,13 +50,13 @@ def list_of(tiers: Tiers, tier: int) -> I32:
 
 @kernel
 def _drop_removed(tiers: Tiers, tier: int) -> int:
-    counts, vertices, level, least, size = tiers.counts, list_of(tiers, tier), tiers.bars[DUE], INT64_MAX - 1, 0
+    counts, vertices, level, least, size = tiers.counts, list_of(tiers, tier), tiers.bars[DUE], tiers.bars[ALL], 0
     for at in range(tiers.sizes[tier]):
         vertices[size] = vertex = vertices[at]
         count = counts[vertex]
         size += count > level
-        least = smaller(least, count - level - 1 & INT64_MAX)  # that of a removed vertex wraps to the top
-    tiers.sizes[tier], tiers.least = size, least + level + 1
+        least = smaller(least, larger(count, (count <= level) * INT64_MAX))
+    tiers.sizes[tier], tiers.least = size, least
     return size
 
 

@@ -34,6 +34,7 @@ from ..running.pool import DONE, NEXT, STOP
 from .matrix import fill_arcs, matrix_size, symmetrize
 from .tasks import EVERY, LARGEST_CHUNK, Tasks, kept_marks
 
+_AHEAD = 24  # entries
 _MOST_MEMBERS = 2**16 - 2  # slots are 16 bits wide, to stay in the cache
 
 
@@ -51,6 +52,7 @@ class Neighbourhood(Struct):
     least: int  # problems without room for a clique of this size are skipped
     most: int  # larger cliques do not matter
     capacity: int
+    read_ahead: int  # if the roots' lists follow each other in memory, their total length
 
     task: int = 0
     task_end: int = 0
@@ -98,6 +100,7 @@ class Neighbourhood(Struct):
             least=least,
             most=most,
             capacity=capacity,
+            read_ahead=0 if around.compressed or tasks.listed or tasks.keep != EVERY else around.n_entries,
             waiting=np.empty(LARGEST_CHUNK, np.int32),
             outer=outer,
             in_hub=np.zeros(around.n // 64 + 1 if around.max_degree > capacity else 0, np.int64),
@@ -188,6 +191,10 @@ def _gather_root(hood: Neighbourhood, root: int) -> None:
             hood.in_hub[outer[index] >> 6] |= bit(outer[index])
     for index in range(size):
         prefetch(hood.links.offsets, outer[index])
+    if not hood.sifted and hood.around.offsets[root + 1] + 2 * _AHEAD <= hood.read_ahead:
+        for at in range(degree):  # the lists of later roots' members take two cache misses to reach
+            prefetch(hood.links.offsets, neighbours[at + 2 * _AHEAD])
+            prefetch(hood.links.ids, hood.links.offsets[neighbours[at + _AHEAD]])
     hood.work += 100 + 2 * degree
     outer[size] = root
     hood.root, hood.outer_size = root, size if size + 1 >= hood.least else 0
