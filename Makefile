@@ -31,7 +31,7 @@ test-scripts: node_modules/.installed
 	npm test
 
 test-checked: $(VENV)/.installed-dev
-	KCLIQUE_CHECKED=1 $(BIN)/python $(PYTEST) tests/engine tests/native tests/io/tables tests/io/native $(ARGS)
+	KCLIQUE_CHECKED=1 $(BIN)/python $(PYTEST) tests/engine tests/native tests/io/tables tests/io/kcg $(ARGS)
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python $(PYTEST) tests/analyses tests/cli tests/compatibility tests/datasets tests/engine tests/io \

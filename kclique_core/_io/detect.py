@@ -13,7 +13,7 @@ from .formats.graph6 import is_graph6
 from .formats.ligra import TITLES
 from .formats.metis import is_metis
 from .formats.pajek import ASIDES
-from .native.kcg import MAGIC
+from .kcg.graphs import MAGIC
 from .options import LINES
 from .request import CUT_OFF, Request, shown
 from .streams.archives import Source

@@ -22,7 +22,7 @@ from .building.labels import look_alikes
 from .building.merging import mutual_rows, summed
 from .building.two_mode import marked_side, project
 from .detect import choose_reader
-from .native.kcg import read_kcg
+from .kcg.graphs import read_kcg
 from .objects import object_edges
 from .options import Reading, asked_reading
 from .registry import READERS, TEXT_TABLES, WITH_COLUMNS, WITH_TWO_MODES, format_name

@@ -34,7 +34,7 @@ ORDER = {
         "formats",
         "tables",
         "building",
-        "native",
+        "kcg",
         "streams",
         "request",
         "options",

@@ -24,7 +24,7 @@ from ._panels.controls import Controls
 from ._panels.distribution import Distribution
 from ._panels.experiments import Experiments
 from ._panels.export import Export
-from ._panels.groups import Groups
+from ._panels.groups import GroupsPanel
 from ._panels.opening.heading import Loading
 from ._panels.peeling import Peeling
 from ._panels.selection import SelectionBar
@@ -79,7 +79,7 @@ class Explorer(Selecting):
     ) -> None:
         state = State(Settings(k=k, grouping=offered(grouping)), client)
         source = Source.of(graph, vertices=vertices)
-        self._map = Groups(state)
+        self._map = GroupsPanel(state)
         self._search = SelectionBar(state, lambda: self._on_the_map(self._map.reveal))
         self._loading, self._controls = Loading(state, self._search.search), Controls(state)
         self._makers: dict[str, Callable[[State], Panel]] = {

@@ -14,7 +14,7 @@ from ._model.opening.sources import Opened, Source
 from ._model.settings import Settings
 from ._model.state import State
 from ._model.vertices import hide_attributes
-from ._panels.groups import Groups
+from ._panels.groups import GroupsPanel
 from ._panels.selection import SelectionBar
 from ._parts.boxes import box
 from ._parts.page import ROOT_STYLES, Page, send_again
@@ -49,7 +49,7 @@ class GroupMap(Selecting):
         graph = groups.to_graph()
         hide_attributes(graph, "group", "groups")
         state = State(Settings(k=3, grouping=GIVEN))
-        self._map = Groups(state, kinds={})
+        self._map = GroupsPanel(state, kinds={})
         self._search = SelectionBar(state, self._map.reveal)
         head = box("kc-row kc-map-head", self._search.widget, self._search.search)
         super().__init__(state, [Page(self._viewed), head, self._map.widget], _dom_classes=ROOT_STYLES)

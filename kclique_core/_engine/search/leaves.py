@@ -128,7 +128,7 @@ def _descend(walker: Walker, words: int) -> bool:
                 walker.n_left = size * falls_apart(hood.rows, words, candidates, first_member(branches), inside[words:])
                 if walker.n_left:
                     return True
-            walker.depth, is_declined = walker.depth + 1, 0
+            walker.depth, is_declined = walker.depth + 1, False
             candidates = branches[words + _HEADER :]
         for word in range(words):
             candidates[word] = inside[word]

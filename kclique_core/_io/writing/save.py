@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from ..._monitor import Monitor, Progress
+from ..kcg.graphs import write_kcg
 from ..loader import load, warn_caller
-from ..native.kcg import write_kcg
 from ..streams.atomic import atomic_path
 from .export import Export
 from .tables import write_delimited, write_edge_list, write_matrix_market, write_parquet

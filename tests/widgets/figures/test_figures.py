@@ -9,7 +9,7 @@ import pytest
 
 import kclique_core as kc
 from kclique_widgets import experiments, figures
-from kclique_widgets.figures._groups import MAX_POINTS, group
+from kclique_widgets.figures._points import MAX_POINTS, merge_into_points
 
 
 def result_figures(graph, peeling, selection=()):
@@ -117,7 +117,7 @@ def test_tuple_labels_are_single_labels():
 def test_many_distinct_values_are_binned_without_losing_a_vertex(n_columns):
     random = np.random.default_rng(1)
     columns = [pd.Series((10 ** random.uniform(-0.1, 9, 30_000)).astype(int)) for _ in range(n_columns)]
-    groups = group(*columns)
+    groups = merge_into_points(*columns)
     kept = np.logical_and.reduce([column > 0 for column in columns])
     assert groups.binned
     assert MAX_POINTS / 4 < len(groups.sizes) <= MAX_POINTS

@@ -15,16 +15,18 @@ from .._model.state import State
 from .._model.vertices import attributes, name_column
 from .._parts.boxes import box, card, text
 from .._parts.markup import paragraph, tiles
-from ..figures._groups import group
+from ..figures._points import merge_into_points
 from .base import PeelingPanel, VertexTable
 from .chance import ChanceSwitch
 
 
 class Distribution(PeelingPanel):
     def __init__(self, state: State) -> None:
-        self.frequencies = self.linked_chart(lambda picked: group(self.run.result.counts).vertices_at(picked.ids))
+        self.frequencies = self.linked_chart(
+            lambda picked: merge_into_points(self.run.result.counts).vertices_at(picked.ids)
+        )
         self.against_degree = self.linked_chart(
-            lambda picked: group(self.run.graph.degrees(), self.run.result.counts).vertices_at(picked.ids)
+            lambda picked: merge_into_points(self.run.graph.degrees(), self.run.result.counts).vertices_at(picked.ids)
         )
         self.filter = widgets.Text(placeholder="Filter by name")
         self.only_selected = widgets.Checkbox(description="Only the selection", indent=False)

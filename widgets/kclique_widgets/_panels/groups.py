@@ -35,7 +35,7 @@ _PATIENCE_SECONDS = 2.0  # for the first groups, before the network is drawn wit
 _PAUSE_SECONDS = 1.0  # between two layouts while groups are still arriving
 
 
-class Groups(Panel):
+class GroupsPanel(Panel):
     def __init__(self, state: State, kinds: dict[str, Kind] = KINDS) -> None:
         super().__init__(state)
         self._kinds = kinds

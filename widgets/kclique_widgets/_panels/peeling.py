@@ -16,7 +16,7 @@ from .._parts.boxes import box, button, text
 from .._parts.chart import Picked
 from .._parts.markup import paragraph
 from .._text import amount, n_vertices, positions_of, rounded
-from ..figures._groups import group
+from ..figures._points import merge_into_points
 from ..figures._rounds import STAR, rounds_in, rule, size_bins
 from .base import PeelingPanel, where
 
@@ -46,7 +46,7 @@ class Peeling(PeelingPanel):
             lambda picked: self._peeled_in(where(size_bins(self.run.result), picked.ids) + 1)
         )
         self.density = self.linked_chart(lambda picked: self._on_curve(picked, "density"))
-        self.cores = self.linked_chart(lambda picked: group(self.run.result.cores).vertices_at(picked.ids))
+        self.cores = self.linked_chart(lambda picked: merge_into_points(self.run.result.cores).vertices_at(picked.ids))
         self.summary = text()
         super().__init__(
             state,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._text import amount, times
-from ._groups import Groups, log_bins
+from ._points import Points, log_bins
 from ._style import GREY, Trace, floats, points
 
 _MOST_STEPS = 120  # along a band
@@ -29,13 +29,13 @@ def band(x: Any, low: Any, high: Any, hover: list[str]) -> list[Trace]:
     ]
 
 
-def frequencies(groups: Groups, samples: Iterable[Any]) -> pd.DataFrame:
+def frequencies(merged: Points, samples: Iterable[Any]) -> pd.DataFrame:
     """By count ``x``, the fewest (``low``) and most (``high``) vertices of any sample, binned as `groups` are."""
     tallies = []
     for sample in samples:
         counts = np.asarray(sample)
         counts = counts[counts > 0]
-        keys = log_bins(counts, groups.lowest[0][0], groups.highest[0][-1], groups.bins) if groups.binned else counts
+        keys = log_bins(counts, merged.lowest[0][0], merged.highest[0][-1], merged.bins) if merged.binned else counts
         tallies.append(pd.Series(floats(counts)).groupby(keys).agg(["size", "mean"]))
     if not any(map(len, tallies)):
         return pd.DataFrame(columns=["x", "low", "high"], dtype=float)

@@ -13,7 +13,7 @@ import kclique_core as kc
 
 from .._text import exact, n_vertices
 from . import _chance
-from ._groups import Groups, group
+from ._points import Points, merge_into_points
 from ._style import BLUE, ORANGE, PURPLE, blank, figure, floats, log_axis, points, rings, whole_axis
 
 
@@ -23,10 +23,10 @@ def _counts_and_noun(counts: pd.Series | kc.Peeling, k: int | None) -> tuple[pd.
     return counts, "cliques" if k is None else f"{k}-cliques"
 
 
-def _left_out(groups: Groups) -> str:
-    zeros = len(groups.labels) - groups.sizes.sum()
+def _left_out(merged: Points) -> str:
+    zeros = len(merged.labels) - merged.sizes.sum()
     return (f" Left out: {n_vertices(zeros)} in no clique." if zeros else "") + (
-        " Close values share a point." if groups.binned else ""
+        " Close values share a point." if merged.binned else ""
     )
 
 
@@ -39,15 +39,15 @@ def _frequencies(
     selection: Iterable[Any],
     chance: Iterable[Any] | None = None,
 ) -> go.Figure:
-    groups = group(values)
-    if not len(groups.sizes):
+    merged = merge_into_points(values)
+    if not len(merged.sizes):
         return blank(title, "No vertex is in a clique of this size. Try a smaller k.")
-    x, y = groups.centres(0), groups.sizes
+    x, y = merged.centres(0), merged.sizes
     marker = {"color": colour, "size": 9 if len(x) < 100 else 5, "opacity": 0.8}
-    chosen = groups.points_of(selection)
-    traces = [points(x, y, groups.hover(name), range(len(x)), marker=marker), *rings(x[chosen], y[chosen])]
+    chosen = merged.points_of(selection)
+    traces = [points(x, y, merged.hover(name), range(len(x)), marker=marker), *rings(x[chosen], y[chosen])]
     if chance is not None:
-        table = _chance.frequencies(groups, chance)
+        table = _chance.frequencies(merged, chance)
         hover = [f"by chance: {row.low:,.0f} to {row.high:,.0f} vertices" for row in table.itertuples()]
         traces += _chance.band(table["x"], table["low"], table["high"], hover) if len(table) else []
         x, y = np.append(x, table["x"]), np.append(y, table["high"])
@@ -55,7 +55,7 @@ def _frequencies(
             " The grey band is the range of rewired graphs." if len(table) else " Rewired graphs have no such clique."
         )
     axes = {"xaxis": log_axis(name, x), "yaxis": log_axis("vertices", y)}
-    return figure(traces, title, caption + _left_out(groups), 320, **axes)
+    return figure(traces, title, caption + _left_out(merged), 320, **axes)
 
 
 def count_distribution(
@@ -113,17 +113,17 @@ def count_against_degree(
     counts, noun = _counts_and_noun(counts, k)
     title = f"{noun.capitalize()} against degree"
     degrees = kc.load(graph).degrees()
-    groups = group(degrees if degrees.index.equals(counts.index) else degrees.loc[counts.index], counts)
-    if not len(groups.sizes):
+    merged = merge_into_points(degrees if degrees.index.equals(counts.index) else degrees.loc[counts.index], counts)
+    if not len(merged.sizes):
         return blank(title, "No vertex is in a clique of this size. Try a smaller k.")
-    x, y = groups.centres(0), groups.centres(1)
-    crowds = np.log2(groups.sizes)
+    x, y = merged.centres(0), merged.centres(1)
+    crowds = np.log2(merged.sizes)
     sizes = 8 + 1.5 * crowds if len(x) < 100 else 4 + 0.4 * crowds
     colours = {"color": crowds, "colorscale": [BLUE, PURPLE, ORANGE], "cmin": 0, "cmax": max(crowds.max(), 8)}
     marker = colours | {"size": sizes, "opacity": 0.8, "line": {"width": 0}}
-    chosen = groups.points_of(selection)
+    chosen = merged.points_of(selection)
     traces = [
-        points(x, y, groups.hover("degree", noun), range(len(x)), marker=marker),
+        points(x, y, merged.hover("degree", noun), range(len(x)), marker=marker),
         *rings(x[chosen], y[chosen], sizes[chosen] + 6),
     ]
     caption = (
@@ -131,7 +131,7 @@ def count_against_degree(
         "Larger, warmer marks hold more vertices."
     )
     axes = {"xaxis": log_axis("degree", x), "yaxis": log_axis(f"{noun} per vertex", y)}
-    return figure(traces, title, caption + _left_out(groups), 320, **axes)
+    return figure(traces, title, caption + _left_out(merged), 320, **axes)
 
 
 def spectrum(counts: pd.Series, *, k: int | None = None, chance: pd.DataFrame | None = None) -> go.Figure:

@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 import kclique_core as kc
 
 from .._text import amount, exact, n_vertices, positions_of, rounded
-from ._groups import MAX_POINTS
+from ._points import MAX_POINTS
 from ._style import (
     BLUE,
     GREEN,

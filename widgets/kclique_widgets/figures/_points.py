@@ -16,10 +16,10 @@ MAX_POINTS = 800  # each is an element of the page, which stands still while the
 
 
 @dataclass(frozen=True)
-class Groups:
-    """Vertices with equal values, or with close ones if `binned`. A vertex with a zero is in no group.
+class Points:
+    """Vertices with equal values, or with close ones if `binned`. A vertex with a zero is in no point.
 
-    `point_of` has each vertex's group, or -1. `lowest` and `highest` have a row of exact values per column.
+    `point_of` has each vertex's point, or -1. `lowest` and `highest` have a row of exact values per column.
     """
 
     labels: pd.Index
@@ -58,8 +58,8 @@ class Groups:
         return texts
 
 
-def group(*columns: pd.Series) -> Groups:
-    """Group by one or two integer columns that share an index."""
+def merge_into_points(*columns: pd.Series) -> Points:
+    """By one or two integer columns that share an index."""
     kept = np.flatnonzero(np.logical_and.reduce([column.to_numpy() > 0 for column in columns]))
     # Ranks stand for the values, which may be too wide for numpy to compare quickly.
     ranked = [pd.factorize(column.to_numpy()[kept], sort=True) for column in columns]
@@ -76,7 +76,7 @@ def group(*columns: pd.Series) -> Groups:
     grouped = [(pd.Series(ranks).groupby(points), values) for ranks, values in ranked]
     lowest = [values[ranks.min().to_numpy()] for ranks, values in grouped]
     highest = [values[ranks.max().to_numpy()] for ranks, values in grouped]
-    return Groups(columns[0].index, point_of, sizes, members, lowest, highest, bins)
+    return Points(columns[0].index, point_of, sizes, members, lowest, highest, bins)
 
 
 def _combine(keys: list[np.ndarray]) -> np.ndarray:

@@ -19,7 +19,7 @@ import pytest
 
 import kclique_core as kc
 from kclique_core._graph import build_graph
-from kclique_core._io.native.kcg import read_kcg
+from kclique_core._io.kcg.graphs import read_kcg
 from kclique_core._report import Report
 
 FIXTURES = Path(__file__).parent / "fixtures"

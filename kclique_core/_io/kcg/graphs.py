@@ -26,8 +26,8 @@ from ..._graph import Graph
 from ..._monitor import Monitor
 from ..._report import Report
 from ..streams.atomic import atomic_path
-from .kcg_attributes import decode_attributes, encode_attributes
-from .kcg_labels import decode_labels, encode_labels
+from .attributes import decode_attributes, encode_attributes
+from .labels import decode_labels, encode_labels
 
 MAGIC = b"\x89KCG\r\n\x1a\n"
 VERSION = 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .kcg_labels import from_json, to_json
+from .labels import from_json, to_json
 
 
 def encode_attributes(table: pd.DataFrame, losses: list[str]) -> tuple[list[dict[str, Any]], np.ndarray]:
