@@ -160,7 +160,9 @@ def _step_in_lists(graph: Ranked, clique: I32, k: int) -> bool:
 
 
 @kernel
-def descend(graph: Ranked, clique: I32, k: int) -> None:
-    """Turn an ascending k-clique into a sink."""
+def descend(graph: Ranked, clique: I32, k: int) -> bool:
+    """Turn an ascending k-clique into a sink. False if it was one."""
+    n_steps = 0
     while _step_in_matrix(graph, clique, k) if clique[k - 1] < graph.n_top else _step_in_lists(graph, clique, k):
-        pass
+        n_steps += 1
+    return n_steps > 0

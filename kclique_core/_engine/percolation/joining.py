@@ -6,6 +6,7 @@ class, and is *closed* if no clique is left. That settles the small communities,
 Several large ones are told apart by their vertices. If two classes belong together, take the clique of the smallest
 sum that has descents into both. The k - 2 members that both descents keep, a *ridge*, are vertices of both classes.
 So it is enough to join the cliques around each ridge of vertices that open classes share, and those are few.
+A class with too few shared vertices for a ridge is closed from the start.
 
 Floods and ridges take turns, with a budget that grows. The ridges are done when a whole pass has joined nothing.
 """
@@ -20,22 +21,22 @@ import numpy as np
 
 from ..._native import I32, I64, U8, Struct, entry, inlined, kernel
 from ..._native.signals import change_signal
-from ..._native.words import atomic_add, atomic_load, bit, larger, smaller, without_lowest
+from ..._native.words import atomic_add, atomic_load, bit, larger, prefetch, smaller, without_lowest
 from ..graph.lists import NO_IDS
 from ..graph.sorted_lists import intersect
 from ..groups.memberships import Memberships
 from ..running.pool import DONE, NEXT, STOP, Team, new_control
 from .clique_set import FULL, CliqueSet, empty, number_of
 from .descent import SPARE, Ranked, are_adjacent, descend, insert, last_missed
-from .seeds import Seeds
+from .seed_search import VERTEX
+from .seeds import Seeds, distinct
 
-_FIRST_BUDGET = 1 << 14  # for each flood, in about nanoseconds
+_FIRST_BUDGET = 1 << 15  # for each flood, in about nanoseconds
 _GROWTH = 4
 _LONG_BUDGET = 1 << 30  # floods that need more than a second may need any time
 _RUNS = 1024  # into which the classes are cut for the threads
 _DESCENT, _TEST = 300, 4  # what it takes to find a clique's sink, and to test two vertices for an edge
 _HUB = 4  # a list this many times longer than the vertices at hand is not read, but tested for each
-_VERTEX = 2**32 - 1  # a key has a class above these bits, and one of its vertices in them
 _FLOODED_SIZE = 8  # times k: the mean size of a flood's cliques that there is room for
 _MOST_FLOODED = 1 << 18  # cliques; a flood that would keep more is given up
 
@@ -182,6 +183,16 @@ def _flood(joiner: _Joiner, sink: int) -> bool:
     return True
 
 
+@inlined
+def _read_ahead(joiner: _Joiner, task: int) -> None:
+    graph, rows, tasks, k, last = joiner.graph, joiner.sinks.numbers, joiner.tasks, joiner.k, joiner.n_tasks - 1
+    prefetch(rows, k * tasks[smaller(task + 3, last)])
+    near, coming = rows[k * tasks[smaller(task + 2, last)] :], rows[k * tasks[smaller(task + 1, last)] :]
+    for at in range(k):
+        prefetch(graph.offsets, near[at])
+        prefetch(graph.ids, graph.offsets[coming[at]])
+
+
 @entry
 def _flood_classes(joiner: _Joiner) -> None:
     run = 1 + joiner.n_tasks // _RUNS
@@ -190,6 +201,7 @@ def _flood_classes(joiner: _Joiner) -> None:
         if first >= joiner.n_tasks:
             return
         for task in range(first, smaller(first + run, joiner.n_tasks)):
+            _read_ahead(joiner, task)
             sink, joiner.left = joiner.tasks[task], joiner.budget
             if atomic_load(joiner.parents, sink) == sink:
                 joiner.is_closed[sink] = _flood(joiner, sink)
@@ -257,7 +269,7 @@ def _note_classes(joiner: _Joiner, keys: I64, count: int) -> None:
     """Fill `open_in` and `only_class`, from zeros and from distinct keys."""
     open_in, only_class = joiner.open_in, joiner.only_class
     for at in range(count):
-        own, vertex = keys[at] >> 32, keys[at] & _VERTEX
+        own, vertex = keys[at] >> 32, keys[at] & VERTEX
         only_class[vertex] = -1 if only_class[vertex] else own + 1
         if not joiner.is_closed[own]:
             open_in[vertex] |= -1 if open_in[vertex] & bit(own) else bit(own)
@@ -267,7 +279,7 @@ class _Classes:
     """The shared state. `keys` has each class's vertices, ascending and each once after the first flood."""
 
     def __init__(self, graph: Ranked, k: int, seeds: Seeds, team: Team) -> None:
-        self.keys = seeds.numbers << 32 | seeds.vertices
+        self.keys = seeds.keys
         self._graph, self._sinks, self._team = graph, seeds.sinks, team
         n_sinks, largest, most = seeds.sinks.size, int(graph.n_before.max()) + 1, int(graph.offsets[1]) + 1
         shared: dict[str, Any] = {
@@ -295,6 +307,9 @@ class _Classes:
             for _ in range(max(1, min(team.threads, n_sinks)))
         ]
         self._state = self._joiners[0]
+        vertices = self.keys & VERTEX
+        is_shared = np.bincount(vertices, minlength=graph.n) > 1
+        shared["is_closed"][:] = np.bincount(self.keys[is_shared[vertices]] >> 32, minlength=n_sinks) < k - 2
 
     def still_open(self) -> np.ndarray:
         return np.flatnonzero((self._state.parents == np.arange(self._sinks.size)) & (self._state.is_closed == 0))
@@ -332,12 +347,7 @@ class _Classes:
         while not np.array_equal(parents, above := parents[parents]):
             parents[:] = above
         if work is _flood_classes or not np.array_equal(parents, before):
-            self.keys = _distinct(parents[self.keys >> 32] << 32 | self.keys & _VERTEX)
-
-
-def _distinct(keys: I64) -> I64:
-    keys.sort()
-    return keys[np.append(True, keys[1:] != keys[:-1])]
+            self.keys = distinct(parents[self.keys >> 32] << 32 | self.keys & VERTEX)
 
 
 def join_sinks(graph: Ranked, k: int, seeds: Seeds, team: Team) -> Memberships:
@@ -353,4 +363,4 @@ def join_sinks(graph: Ranked, k: int, seeds: Seeds, team: Team) -> Memberships:
         classes.flood(budget)
     keys = classes.keys
     starts = np.append(np.flatnonzero(np.diff(keys >> 32, prepend=-1)), len(keys))
-    return Memberships(graph.originals[keys & _VERTEX], starts, np.arange(len(starts) - 1), np.diff(starts))
+    return Memberships(graph.originals[keys & VERTEX], starts, np.arange(len(starts) - 1), np.diff(starts))

@@ -1,12 +1,4 @@
-"""Every sink, and enough vertices for each that a community is the union over its sinks.
-
-A clique with two loose members can descend and keep any one of its vertices. So each vertex of a community is in a
-*seed* of it, a clique in which no other member is loose. The search lists a few more than those: it looks for
-replacements only among the earlier neighbours of a clique's last vertex, its *root*.
-
-A vertex that is adjacent to a whole clique makes all later members loose. So a seed holds the pivot or one of its
-non-neighbours, as a maximal clique does, but the search ends at depth k.
-"""
+"""Runs the search for seeds on all threads, forecasts it, and gathers what they found."""
 
 from __future__ import annotations
 
@@ -17,295 +9,47 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._native import I32, I64, Struct, entry, inlined, kernel
-from ..._native.words import (
-    atomic_add,
-    atomic_load,
-    bit,
-    clear,
-    first_bits,
-    larger,
-    lowest,
-    popcount,
-    prefetch,
-    scramble,
-    shift_down,
-    without_lowest,
-    words_for,
-)
+from ..._native import I64
 from ..._patience import LONG_SECONDS
-from ..running.pool import DONE, NEXT, STOP, Team, new_control
-from .clique_set import FULL, CliqueSet, number_of
-from .descent import SPARE, Ranked, descend, insert
+from ..running.pool import DONE, Team, new_control
+from .clique_set import CliqueSet
+from .descent import Ranked
+from .seed_search import VERTEX, SeedSearch, probe, search_roots
 
-_FIRST_ROOM = 1 << 14  # sinks; the sets grow when they are full
 _LONGEST_RUN = 64  # of roots that a thread takes at once
 _RUNS_PER_THREAD = 1024
 _FORECAST_AFTER = 0.5  # seconds
-_PROBED_ROOTS, _PATHS = 100, 40
-
-# A frame has four sets. The vertices adjacent to all held ones; those of them that are still candidates; those that
-# can replace one held vertex; and the candidates to branch on.
-_COMMON, _CANDIDATES, _REPLACING, _BRANCHES, _SETS = range(5)
+_PROBED_ROOTS = 100
 
 
 class Seeds(NamedTuple):
-    """The `sinks` by ascending root, and pairs of a sink's number and a vertex of its community."""
+    """The `sinks` by ascending root, and `keys` of a sink's number and a vertex of its community, some repeated."""
 
     sinks: CliqueSet
-    numbers: I64
-    vertices: I32
+    keys: I64
 
 
-class _Search(Struct):
-    graph: Ranked
-    k: int
-    control: I64
-    roots: I32
-    runs: I64  # where each starts and ends in `roots`
-    n_runs: int
-    at: int = 0  # the place of the current root
-    end: int = 0
-
-    members: I32  # the root's earlier neighbours
-    words: int = 0
-    slots: I32
-    found: I32
-    rows: I64
-    frames: I64
-    held: I32
-    clique: I32
-
-    sinks: CliqueSet
-    pairs: CliqueSet
-    is_full: bool = False
-    steps: int = 0  # the branches so far
-
-    @classmethod
-    def allocate(cls, graph: Ranked, k: int, control: I64, roots: I32, runs: I64) -> _Search:
-        most = int(graph.n_before.max())
-        words = most // 64 + 1
-        return cls(
-            graph=graph,
-            k=k,
-            control=control,
-            roots=roots,
-            runs=runs,
-            n_runs=len(runs),
-            members=graph.ids,
-            slots=np.zeros(graph.n, np.int32),
-            found=np.empty(most + SPARE, np.int32),
-            rows=np.empty(most * words + SPARE, np.int64),
-            frames=np.empty(k * _SETS * words + SPARE, np.int64),
-            held=np.empty(k + SPARE, np.int32),
-            clique=np.empty(k + SPARE, np.int32),
-            sinks=CliqueSet.allocate(_FIRST_ROOM, k),
-            pairs=CliqueSet.allocate(max(_FIRST_ROOM, len(roots)), 2),
-        )
+def distinct(keys: I64) -> I64:
+    """It sorts its argument."""
+    keys.sort()
+    return keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]
 
 
-@inlined
-def _first(members: I64, words: int) -> int:
-    """The smallest member of a set, or a number beyond all."""
-    for word in range(words):
-        if members[word]:
-            return 64 * word + lowest(members[word])
-    return 64 * words
-
-
-@kernel
-def _record(search: _Search, frame: I64, last: int) -> None:
-    """Note the held clique, unless it has two loose members. `last` is the largest of `held`."""
-    k, words, held, clique = search.k, search.words, search.held, search.clique
-    root, replacing = search.roots[search.at], frame[_REPLACING * words :]
-    common, replacement, loose = _first(frame, words), _first(replacing, words), root
-    if common < last or (common < 64 * words and replacement < 64 * words):
-        return
-    if replacement < 64 * words:
-        at = 0
-        while search.rows[replacement * words + (held[at] >> 6)] & bit(held[at]):
-            at += 1
-        for word in range(words):
-            if replacing[word] & search.rows[held[at] * words + word]:
-                return
-        loose = search.members[held[at]]
-    for at in range(k - 1):
-        insert(clique, at, search.members[held[at]])
-    clique[k - 1] = root
-    descend(search.graph, clique, k)
-    clique[0], clique[1] = number_of(search.sinks, clique, k), loose
-    if clique[0] == FULL or number_of(search.pairs, clique, 2) == FULL:
-        search.is_full = True
-
-
-@inlined
-def _choose_pivot(search: _Search, frame: I64, last: int) -> int:
-    """Of the common neighbours that would make a member besides the root loose, the one with the most candidates."""
-    words, rows = search.words, search.rows
-    candidates = frame[_CANDIDATES * words :]
-    limit, pivot, most = larger(last, _first(candidates, words)) + 1, 0, -1
-    for block in range(words_for(limit)):
-        rest = frame[block] & first_bits(limit - 64 * block)
-        while rest:
-            vertex, degree = 64 * block + lowest(rest), 0
-            rest = without_lowest(rest)
-            for word in range(words):
-                degree += popcount(candidates[word] & rows[vertex * words + word])
-            if degree > most:
-                pivot, most = vertex, degree
-    return pivot
-
-
-@inlined
-def _find_branches(search: _Search, frame: I64, needed: int, last: int) -> int:
-    """Fill the frame's branches, and return the pivot."""
-    words = search.words
-    pivot = _choose_pivot(search, frame, last) if needed > 1 else _first(frame, words)
-    for word in range(words):
-        frame[_BRANCHES * words + word] = branches = frame[words + word] & ~search.rows[pivot * words + word]
-        search.steps += popcount(branches)
-    return pivot
-
-
-@inlined
-def _hold(search: _Search, frame: I64, vertex: int) -> int:
-    """Move a vertex from the candidates into the next frame, and return the number of that frame's."""
-    words, size = search.words, 0
-    row, child = search.rows[vertex * words :], frame[_SETS * words :]
-    frame[words + (vertex >> 6)] ^= bit(vertex)
-    for word in range(words):
-        child[word], child[words + word] = frame[word] & row[word], frame[words + word] & row[word]
-        missing = frame[word] & ~row[word] & first_bits(larger(vertex - 64 * word, 0))
-        child[_REPLACING * words + word] = frame[_REPLACING * words + word] & row[word] | missing
-        size += popcount(child[words + word])
-    return size
-
-
-@inlined
-def _is_sure_to_be_loose(search: _Search, child: I64, vertex: int, pivot: int) -> bool:
-    """Whether the pivot can replace a branch's vertex, whichever candidates follow."""
-    words, missed = search.words, 0
-    for word in range(words):
-        missed |= child[words + word] & ~search.rows[pivot * words + word]
-    return pivot < vertex and not missed
-
-
-@kernel
-def _extend(search: _Search, frame: I64, n_held: int, last: int, n_loose: int) -> None:
-    words, rows, needed = search.words, search.rows, search.k - 2 - n_held  # after the next vertex
-    pivot, child = _find_branches(search, frame, needed, last), frame[_SETS * words :]
-    for block in range(words):
-        rest = frame[_BRANCHES * words + block]
-        while rest:
-            vertex, others = 64 * block + lowest(rest), 0
-            rest = without_lowest(rest)
-            if needed == 0 and vertex != pivot:  # the pivot makes it loose, so nothing else may be
-                for word in range(words):
-                    others |= (frame[word] | frame[_REPLACING * words + word]) & rows[vertex * words + word]
-            if others or _hold(search, frame, vertex) < needed:
-                continue
-            search.held[n_held] = vertex
-            if needed == 0:
-                _record(search, child, larger(last, vertex))
-                continue
-            surely_loose = n_loose + _is_sure_to_be_loose(search, child, vertex, pivot)
-            if surely_loose < 2:
-                _extend(search, child, n_held + 1, larger(last, vertex), surely_loose)
-                if search.is_full or atomic_load(search.control, STOP):
-                    return
-
-
-@kernel
-def _fill_matrix(search: _Search, root: int) -> None:
-    graph, slots, found, rows = search.graph, search.slots, search.found, search.rows
-    search.members = members = graph.ids[graph.offsets[root] :]
-    size = graph.n_before[root]
-    search.words = words = words_for(size)
-    clear(rows, size * words)
-    for index in range(size):
-        slots[members[index]] = index + 1
-        prefetch(graph.ids, graph.offsets[members[index]])
-    for index in range(1, size):
-        others, count = graph.ids[graph.offsets[members[index]] :], 0
-        for at in range(graph.n_before[members[index]]):
-            found[count] = slot = slots[others[at]]
-            count += slot != 0
-        for at in range(count):
-            other = found[at] - 1
-            rows[index * words + (other >> 6)] |= bit(other)
-            rows[other * words + (index >> 6)] |= bit(index)
-    for index in range(size):
-        slots[members[index]] = 0
-
-
-@inlined
-def _first_frame(search: _Search, root: int) -> I64:
-    words, frame = search.words, search.frames
-    for word in range(words):
-        frame[word] = frame[words + word] = first_bits(search.graph.n_before[root] - 64 * word)
-        frame[_REPLACING * words + word] = 0
-    return frame
-
-
-@entry
-def _probe(search: _Search, root: int) -> float:
-    """Knuth's estimate of a root's steps, from random paths."""
-    _fill_matrix(search, root)
-    words, total = search.words, 0.0
-    for _ in range(_PATHS):
-        frame, weight, last, n_loose = _first_frame(search, root), 1.0, 0, 0
-        for needed in range(search.k - 2, -1, -1):
-            before = search.steps
-            pivot = _find_branches(search, frame, needed, last)
-            weight *= search.steps - before
-            total += weight
-            if weight == 0:
-                break
-            branches = frame[_BRANCHES * words :]
-            for _ in range(shift_down(scramble(search.steps), 1) % (search.steps - before)):
-                vertex = _first(branches, words)
-                branches[vertex >> 6] ^= bit(vertex)
-                frame[words + (vertex >> 6)] ^= bit(vertex)
-            vertex = _first(branches, words)
-            if _hold(search, frame, vertex) < needed:
-                break
-            frame, last = frame[_SETS * words :], larger(last, vertex)
-            n_loose += _is_sure_to_be_loose(search, frame, vertex, pivot)
-            if n_loose == 2:
-                break
-    return total / _PATHS
-
-
-@entry
-def _search(search: _Search) -> None:
-    """Go on until the end, or until a set is full. The current root is then searched again."""
-    search.is_full = False
-    while not atomic_load(search.control, STOP):
-        if search.at == search.end:
-            run = atomic_add(search.control, NEXT, 1)
-            if run >= search.n_runs:
-                return
-            search.at, search.end = search.runs[2 * run], search.runs[2 * run + 1]
-        _fill_matrix(search, search.roots[search.at])
-        _extend(search, _first_frame(search, search.roots[search.at]), 0, 0, 0)
-        if search.is_full:
-            return
-        search.at += 1
-        if search.at == search.end:
-            atomic_add(search.control, DONE, 1)
-
-
-def _run(search: _Search) -> None:
-    _search(search)
+def _run(search: SeedSearch) -> None:
+    search_roots(search)
+    last_full = -1
     while search.is_full:
-        search.sinks, search.pairs = search.sinks.with_room(), search.pairs.with_room()
-        _search(search)
+        search.sinks, keys = search.sinks.with_room(), distinct(search.keys[: search.n_keys])
+        if search.n_keys == search.most_keys:  # one root alone may repeat more keys than there is room for
+            search.most_keys = max(search.most_keys << (search.at == last_full), 4 * len(keys))
+        search.keys, search.n_keys, last_full = np.resize(keys, search.most_keys), len(keys), search.at
+        search_roots(search)
 
 
 class _Pace:
     """Once the search has run for a while, probes tell how much of it is left."""
 
-    def __init__(self, graph: Ranked, searches: list[_Search], team: Team) -> None:
+    def __init__(self, graph: Ranked, searches: list[SeedSearch], team: Team) -> None:
         self._graph, self._searches, self._monitor = graph, searches, team.monitor
         self._started, self._total = time.monotonic(), 0.0
 
@@ -319,11 +63,11 @@ class _Pace:
 
     def _steps_at(self, k: int) -> float:
         first, sizes = self._searches[0], self._graph.n_before
-        search = _Search.allocate(self._graph, k, new_control(), first.roots[:0], first.runs)
+        search = SeedSearch.allocate(self._graph, k, new_control(), first.roots[:0], first.runs)
         weights = np.where(sizes >= k - 1, sizes, 0).astype(float) ** 2
         weights /= weights.sum() or 1
         roots = weights.cumsum().searchsorted((np.arange(_PROBED_ROOTS) + 0.5) / _PROBED_ROOTS).tolist()
-        return 1 + sum(_probe(search, root) / weights[root] for root in roots if root < len(sizes)) / _PROBED_ROOTS
+        return 1 + sum(probe(search, root) / weights[root] for root in roots if root < len(sizes)) / _PROBED_ROOTS
 
     def _remedy(self, steps_per_second: float) -> str:
         most = steps_per_second * LONG_SECONDS / 3
@@ -332,23 +76,24 @@ class _Pace:
 
 
 def find_seeds(graph: Ranked, k: int, team: Team) -> Seeds:
-    _search.compile()
+    search_roots.compile()
     # In the original order a root tends to share neighbours with the last. Shuffled runs make the progress even.
     roots, control = graph.ranks[graph.n_before[graph.ranks] >= k - 1], new_control()
     length = min(_LONGEST_RUN, 1 + len(roots) // (team.threads * _RUNS_PER_THREAD))
     starts = np.random.default_rng(0).permutation(np.arange(0, len(roots), length))
     runs = np.column_stack([starts, np.minimum(starts + length, len(roots))])
-    searches = [_Search.allocate(graph, k, control, roots, runs) for _ in range(max(1, min(team.threads, len(runs))))]
+    searches = [
+        SeedSearch.allocate(graph, k, control, roots, runs) for _ in range(max(1, min(team.threads, len(runs))))
+    ]
     team.run([partial(_run, search) for search in searches], control, _Pace(graph, searches, team).fraction_done)
 
     rows = np.concatenate([search.sinks.rows() for search in searches])
     order = np.argsort(rows[:, -1])
     sinks, numbers = CliqueSet.of(rows[order], len(rows))
     numbers[order] = numbers.copy()
-    firsts = np.cumsum([0, *(search.sinks.size for search in searches)])
-    found = [numbers[first + search.pairs.rows()[:, 0]] for first, search in zip(firsts, searches, strict=False)]
-    return Seeds(
-        sinks,
-        np.concatenate([np.repeat(np.arange(sinks.size), k), *found]),
-        np.concatenate([sinks.rows().ravel(), *(search.pairs.rows()[:, 1] for search in searches)]),
-    )
+    keys = [(np.arange(sinks.size)[:, None] << 32 | sinks.rows()).ravel()]
+    for search in searches:
+        own = search.keys[: search.n_keys]
+        keys.append(numbers[own >> 32] << 32 | own & VERTEX)
+        numbers = numbers[search.sinks.size :]
+    return Seeds(sinks, np.concatenate(keys))

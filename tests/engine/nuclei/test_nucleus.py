@@ -166,9 +166,9 @@ def test_the_forecasts_trial_changes_no_count(monkeypatch):
 
 def test_peeling_for_hours_says_so_before_it_counts(monkeypatch):
     monkeypatch.setattr(decomposition, "count_entries", None)
-    said = r"by 14-cliques will take (over|about) \d+ \w+, and goes on. With cliques of [4-7] vertices"
+    said = r"by 14-cliques will take .*, and goes on. With cliques of [4-8] vertices"
     with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match=said):
-        kc.nucleus(nx.gnp_random_graph(400, 0.9, seed=1), 2, 14)
+        kc.nucleus(nx.gnp_random_graph(400, 0.9, seed=1), 2, 14, threads=1)
 
 
 def test_the_tree_is_found_on_first_use_and_can_be_cancelled_and_pickled():

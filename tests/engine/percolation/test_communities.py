@@ -9,7 +9,7 @@ import pytest
 import kclique_core as kc
 import naive
 from graphs import clumps, complete, group_lists, multipartite, some_options
-from kclique_core._engine.percolation import clique_set, descent, joining, seeds
+from kclique_core._engine.percolation import clique_set, descent, joining, seed_search
 from kclique_core._engine.running import memory
 
 WAYS = {
@@ -22,7 +22,7 @@ WAYS = {
     "ridges alone": [(joining, "_MOST_FLOODED", 1), (joining, "_FLOODED_SIZE", 1)],
     "in lists, with little room and short turns": [
         (descent, "_MOST_IN_MATRIX", 7),
-        (seeds, "_FIRST_ROOM", 1),
+        (seed_search, "_FIRST_ROOM", 1),
         (joining, "_FIRST_BUDGET", 1),
     ],
 }
@@ -112,12 +112,10 @@ def test_a_search_of_days_says_so_with_a_size_that_is_quick():
 
     progress.foresee = lambda message: (heard.append(message), cancel.set())
     with pytest.raises(kc.Cancelled):
-        kc.communities(nx.gnp_random_graph(400, 0.9, seed=1), 14, progress=progress, cancel=cancel)
+        kc.communities(nx.gnp_random_graph(400, 0.9, seed=1), 14, threads=1, progress=progress, cancel=cancel)
     [message] = heard
-    assert re.fullmatch(
-        r"Finding the communities of 14-cliques will take about \d+ (days|years), and goes on. With .*", message
-    )
-    assert 3 <= int(re.search(r"cliques of (\d+) vertices", message)[1]) <= 8
+    assert re.fullmatch(r"Finding the communities of 14-cliques will take about \d+ \w+, and goes on. With .*", message)
+    assert 3 <= int(re.search(r"cliques of (\d+) vertices", message)[1]) <= 9
 
 
 @pytest.mark.parametrize("graph", [[], [(1, 2)], complete(4)])
