@@ -38,10 +38,10 @@ def _varied(bench: Bench) -> dict[str, _Step]:
     if bench.toy:
         return {"base": _Step(graphs.ring(7, 2), "1GB", _EARLY_SPILL)}
     return {
-        "base": _Step(graphs.ring(100, 8), "750MB", _EARLY_SPILL),
-        "4× the edges": _Step(graphs.ring(100, 32), "750MB", _EARLY_SPILL),
-        "8× the vertices, 2× the edges": _Step(graphs.ring(800, 2), "750MB", _EARLY_SPILL),
-        "4× the edges, 4× the part": _Step(graphs.ring(100, 32), "1950MB", _EARLY_SPILL),
+        "base": _Step(graphs.ring(100, 4), "750MB", _EARLY_SPILL),
+        "4× the edges": _Step(graphs.ring(100, 16), "750MB", _EARLY_SPILL),
+        "4× the edges, 8× the vertices": _Step(graphs.ring(800, 2), "750MB", _EARLY_SPILL),
+        "4× the edges, larger parts": _Step(graphs.ring(100, 16), "1950MB", _EARLY_SPILL),
     }
 
 

@@ -52,10 +52,11 @@ def _one_worker(memory_limit: int, threads: int | None) -> Iterator[Any]:
 
     threads = threads or max(1, min(usable_cpus(), memory_limit // _LEAST_PER_THREAD))
     shape = {"n_workers": 1, "threads_per_worker": threads, "memory_limit": memory_limit}
+    pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}  # Dask's usual port may be taken
     with (
         tempfile.TemporaryDirectory(prefix="kclique-", dir=config.get("temporary-directory", None)) as folder,
         config.set({"temporary-directory": folder}),
-        LocalCluster(**shape, host="127.0.0.1", dashboard_address=None, silence_logs=logging.CRITICAL) as local,
+        LocalCluster(**shape, host="127.0.0.1", scheduler_kwargs=pages, silence_logs=logging.CRITICAL) as local,
     ):
         yield local
 

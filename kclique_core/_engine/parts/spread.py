@@ -118,7 +118,7 @@ class SpreadGraph:
         if len(cuts) == 1:
             return
         route, no_rows = partial(_route, ends=self._ends, cuts=cuts), routed(np.empty(0, np.uint64), cuts[:1])
-        rows = self._frame.map_partitions(route, delayed(self._vertices), meta=no_rows, clear_divisions=True)
+        rows = self._frame.map_partitions(route, self._vertices, meta=no_rows, clear_divisions=True)
         rows = rows.set_index("block", divisions=list(range(len(cuts))), shuffle_method="p2p")
         spans = zip(rows.to_delayed(), pairwise(cuts.tolist()), strict=True)
         self._blocks = workers.compute([delayed(block_of)(partition, *span) for partition, span in spans])
