@@ -21,7 +21,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..._engine.graph.adjacency import Adjacency
-from ..._engine.groups.balancing import Flows, Means
+from ..._engine.groups.balancing import Balance
 from ..._engine.groups.clique_network import TooLarge, best_vertex_set
 from ..._engine.groups.listed_groups import ListedGroups
 from ..._engine.groups.loads import Loads
@@ -47,8 +47,7 @@ MOST_LISTED = 100_000_000  # they take up to 2 GB
 _TRIAL = 400  # vertices
 _LEAST_COUNTS = 2  # a whole search takes at least as long as this many counts of the graph
 _USUAL_COUNTS = 4  # for the progress bar
-_MOST_MEANS = 40  # orders; a block that needs more is too close to the density to do without flows
-_MOST_FLOWS = 40  # orders, after which balancing is stuck
+_MOST_ORDERS = 100  # of one block, after which balancing is stuck
 
 
 @dataclass(frozen=True, eq=False)
@@ -240,28 +239,15 @@ class Proof:
             int(density * (len(order) - block.stop)),
         )
 
-        def count(with_shares: bool) -> tuple[np.ndarray, np.ndarray, list[int]]:
-            own, shares = loads.under(order, team, with_shares, block)
+        balance = Balance(part.graph, self._k, order[block], density)
+        for n_orders in itertools.count(1):
+            own, shares = loads.under(order, team, block)
             self.work += part.graph.n_entries // ENTRIES_PER_MEMBERSHIP
             highest, places = densest_suffixes(order, own, block, tail_cliques)
             self.offer(part, Candidate(np.sort(order[places[0] :]), int(highest * (len(order) - places[0]))))
-            return own, shares, places
-
-        means = Means(order[block], density)
-        for _ in range(_MOST_MEANS if is_outside else 0):
-            own, _, _ = count(with_shares=False)
             if self.best is not best:
                 return block.start
-            if means.add(own):
-                return block.stop
-            order[block] = means.next_order()
-            yield False
-        flows = Flows(part.graph, self._k, order[block], density)
-        for n_orders in itertools.count(1):
-            own, shares, places = count(with_shares=True)
-            if self.best is not best:
-                return block.start
-            if (level := flows.add(own, shares, team)) is not None:
+            if (level := balance.add(own, shares, team)) is not None:
                 if not is_outside:
                     break
                 order[block] = order[block][np.argsort(np.isin(order[block], level), kind="stable")]
@@ -269,9 +255,9 @@ class Proof:
             if not is_outside and len(places) > 1:
                 return places[len(places) // 2]
             if not is_outside and block.stop - block.start == len(best.vertices):
-                self.limit(density + Fraction(flows.surplus) / fewest_vertices(density, self._k))
-            order[block] = flows.next_order(order[block])
-            yield n_orders >= _MOST_FLOWS
+                self.limit(density + Fraction(balance.surplus) / fewest_vertices(density, self._k))
+            order[block] = balance.next_order(order[block])
+            yield n_orders >= _MOST_ORDERS
         return block.stop
 
 

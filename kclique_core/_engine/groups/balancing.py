@@ -2,16 +2,15 @@
 
 They work on a *block*: a run of a vertex order, followed by a *tail* whose density is ρ. The *gain* of a set T in the
 block is the number of cliques that it adds to the tail, less ρ|T|. A weighted mean x of the loads under several orders
-of the block shares those cliques out, so the gain is at most the sum over T of x - ρ.
-
-That is enough for a block that stays clearly below ρ, and `Means` looks for such weights. For any other, `Flows`
-tightens the bound. Cut what a vertex holds of a clique into k - 1 equal pieces, one for each other member: then u can
-pass to v its mean share of the entry, over k - 1, whatever it passes elsewhere. So
+of the block shares those cliques out. Cut what a vertex holds of a clique into k - 1 equal pieces, one for each other
+member: then u can pass to v its mean share of the entry, over k - 1, whatever it passes elsewhere. So
 
     gain(T)  ≤  Σ over T of (x - ρ)  -  what T can pass to the rest of the block,
 
 and a minimum cut maximises the right side, in exact integers. If the maximum is 0, no set gains, and the largest that
 reaches it holds every set that loses nothing. The two sides are equal for a T that is last in every order.
+
+One order that ascends by the counts is often a proof by itself, since the flow carries its loads to the late vertices.
 """
 
 from __future__ import annotations
@@ -28,56 +27,10 @@ from ..graph.adjacency import Adjacency
 from ..running.pool import Team
 from .max_flow import Network, minimum_cut
 
-_ROUNDING = 1e-11  # more than the floats of a mean can be off by, relatively
-_AIM = 0.97  # of ρ; means below this need no more attention
-_RIDGE = 1e-14  # keeps the Gram matrix definite
-_NEWTON_STEPS = 6
-_STEP_SIZES = 0.5 ** np.arange(12)
 _WEIGHT_UNITS = 1 << 16
 
 
-class Means:
-    """The weights minimise the squares of what x has above the aim, and the next order is by x (Wolfe, 1976)."""
-
-    def __init__(self, block: I32, density: Fraction) -> None:
-        self._block, self._unit = block.copy(), math.ceil(density)
-        self._level = float(density / self._unit)
-        self._excesses, self._weights = np.empty((0, len(block))), np.empty(0)
-        self._means = np.empty(0)
-
-    def add(self, loads: np.ndarray) -> bool:
-        """Take the loads under another order. True if every set is now known to lose."""
-        excess = (loads[self._block] / self._unit).astype(float) / self._level - _AIM
-        self._excesses = points = np.vstack([self._excesses, excess])
-        weights = np.append(self._weights, 0 if len(self._weights) else 1)
-        means = np.einsum("o,ov->v", weights, points)  # BLAS would leave threads spinning beside the next count
-        for _ in range(_NEWTON_STEPS if len(points) > 1 else 0):
-            if not (above := means > 0).any():
-                break
-            nearest = _nearest_to_zero(points[:, above])
-            change = np.einsum("o,ov->v", nearest, points) - means
-            step = _STEP_SIZES[np.square((means + _STEP_SIZES[:, None] * change).clip(0)).sum(axis=1).argmin()]
-            weights, means = weights + step * (nearest - weights), means + step * change
-            if step == 1 and np.array_equal(means > 0, above):
-                break
-        self._weights, self._means = weights, np.einsum("o,ov->v", weights / weights.sum(), points)
-        return bool(self._means.max() + _AIM < 1 - _ROUNDING)
-
-    def next_order(self) -> I32:
-        return self._block[np.argsort(self._means, kind="stable")]
-
-
-def _nearest_to_zero(points: np.ndarray) -> np.ndarray:
-    """The weights of that point of a convex hull: least squares, in which the weights should also sum to 1."""
-    from scipy.optimize import nnls
-
-    gram = np.einsum("av,bv->ab", points, points)
-    factor = np.linalg.cholesky(gram / (gram.diagonal().max() or 1) + 1 + _RIDGE * len(gram) * np.eye(len(gram)))
-    weights, _ = nnls(factor.T, np.linalg.solve(factor, np.ones(len(gram))), maxiter=100 * len(gram))
-    return weights / weights.sum()
-
-
-class Flows:
+class Balance:
     """A game of orders against sets, each side answering the other's best mixture (McMahan, Gordon and Blum, 2003).
 
     The weights hold all sets met so far as far below 0 as they can, and a cut finds a set that they miss. If no weights

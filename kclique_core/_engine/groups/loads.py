@@ -37,16 +37,14 @@ class Loads:
             self._sums = Sums.allocate(plan, graph, tasks, k, np.zeros((graph.n, limbs_for(plan, k)), np.uint32))
         else:
             run_counter.compile()
-            self._ledger, self._steps, self._last = Ledger(by_root=True), 0, (0, False)
+            self._ledger, self._steps, self._last = Ledger(by_root=True), 0, 0
             self._counters = [Counter.allocate(plan, graph, tasks, k, self._ledger) for _ in range(team.threads)]
 
-    def under(
-        self, order: I32, team: Team, with_shares: bool = False, block: slice = _ALL
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The loads of a block of the order, and its shares if they are asked for."""
+    def under(self, order: I32, team: Team, block: slice = _ALL) -> tuple[np.ndarray, np.ndarray]:
+        """The loads and the shares of a block of the order."""
         graph, tasks, dtype = self.graph, self._tasks, object if self._wide else np.int64
         tasks.marks, order = ranks(order), order[block].copy()
-        loads, shares = np.zeros(graph.n, dtype), np.zeros(graph.n_entries if with_shares or self._wide else 0, dtype)
+        loads, shares = np.zeros(graph.n, dtype), np.zeros(graph.n_entries, dtype)
         if self._wide:
             for place, root in enumerate(order.tolist()):
                 tasks.assign(order[place : place + 1], None, 1)
@@ -57,13 +55,13 @@ class Loads:
                 self._sums.result[near] = 0
             return loads, shares
         tasks.assign(order, None, team.threads)
-        if (len(order), with_shares) != self._last:
-            self._last, self._steps = (len(order), with_shares), _BRIEF_STEPS
+        if len(order) != self._last:
+            self._last, self._steps = len(order), _BRIEF_STEPS
         self._ledger.counts, self._ledger.shares = loads, shares
         counters = self._counters[: tasks.useful(team) if self._steps > _LONE_STEPS else 1]
         before = sum(counter.steps for counter in counters)
         for counter in counters:
-            counter.cliques, counter.solver.search.crediting = 0, with_shares
+            counter.cliques, counter.solver.search.crediting = 0, True
         jobs = [partial(run_counter, counter) for counter in counters]
         if self._steps < _BRIEF_STEPS:
             team.monitor.check()
@@ -79,7 +77,7 @@ class Loads:
         from scipy.sparse.csgraph import connected_components
 
         graph = self.graph
-        loads, shares = self.under(order, team, with_shares=True)
+        loads, shares = self.under(order, team)
         used = shares != 0
         offsets = np.append(0, used.cumsum())[graph.offsets]
         arcs = csr_array((np.ones(offsets[-1]), graph.data[used], offsets), shape=(graph.n, graph.n))

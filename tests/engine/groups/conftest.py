@@ -13,12 +13,10 @@ def no_listing(monkeypatch):
     monkeypatch.setattr(proof, "_TRIAL", 5)
 
 
-@pytest.fixture(params=["listing", "balancing", "flows alone", "network"])
+@pytest.fixture(params=["listing", "balancing", "network"])
 def way_of_proof(request, monkeypatch):
     if request.param != "listing":
         request.getfixturevalue("no_listing")
-    if request.param == "flows alone":
-        monkeypatch.setattr(proof, "_MOST_MEANS", 0)
     if request.param == "network":
         monkeypatch.setattr(proof.Proof, "_settle_blocks", lambda *_: iter([True]))
     elif request.param != "listing":

@@ -164,7 +164,7 @@ def test_a_hub_in_the_core_is_balanced_too():
     graph.add_edges_from((v, v + 1) for v in range(0, 300, 2))
     part, team = proof.Part.whole(kc.load(graph)._adjacency), quiet_team()
     order = np.roll(np.arange(1101, dtype=np.int32), 1)
-    loads, shares = part.loads(3, 1, Options(), team).under(order, team, with_shares=True)
+    loads, shares = part.loads(3, 1, Options(), team).under(order, team)
     found = [sorted(clique, key=lambda v: (v + 1) % 1101) for clique in naive.cliques(graph, 3)]
     assert Counter(dict(enumerate(loads.tolist()))) == Counter(clique[0] for clique in found)
     entries = zip(*(ends.tolist() for ends in part.graph.edges()), strict=True)
@@ -187,14 +187,14 @@ def test_more_time_tightens_the_bound(monkeypatch, no_listing):
     graph, bounds = kc.load(nx.random_geometric_graph(60, 0.7, seed=1)), []
     for n_flows in 0, 1:
         with monkeypatch.context() as patch:
-            calls, add = itertools.count(), balancing.Flows.add
+            calls, add = itertools.count(), balancing.Balance.add
 
             def add_in_time(*arguments, calls=calls, n_flows=n_flows, add=add):
                 if next(calls) == n_flows:
                     raise OutOfTime
                 return add(*arguments)
 
-            patch.setattr(balancing.Flows, "add", add_in_time)
+            patch.setattr(balancing.Balance, "add", add_in_time)
             result = kc.densest(graph, 7)
         check_valid(graph, 7, result)
         assert "time limit" in result.reason
