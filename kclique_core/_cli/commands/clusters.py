@@ -19,6 +19,8 @@ from .shared import Options, given
 
 _CONNECT_SECONDS = 10
 _LEAST_PER_THREAD = 2**29  # bytes; with less, the parts get so small that more threads gain nothing
+# Ctrl-C reaches the worker too, which would print a traceback. The command closes it.
+_DEAF = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 def _require_dask(arguments: argparse.Namespace) -> None:
@@ -51,7 +53,7 @@ def _one_worker(memory_limit: int, threads: int | None) -> Iterator[Any]:
     from distributed import LocalCluster
 
     threads = threads or max(1, min(usable_cpus(), memory_limit // _LEAST_PER_THREAD))
-    shape = {"n_workers": 1, "threads_per_worker": threads, "memory_limit": memory_limit}
+    shape = {"n_workers": 1, "threads_per_worker": threads, "memory_limit": memory_limit, "preload": [_DEAF]}
     pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}  # Dask's usual port may be taken
     with (
         tempfile.TemporaryDirectory(prefix="kclique-", dir=config.get("temporary-directory", None)) as folder,
