@@ -122,6 +122,7 @@ def test_a_run_of_minutes_says_so_shows_an_estimate_and_goes_on(explore):
     explorer.k = 14
     assert estimated.wait(300)
     assert ("and goes on. Meanwhile, sampling finds about" in banner.value, "run" in state.jobs.running) == (True, True)
+    assert "Peeling by" not in explorer._controls.forecast.value
     assert state.outlook.estimate.value == pytest.approx(math.comb(400, 14) * 0.9 ** math.comb(14, 2), rel=0.5)
     explorer.k = 2
     explorer.wait()

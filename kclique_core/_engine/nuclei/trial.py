@@ -21,6 +21,7 @@ from .queue import SEARCH, Queue
 from .rounds import Searcher, Searches
 
 _SAMPLES = 256
+_BEYOND_SEARCHES = 2  # a run also counts the cliques and posts the losses, and its threads wait between rounds
 _SECONDS, _SECONDS_FOR_A_REMEDY = 0.4, 0.15
 
 
@@ -54,7 +55,7 @@ def foresee_peeling(searcher_at: Callable[[int], Searcher], triangles: I64, s: i
         else:
             each = times
         total = float(np.mean(each / weights[sample[: len(each)]]) * ends[-1])
-        return total / min(team.threads, usable_cpus()), len(each) == 1
+        return _BEYOND_SEARCHES * total / min(team.threads, usable_cpus()), len(each) == 1
 
     def remedy() -> str:
         quick = 4 + bisect_left(range(5, s), LONG_SECONDS / 2, key=lambda s: forecast(s, _SECONDS_FOR_A_REMEDY)[0])

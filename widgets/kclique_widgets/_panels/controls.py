@@ -16,7 +16,7 @@ from .._model.opening import wording
 from .._model.runs import Outlook
 from .._model.settings import Settings
 from .._model.snapshot import Snapshot
-from .._model.state import MAIN, State
+from .._model.state import MAIN, RUN, State
 from .._parts.boxes import Field, box, button, mark, show, text
 from .._parts.markup import paragraph
 from .._text import ORIENTATION_NAMES, amount, duration, roughly, shortened
@@ -255,7 +255,10 @@ class Controls(Panel):
             has, wants = _difference(shown.settings, state.settings), _difference(state.settings, shown.settings)
             older = f"The page and its exports still show {has}. Press Run for {wants}."
         self.older.value = paragraph(older, "kc-banner kc-doubt")
-        forecasts = " ".join(each.forecast for each in running.values() if each.forecast and not each.minor)
+        told = running.get(RUN) if state.outlook else None  # the outlook says the same, and more
+        forecasts = " ".join(
+            each.forecast for each in running.values() if each.forecast and not (each.minor or each is told)
+        )
         self.forecast.value = paragraph(forecasts, "kc-banner kc-doubt")
         self.status.value = paragraph(line)
         self.bar.value = 0 if job is None else job.fraction
