@@ -55,6 +55,11 @@ def generate(family: str, scale: float) -> kc.Graph:
     return kc.load(FAMILIES[family](np.random.default_rng(0), scale))
 
 
+def warm_ups() -> list[kc.Graph]:
+    """Quick graphs that between them load nearly every kernel, which a small one does without."""
+    return [generate("planted", 0.03), generate("dense", 0.06)]
+
+
 def positions(graph: kc.Graph) -> np.ndarray:
     """The edges, between vertices numbered from 0 without gaps."""
     return graph.labels.get_indexer(graph.edges().ravel()).reshape(-1, 2)

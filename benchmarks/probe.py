@@ -17,6 +17,7 @@ import psutil
 
 import kclique_core as kc
 
+from . import graphs
 from .processes import execute, peak_bytes
 from .race import Answer, Entrant, Run, timed
 
@@ -77,9 +78,10 @@ def _warm_up(task: str, path: Path, keywords: dict[str, Any]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         sample = Path(folder, "sample.kcg" if path.suffix == ".kcg" else "sample.txt")
         compressed = path.suffix == ".kcg" and kc.load(path).compressed
-        kc.save(kc.datasets.load("communities"), sample, compress=compressed)
         elsewhere = {"destination": str(Path(folder, "converted.kcg"))} if task == "convert" else {}
-        _job(task, sample, keywords | elsewhere)()
+        for graph in graphs.warm_ups():
+            kc.save(graph, sample, compress=compressed)
+            _job(task, sample, keywords | elsewhere)()
     gc.collect()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import math
 import os
 import threading
@@ -16,6 +17,7 @@ import psutil
 
 import kclique_core as kc
 
+from .. import graphs
 from ..bench import Bench, Cell, Record, Suite, cells
 from ..processes import peak_bytes
 from ..race import Entry
@@ -75,11 +77,16 @@ def _attempt(call: Callable[..., Any]) -> tuple[Entry, str]:
     return entry, watch.word
 
 
+@functools.cache
+def _compile() -> None:
+    for analysis, sample, k in itertools.product(_ANALYSES.values(), graphs.warm_ups(), (3, 4, 5)):
+        analysis(sample, k, progress=False)
+
+
 def _measure(bench: Bench, cell: Cell) -> Record:
     graph, record = bench.graph(cell.graph), Record(cell, {})
-    sample = bench.kept_open("sample", lambda: contextlib.nullcontext(kc.datasets.load("planted_clique")))
+    _compile()
     for name, analysis in _ANALYSES.items():
-        analysis(sample, cell.k, **bench.options)
         record.entries[name], record.facts[name] = _attempt(
             functools.partial(analysis, graph, cell.k, threads=bench.threads)
         )
