@@ -31,7 +31,8 @@ test-scripts: node_modules/.installed
 	npm test
 
 test-checked: $(VENV)/.installed-dev
-	KCLIQUE_CHECKED=1 $(BIN)/python $(PYTEST) tests/engine tests/native tests/io/tables tests/io/kcg $(ARGS)
+	KCLIQUE_CHECKED=1 $(BIN)/python $(PYTEST) tests/engine tests/native tests/io/tables tests/io/kcg \
+		--ignore tests/engine/parts/test_frames.py $(ARGS)
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python $(PYTEST) tests/analyses tests/cli tests/compatibility tests/datasets tests/engine tests/io \

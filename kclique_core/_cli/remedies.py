@@ -66,8 +66,7 @@ _FLAG_SPELLINGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"(columns|vertices)=(?=[\s.,;]|$)": r"--\1",
     r"(two|min|time|relative)_(mode|weight|limit|error)(?=[.,;]?(?:\s|$))": r"--\1-\2",
     r"limits=Limits\(\w+=\.\.\.\) or ": "",
-    r"([kr]) = (\d+)(?= would fit)": r"-\1 \2",
-    r"dense_groups(?= stores)": "`kclique groups`",
+    r"r = (\d+)(?= would fit)": r"-r \1",
     # Remedies that only Python has.
     r"(by itself), or pass pandas\.read_excel\(.*?\) to load": r"\1",
     r"and pass the graph to load": "in Python and write it as GraphML",

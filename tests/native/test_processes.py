@@ -109,6 +109,10 @@ ON_EVERY_PATH = [
     "peeling/test_peeling.py::test_a_queue_that_cuts_its_lists_again_and_again",
     "listing/test_listing.py::test_maximal_cliques_through_given_vertices",
     "listing/test_listing.py::test_leaving_out_low_degrees_does_not_change_the_largest_clique",
+    "groups/test_dense_groups.py::test_floors_pieces_and_listing_change_nothing",
+    "percolation/test_communities.py::test_neighbourhoods_of_several_words",
+    "nuclei/test_nucleus.py::test_stored_triangles_and_pivoting_agree_on_lists_of_many_words",
+    "natural/test_natural_groups.py::test_planted_groups_are_recovered",
 ]
 
 

@@ -49,6 +49,7 @@ ORDER = {
         "parts",
         "counting",
         "search",
+        "matrices",
         "graph",
         "running",
     ],

@@ -25,8 +25,8 @@ from ..._native.words import (
     without_lowest,
     words_for,
 )
-from ..search.matrix import degree_among, matrix_size
-from ..search.reordering import reorder, reordering_size
+from ..matrices.matrix import degree_among, matrix_size
+from ..matrices.reordering import reorder, reordering_size
 
 _FAR = 1e200  # a product goes into its logarithm before it can leave the floats
 

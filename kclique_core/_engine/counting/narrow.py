@@ -5,12 +5,12 @@ from __future__ import annotations
 from ..._native import Struct, call_entry, entry, inlined, kernel
 from ..._native.words import INT64_MAX, add_capped, atomic_add, atomic_load, prefetch_to_write, words_for
 from ..graph.adjacency import Adjacency
+from ..matrices.triangles import is_nearly_complete, triangles_by_complement, triangles_of_arcs
 from ..running.pool import STOP
 from ..search.neighbourhood import Neighbourhood, claim_tasks, entry_of, next_problem, prepare_search
 from ..search.small_roots import SmallRoots, solve_small
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks
-from ..search.triangles import is_nearly_complete, triangles_by_complement, triangles_of_arcs
 from .ledger import Ledger, post
 
 

@@ -32,11 +32,11 @@ from ..._native.words import (
     without_lowest,
     words_for,
 )
+from ..matrices.complement import falls_apart, first_member, take_part
+from ..matrices.matrix import degree_among, size_of
+from ..matrices.recursion import choose_pivots
 from ..running.pool import new_control
-from ..search.matrix import degree_among, size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
-from ..search.parts import falls_apart, first_member, take_part
-from ..search.recursion import choose_pivots
 from ..search.small_roots import MOST_SMALL
 from ..search.solver import Solver, solve
 from ..search.tasks import LARGEST_CHUNK, Plan, Tasks

@@ -34,8 +34,8 @@ from ..._native.words import (
     words_for,
 )
 from ..graph.lists import NO_WORDS
+from ..matrices.matrix import degree_among, size_of
 from ..running.pool import STOP, Team, new_control
-from ..search.matrix import degree_among, size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan, Tasks

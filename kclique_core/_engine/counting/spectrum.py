@@ -8,10 +8,10 @@ import numpy as np
 
 from ..._native import I64, Struct, entry, inlined
 from ..._native.words import first_bits, larger, smaller, words_for
+from ..matrices.dense_sets import DENSE_SCRATCH, tally_sizes
+from ..matrices.matrix import matrix_size, repack
 from ..running.pool import Team
-from ..search.dense_sets import DENSE_SCRATCH, tally_sizes
 from ..search.leaves import Walker, copy_left_over, left_over, next_leaf
-from ..search.matrix import matrix_size, repack
 from ..search.solver import Solver, count_by_parts
 from ..search.tasks import Plan
 

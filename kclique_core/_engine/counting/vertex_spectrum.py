@@ -24,14 +24,14 @@ from ..._native.words import (
     without_lowest,
     words_for,
 )
+from ..matrices.matrix import matrix_size, repack
+from ..matrices.polynomials import POLYNOMIAL_SCRATCH, ROW, credit_sizes, share_of_optional
+from ..matrices.state import is_over
 from ..running.memory import require_memory
 from ..running.pool import Team
 from ..search.leaves import Walker, copy_left_over, left_over, step
-from ..search.matrix import matrix_size, repack
 from ..search.neighbourhood import next_problem
-from ..search.polynomials import POLYNOMIAL_SCRATCH, ROW, credit_sizes, share_of_optional
 from ..search.solver import Solver, solve
-from ..search.state import is_over
 from ..search.tasks import Plan
 from ..search.wide import Binomials, add_to_shared, binomial, limbs_for, to_integers
 from .wide_counting import most_that_fit

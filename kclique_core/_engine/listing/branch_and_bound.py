@@ -17,8 +17,8 @@ from ..graph.lists import NO_IDS, Reader, read_list
 from ..graph.orders import CoreDecomposition
 from ..graph.oriented import Oriented
 from ..graph.top import top_of
+from ..matrices.matrix import size_of
 from ..running.pool import STOP, Team
-from ..search.matrix import size_of
 from ..search.neighbourhood import Neighbourhood, next_problem, prepare_search
 from ..search.tasks import Plan
 from .greedy import greedy_clique

@@ -29,11 +29,11 @@ from ..._native.words import (
 from ..graph.adjacency import Adjacency
 from ..graph.oriented import LARGEST_WHOLE
 from ..graph.sorted_lists import common_neighbours, intersect
+from ..matrices.matrix import pair_index
+from ..matrices.state import capped_binomials
 from ..running.pool import STOP
 from ..search.leaves import Walker, step
-from ..search.matrix import pair_index
 from ..search.neighbourhood import fill_matrix, release_slots
-from ..search.state import capped_binomials
 from ..search.tasks import Plan, Tasks
 from ..search.wide import Binomials, add_to_shared, binomial
 from .clique_index import CliqueIndex, number_with

@@ -15,8 +15,8 @@ import numpy as np
 from ..._native import I32, I64, Struct, entry, inlined
 from ..._native.words import atomic_load, bit, clear, popcount, stride, words_for
 from ..graph.adjacency import Adjacency
+from ..matrices.matrix import matrix_size
 from ..running.pool import STOP
-from ..search.matrix import matrix_size
 from ..search.solver import Solver, solve
 from ..search.tasks import Plan
 from .apexes import Apexes

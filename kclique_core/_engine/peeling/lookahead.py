@@ -15,7 +15,7 @@ from ..._native.words import atomic_load, bit, clear, lowest, popcount, smaller,
 from ..counting.ledger import post
 from ..counting.narrow import Counter, work_of
 from ..graph.oriented import LARGEST_WHOLE
-from ..search.matrix import matrix_size
+from ..matrices.matrix import matrix_size
 from ..search.neighbourhood import next_problem, prepare_search
 from ..search.solver import solve
 from ..search.tasks import ALIVE, Plan

@@ -1,1 +1,1 @@
-"""The search for cliques in one neighbourhood, which every analysis shares."""
+"""From tasks to problems in bit matrices, which the solver counts or the walker turns into leaves."""

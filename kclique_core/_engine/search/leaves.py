@@ -15,11 +15,11 @@ from ..._native import I32, I64, Struct, inlined, kernel
 from ..._native.words import atomic_load, bit, lowest, stride, without_lowest, words_for
 from ..graph.adjacency import Adjacency
 from ..graph.lists import NO_WORDS
+from ..matrices.complement import falls_apart, first_member
+from ..matrices.matrix import size_of
+from ..matrices.recursion import choose_pivots
 from ..running.pool import STOP
-from .matrix import size_of
 from .neighbourhood import Neighbourhood, next_problem, prepare_search
-from .parts import falls_apart, first_member
-from .recursion import choose_pivots
 from .tasks import Plan, Tasks
 
 _FEWEST_LEFT = 6  # smaller sets are quicker to walk

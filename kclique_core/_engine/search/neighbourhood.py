@@ -30,8 +30,8 @@ from ..graph.lists import Reader, prefetch_list, read_list
 from ..graph.oriented import LARGEST_WHOLE, Oriented
 from ..graph.sorted_lists import place_of
 from ..graph.top import Picker
+from ..matrices.matrix import fill_arcs, matrix_size, symmetrize
 from ..running.pool import DONE, NEXT, STOP
-from .matrix import fill_arcs, matrix_size, symmetrize
 from .tasks import EVERY, LARGEST_CHUNK, Tasks, kept_marks
 
 _AHEAD = 24  # entries

@@ -7,13 +7,13 @@ import numpy as np
 from ..._native import I64, Struct, call_entry, entry, inlined, kernel, struct_address
 from ..._native.words import clear, first_bits, lowest, popcount, smaller, stride, without_lowest, words_for
 from ..graph.lists import NO_WORDS
-from .dense_sets import new_search
-from .last_levels import finish
-from .matrix import size_of
-from .parts import first_member, halvings, parts_size, spend_others, spend_parts, take_part
-from .recursion import scratch_size, search_matrix
-from .reordering import is_deep, reorder, reordering_size, sort_by_degree
-from .state import Search
+from ..matrices.complement import first_member, halvings, parts_size, spend_others, spend_parts, take_part
+from ..matrices.dense_sets import new_search
+from ..matrices.last_levels import finish
+from ..matrices.matrix import size_of
+from ..matrices.recursion import scratch_size, search_matrix
+from ..matrices.reordering import is_deep, reorder, reordering_size, sort_by_degree
+from ..matrices.state import Search
 from .tasks import Plan
 
 _MOST_NESTINGS = 3  # of parts within parts; each needs scratch space of its own

@@ -46,7 +46,7 @@ class Search(Struct):
     is_small: bool = False
     weights: I64 = NO_WORDS
 
-    # So does the search by `parts`, which takes the address of the `Solver`.
+    # So does the search by parts, which takes the address of the `Solver`.
     parts_address: int = 0
     solver: int = 0
     nestings_left: int = 0

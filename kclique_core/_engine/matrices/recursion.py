@@ -4,7 +4,7 @@
 neighbours. ``pivot`` (Jain and Seshadhri, 2020) holds only the candidates that are not adjacent to a pivot.
 The pivot itself stays optional, so a leaf with p pivots that needs r more vertices stands for C(p, r) cliques.
 Within one word, pivoting hands dense sets to `dense_sets`, and small ones to `small_sets` or for credits to `tabled`.
-A wider dense set goes to `parts` once its complement falls apart.
+A wider dense set goes to `complement` once its complement falls apart.
 
 A search returns two sums over its leaves: the cliques, Σ C(p, r), which a vertex held above is credited with,
 and the share, Σ C(p - 1, r - 1), which a pivot above is credited with. A count that reaches INT64_MAX stays
@@ -30,10 +30,10 @@ from ..._native.words import (
     without_lowest,
     words_for,
 )
+from .complement import falls_apart, first_member
 from .dense_sets import DENSE_SCRATCH, ROOM, tally_sizes
 from .last_levels import finish
 from .matrix import degree_among, matrix_size, repack, size_of
-from .parts import falls_apart, first_member
 from .small_sets import choose_core, is_dense, is_small
 from .state import Search, credit_all, is_over
 from .tabled import count_tabled, suits_tables

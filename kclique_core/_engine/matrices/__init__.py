@@ -1,0 +1,1 @@
+"""Bit matrices, and the recursion that counts the cliques in one, with its shortcuts."""
