@@ -153,7 +153,7 @@ SUITES = {
     "threads-peel": Suite(
         "Two threads against one in peeling",
         "With the initial count.",
-        PEELING_CELLS + cells(biogrid_all=(5,), ego_facebook=(7,)),
+        PEELING_CELLS + cells(biogrid_all=(5,), ego_facebook=(6, 7)),
         _peeling_threads,
         against("two threads", "one thread"),
     ),
