@@ -7,6 +7,7 @@ import signal
 import time
 from pathlib import Path
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ def two_workers(**settings):
     """Each is a process, which its nanny replaces if it is killed."""
     settings |= {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
+        # Dask closes a nanny whose worker is down 15 s after any of its deaths, even if that is a later one.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         LocalCluster(silence_logs=logging.ERROR, **settings) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
@@ -31,6 +34,20 @@ def wait_until(condition):
             return
         time.sleep(0.05)
     pytest.fail("the cluster did not get there")
+
+
+def wait_for_both(client):
+    """Until their nannies know that they run, since one gives up on a worker that dies before. Those are replaced."""
+
+    def are_there():
+        for name, nanny in list(client.cluster.workers.items()):
+            if nanny.status.name in ("closed", "failed"):
+                del client.cluster.workers[name]
+        client.cluster.scale(2)
+        states = [nanny.process and nanny.process.status.name for nanny in client.cluster.workers.values()]
+        return states == ["running"] * 2 and len(client.nthreads()) == 2
+
+    wait_until(are_there)
 
 
 def busy_threads(client):

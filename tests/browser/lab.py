@@ -22,6 +22,13 @@ def find_browser():
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
+def _port(runtime):
+    """None until the server has written it."""
+    with contextlib.suppress(StopIteration, ValueError):
+        return json.loads(next(runtime.glob("jpserver-*.json")).read_text())["port"]
+    return None
+
+
 @contextlib.contextmanager
 def serve(folder, *arguments):
     """Yields the address that `kclique-lab` would open. Jupyter's own files go in `folder`."""
@@ -42,11 +49,10 @@ def serve(folder, *arguments):
         )
     try:
         deadline = time.monotonic() + PATIENCE
-        while "is running at" not in log.read_text():
+        while "is running at" not in log.read_text() or not (port := _port(runtime)):
             assert server.poll() is None, log.read_text()
             assert time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
-        port = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["port"]
         yield f"http://127.0.0.1:{port}/?token={token}"
     finally:
         server.terminate()

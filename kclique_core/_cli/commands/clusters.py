@@ -57,7 +57,8 @@ def _one_worker(memory_limit: int, threads: int | None) -> Iterator[Any]:
     pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}  # Dask's usual port may be taken
     with (
         tempfile.TemporaryDirectory(prefix="kclique-", dir=config.get("temporary-directory", None)) as folder,
-        config.set({"temporary-directory": folder}),
+        # Dask would close the nanny of a worker that takes over 15 s to come back.
+        config.set({"temporary-directory": folder, "distributed.deploy.lost-worker-timeout": "1h"}),
         LocalCluster(**shape, host="127.0.0.1", scheduler_kwargs=pages, silence_logs=logging.CRITICAL) as local,
     ):
         yield local

@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 import kclique_core as kc
-from clusters import Trap, assert_nothing_is_left, two_workers, wait_until
+from clusters import Trap, assert_nothing_is_left, two_workers, wait_for_both, wait_until
 from kclique_core._analyses import counting
 from kclique_core._engine.counting import cluster
 from kclique_core._engine.running import workers as workers_module
@@ -29,7 +29,7 @@ def client():
 @pytest.fixture
 def workers(client):
     """The process of each worker, by its address."""
-    client.wait_for_workers(2)
+    wait_for_both(client)
     return client.run(os.getpid)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import kclique_core as kc
-from clusters import assert_nothing_is_left, busy_threads, first_to_die, in_partitions, two_workers
+from clusters import assert_nothing_is_left, busy_threads, first_to_die, in_partitions, two_workers, wait_for_both
 from graphs import complete, first_size_beyond, hopeless
 from kclique_core._engine.parts import spread
 from kclique_core._engine.running import workers
@@ -31,7 +31,7 @@ def cluster():
 def client(cluster, monkeypatch):
     monkeypatch.setattr(spread, "sizes_for", lambda _: spread.Sizes(600, 100, 10**6))
     monkeypatch.setattr(dd.DataFrame, "compute", lambda *_, **__: pytest.fail("the edges were collected"))
-    cluster.wait_for_workers(2)
+    wait_for_both(cluster)
     yield cluster
     assert_nothing_is_left(cluster)
 
