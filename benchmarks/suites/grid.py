@@ -119,7 +119,7 @@ SUITES = {
     "grid": Suite(
         "Every analysis at every k",
         f"One run each, stopped after {_CAP_SECONDS} s or at its warning of a long wait. The dense groups are the "
-        "top 20, and the nuclei those of r = 2, with their tree.",
+        "top 20, and the nuclei those of r = 2, without the tree that is found on first use.",
         cells(**dict.fromkeys((*PUBLISHED, "ca_GrQc"), range(3, 9)), multipartite=(8,)),
         _measure,
         _row,
