@@ -187,7 +187,8 @@ def count_per_edge(
         counts = np.full(graph.m, k == 2, np.int64)
         plan, team = options.plan(graph._adjacency, k, team) if k > 2 else (None, team)
         if plan is not None:
-            plain, team = graph._adjacency.expand(), foreseeing(team, plan, k, options, per_vertex=True, times=k)
+            # Each clique is found k times, but in neighbourhoods that are cheaper for each.
+            plain, team = graph._adjacency.expand(), foreseeing(team, plan, k, options, per_vertex=True, times=k / 2)
             counts = count_entries(plain, plan, k, team).compress(np.less(*plain.edges()))
         sources, targets = (pd.Series(graph.labels.take(ends), copy=False) for ends in graph._edge_ends())
         cliques = count_series(counts, pd.RangeIndex(graph.m), None)

@@ -68,7 +68,9 @@ def _seconds(plan: Plan, k: int, per_vertex: bool, budget: float, team: Team) ->
     return float(max(seconds.sum() / min(team.threads, usable_cpus()), 0 if plan.by_edge else seconds.max()))
 
 
-def foreseeing(team: Team, plan: Plan, k: int, options: Options, *, per_vertex: bool, times: int | None = None) -> Team:
+def foreseeing(
+    team: Team, plan: Plan, k: int, options: Options, *, per_vertex: bool, times: float | None = None
+) -> Team:
     """The team for a count, or for work that takes at least `times` as long, which says early on if that is long."""
     if k <= _LARGEST_QUICK_K or options.client is not None:
         return team

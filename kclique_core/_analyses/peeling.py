@@ -136,8 +136,8 @@ def _peeling(source: Any, k: int, epsilon: float | None, options: Options) -> Pe
     graph = options.load(source)
     with options.team(f"Peeling by {k}-cliques") as team:
         plan, team = options.plan(graph._adjacency, k, team)
-        if plan is not None:  # it counts each clique once, and takes it away once
-            team = foreseeing(team, plan, k, options, per_vertex=True, times=2)
+        if plan is not None:  # taking the cliques away costs at least half as much as counting them
+            team = foreseeing(team, plan, k, options, per_vertex=True, times=1.5)
         counts, rounds = _peel_by(graph._adjacency, k, epsilon, options, plan, team)
         peeled = np.diff(rounds.ends, prepend=0)
         n_vertices = graph.n - rounds.ends + peeled
