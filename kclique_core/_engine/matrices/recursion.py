@@ -234,7 +234,8 @@ def search_matrix(
         n_chosen = size_of(branches, words)
         for word in range(words):
             beyond[word] = candidates[word] & ~(child[word] | branches[word]) if branching else 0
-        is_splitting = branching and n_chosen == 0 and search.nestings_left > 0
+        # In two words, a branch that ends in triangles costs too little to repay looking for parts.
+        is_splitting = branching and n_chosen == 0 and (needed > 4 or words > 2) and search.nestings_left > 0
         if is_splitting and falls_apart(rows, words, candidates, first_member(beyond), beyond[words:]):
             search.rows, search.words, search.credit, search.members = rows, words, credit, candidates
             search.pivots, search.least, search.most, search.free = pivots, needed, needed, free
