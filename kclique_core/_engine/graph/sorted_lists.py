@@ -1,4 +1,4 @@
-"""Searching and intersecting ascending lists of vertices."""
+"""Searching, extending and intersecting ascending lists of vertices."""
 
 from __future__ import annotations
 
@@ -16,6 +16,15 @@ def place_of(items: I32, low: int, high: int, wanted: int) -> int:
         low += half & -(items[low + half - 1] < wanted)
         size -= half
     return low + (size == 1 and items[low] < wanted)
+
+
+@inlined
+def insert(members: I32, count: int, vertex: int) -> None:
+    """Put a vertex in its place among the first `count` of an ascending list, over the one after them."""
+    while count and members[count - 1] > vertex:
+        members[count] = members[count - 1]
+        count -= 1
+    members[count] = vertex
 
 
 @kernel

@@ -28,7 +28,7 @@ from ..._native.words import (
 )
 from ..graph.adjacency import Adjacency
 from ..graph.oriented import LARGEST_WHOLE
-from ..graph.sorted_lists import common_neighbours, intersect
+from ..graph.sorted_lists import common_neighbours, insert, intersect
 from ..matrices.matrix import pair_index
 from ..matrices.state import capped_binomials
 from ..running.pool import STOP
@@ -121,18 +121,10 @@ def _with_fixed(search: _Search, size: int, action: int, amount: int) -> bool:
             choice[later] = choice[later - 1] + 1
 
 
-@inlined
-def _insert(vertices: I32, count: int, vertex: int) -> None:
-    while count and vertices[count - 1] > vertex:
-        vertices[count] = vertices[count - 1]
-        count -= 1
-    vertices[count] = vertex
-
-
 @kernel
 def _name_subset(search: _Search, piece: I32, size: int) -> None:
     for at in range(size):
-        _insert(search.subset, at, search.walker.hood.members[piece[search.chosen[at]]])
+        insert(search.subset, at, search.walker.hood.members[piece[search.chosen[at]]])
 
 
 @inlined
@@ -341,7 +333,7 @@ def _search_around(search: _Search, item: int) -> None:
         vertex = candidates[at]
         for place in range(r):
             fixed[place] = clique[place]
-        _insert(fixed, r, vertex)
+        insert(fixed, r, vertex)
         count = intersect(
             ids[offsets[vertex] :], offsets[vertex + 1] - offsets[vertex], candidates, size, search.branch
         )

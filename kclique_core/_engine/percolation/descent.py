@@ -15,7 +15,7 @@ from ..._native import I32, I64, Struct, entry, inlined, kernel
 from ..._native.words import bit, first_bits, larger, lowest, smaller
 from ..graph.adjacency import Adjacency
 from ..graph.lists import Reader, prefetch_list, read_list
-from ..graph.sorted_lists import place_of
+from ..graph.sorted_lists import insert, place_of
 from ..running.pool import Team
 
 SPARE = 32  # elements after a thread's short array, so that no other thread writes to its cache line
@@ -110,15 +110,6 @@ def last_missed(graph: Ranked, members: I32, count: int, vertex: int) -> int:
     while at >= 0 and are_adjacent(graph, members[at], vertex):
         at -= 1
     return at
-
-
-@inlined
-def insert(members: I32, count: int, vertex: int) -> None:
-    """Put a vertex in its place among the first `count` of an ascending list, over the one after them."""
-    while count and members[count - 1] > vertex:
-        members[count] = members[count - 1]
-        count -= 1
-    members[count] = vertex
 
 
 @inlined

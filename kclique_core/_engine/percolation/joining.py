@@ -23,11 +23,11 @@ from ..._native import I32, I64, U8, Struct, entry, inlined, kernel
 from ..._native.signals import change_signal
 from ..._native.words import atomic_add, atomic_load, bit, larger, prefetch, smaller, without_lowest
 from ..graph.lists import NO_IDS
-from ..graph.sorted_lists import intersect
+from ..graph.sorted_lists import insert, intersect
 from ..groups.memberships import Memberships
 from ..running.pool import DONE, NEXT, STOP, Team, new_control
 from .clique_set import FULL, CliqueSet, empty, number_of
-from .descent import SPARE, Ranked, are_adjacent, descend, insert, last_missed
+from .descent import SPARE, Ranked, are_adjacent, descend, last_missed
 from .seed_search import VERTEX
 from .seeds import Seeds, distinct
 

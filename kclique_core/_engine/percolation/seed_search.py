@@ -29,9 +29,10 @@ from ..._native.words import (
     without_lowest,
     words_for,
 )
+from ..graph.sorted_lists import insert
 from ..running.pool import DONE, NEXT, STOP
 from .clique_set import FULL, CliqueSet, number_of
-from .descent import SPARE, Ranked, descend, insert
+from .descent import SPARE, Ranked, descend
 
 VERTEX = 2**32 - 1  # a key has a sink above these bits, and a vertex in them
 
