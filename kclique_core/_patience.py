@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
+from types import FrameType
 
 LONG_SECONDS = 30.0  # a shorter wait needs no word
 
@@ -23,11 +24,17 @@ def _duration(seconds: float, at_least: bool) -> str:
     return f"{'over' if at_least else 'about'} {next(amounts, f'{max(10, round(seconds, -1)):.0f} seconds')}"
 
 
+def outside_caller() -> tuple[FrameType, int]:
+    """The frame that called into the library, and its ``stacklevel`` as seen from the function that asks."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    return frame, level
+
+
 def _warn(message: str) -> None:
     """At the line that called into the library, and also if that line has been warned before."""
-    frame = sys._getframe()
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame = frame.f_back
+    frame, _ = outside_caller()
     warnings.warn_explicit(
         message, UserWarning, frame.f_code.co_filename, frame.f_lineno, frame.f_globals.get("__name__")
     )

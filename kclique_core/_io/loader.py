@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 import threading
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
@@ -15,6 +13,7 @@ import numpy as np
 from .._errors import LimitError
 from .._graph import Graph, build_graph
 from .._monitor import Monitor, Progress
+from .._patience import outside_caller
 from .._report import Report
 from .building.cells import resolved
 from .building.checks import check_graph, check_labels
@@ -32,7 +31,6 @@ from .tables.bare_pairs import bare_pairs
 from .vertices.joining import join_table
 
 _READING_SHARE = 0.7  # of the time; cleaning takes the rest
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def load(
@@ -302,7 +300,4 @@ def read_quietly(file: Any) -> Edges:
 
 def warn_caller(message: str) -> None:
     """Warn at the line that called into the library, through whichever function."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, stacklevel=outside_caller()[1])
